@@ -1,0 +1,81 @@
+"""Calibration and revaluation, from cells to cells and with nothing memoised."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import QuantLib as ql
+
+from benchmarks.measure import Outcome, best_times, faster, peak_bytes
+from benchmarks.quantlib_book import measures, random_trades
+from fxxl.sheet import call
+from fxxl.sheet.arguments import markets
+from fxxl.tables.dates import serial
+from workbooks import sample_market
+
+MARKET = [[*sample_market.COLUMNS, *sample_market.WING_COLUMNS], *sample_market.market_rows()]
+SPOTS = {row[1]: row[2] for row in MARKET[1:] if row[1]}
+TODAY = serial(sample_market.TODAY)
+
+
+def afresh(name: str, *arguments: Any) -> Any:
+    markets.clear()
+    result = call(name, *arguments)
+    assert isinstance(result, list | float), result
+    return result
+
+
+def _quantlib_market(pair: str) -> tuple[Any, ...]:
+    """Curves and a vol grid filled from ours. Building them is left out of QuantLib's time."""
+    today, count = ql.Date(int(TODAY)), ql.Actual365Fixed()
+    calendar = ql.JointCalendar(ql.TARGET(), ql.UnitedStates(ql.UnitedStates.FederalReserve))
+    pillars = call("FX_SURFACE", MARKET, pair)[1:]
+    spot_date = calendar.advance(today, 2, ql.Days)
+    dates = [spot_date, *(ql.Date(int(row[2]) + 7) for row in pillars)]
+    quote, base = (ql.ZeroCurve(dates, [pillars[0][at], *(row[at] for row in pillars)], count) for at in (5, 6))
+    strikes = [SPOTS[pair] * (0.7 + 0.02 * step) for step in range(31)]
+    grid = call("FX_VOL", MARKET, [[row[1] for row in pillars]], [[strike] for strike in strikes], pair)
+    vols = ql.BlackVarianceSurface(
+        today, calendar, [ql.Date(int(row[1])) for row in pillars], strikes, ql.Matrix(grid), count
+    )
+    return (
+        SPOTS[pair],
+        1.0 if pair.endswith("USD") else 1 / SPOTS["USD" + pair[3:]],
+        calendar,
+        spot_date,
+        quote,
+        base,
+        vols,
+    )
+
+
+def _quantlib_loop(by_pair: dict[str, tuple[Any, ...]], trades: list[list[Any]]) -> list[list[Any]]:
+    rows = []
+    for trade in trades[1:]:
+        spot, to_usd, calendar, spot_date, quote, base, vols = by_pair[trade[1]]
+        expiry = ql.Date(int(trade[6]))
+        delivery = calendar.advance(expiry, 2, ql.Days)
+        discount, vol = quote.discount(delivery), vols.blackVol(expiry, trade[5])
+        forward, days = spot * base.discount(delivery) / discount, int(trade[6] - TODAY)
+        rows.append(
+            [trade[0], *measures(trade, spot, to_usd, forward, discount, vol, days, delivery - spot_date), vol, "OK"]
+        )
+    return rows
+
+
+def run() -> Iterator[Outcome]:
+    def black_formulas() -> None:
+        for _ in range(5000):
+            ql.blackFormula(ql.Option.Call, 1.1, 1.12, 0.1, 0.98)
+
+    one_surface = partial(afresh, "FX_VOL", MARKET[:11], "1M", "ATM")
+    yield faster("Calibrate 10 tenors, against 5,000 blackFormula calls", one_surface, black_formulas, 1, repeats=30)
+
+    small, large = (random_trades(SPOTS, TODAY, count) for count in (10_000, 100_000))
+    ours, ours_large = (partial(afresh, "FX_REVALUE", MARKET, trades) for trades in (small, large))
+    peer = partial(_quantlib_loop, {pair: _quantlib_market(pair) for pair in SPOTS}, small)
+    yield faster("FX_REVALUE of 10,000 trades, against a QuantLib loop", ours, peer, 10)
+    short, long = best_times(ours, ours_large)
+    yield Outcome("Time of 100,000 trades over 10,000", long / short, 12, f"{long * 1e3:.0f} ms", at_most=True)
+    little, much = peak_bytes(ours), peak_bytes(ours_large)
+    yield Outcome("Memory of 100,000 trades over 10,000", much / little, 12, f"{much / 1e6:.0f} MB", at_most=True)

@@ -1,0 +1,3 @@
+from fxxl.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Trades and what they are worth."""

@@ -1,0 +1,50 @@
+"""Prints tables and reports."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from fxxl.hosts.headless.recalc import Report
+
+_MOST_LISTED = 50
+
+
+def _text(cell: Any, header: str) -> Text:
+    if isinstance(cell, float):
+        return Text(f"{cell:.3%}" if header == "Vol" else f"{round(cell):,}")
+    return Text("" if cell is None else str(cell))
+
+
+def table(rows: Sequence[Sequence[Any]]) -> None:
+    """Amounts are never cut to fit the terminal, and reasons are left to `listing`."""
+    shown = Table(box=box.SIMPLE_HEAD)
+    for position, header in enumerate(rows[0]):
+        shown.add_column(header, justify="right" if position and header != "Status" else "left", no_wrap=True)
+    for row in rows[1:]:
+        brief = [c.partition(". ")[0][:24] if h == "Status" else c for c, h in zip(row, rows[0])]
+        shown.add_row(*map(_text, brief, rows[0]))
+    Console(width=400).print(shown, crop=False)
+
+
+def listing(title: str, lines: Sequence[str]) -> None:
+    if lines:
+        print(f"{title} ({len(lines):,}):")
+        for line in lines[:_MOST_LISTED]:
+            print(f"  {line}")
+        if len(lines) > _MOST_LISTED:
+            print(f"  and {len(lines) - _MOST_LISTED:,} more")
+
+
+def report(found: "Report") -> None:
+    print(f"Recalculated {found.recalculated:,} formulas.")
+    for title, findings in (
+        ("Cells in error", found.errors),
+        ("Not evaluated; these keep their stored values, which other cells have used", found.unevaluated),
+        ("Warnings", found.warnings),
+    ):
+        listing(title, [f"{finding.where}: {finding.what}" for finding in findings])

@@ -1,0 +1,1 @@
+"""How each pair is quoted, and when it settles."""

@@ -1,0 +1,51 @@
+"""Cells as they cross COM, to and from what `fxxl.sheet.call` uses."""
+
+from decimal import Decimal
+from typing import Any
+
+from fxxl.errors import CellError
+from fxxl.tables.cells import Cell
+
+_OMITTED = -2147352572
+_ERROR_BASE = -2146828288  # a cell error is this plus Excel's number for it
+_VT_ERROR = 10
+_NUMBERS = {
+    "#NULL!": 2000,
+    "#DIV/0!": 2007,
+    "#VALUE!": 2015,
+    "#REF!": 2023,
+    "#NAME?": 2029,
+    "#NUM!": 2036,
+    "#N/A": 2042,
+    "#SPILL!": 2045,
+    "#CALC!": 2050,
+}
+_CODES = {number: code for code, number in _NUMBERS.items()}
+_PLAIN = frozenset([float, str, bool, type(None)])
+
+
+def from_com(value: Any) -> Any:
+    kind = type(value)
+    if kind in _PLAIN:
+        return value
+    if kind is tuple or kind is list:
+        return value if _PLAIN.issuperset(map(type, value)) else [from_com(item) for item in value]
+    if kind is int:
+        if 2000 <= value - _ERROR_BASE < 2100:
+            return CellError(_CODES.get(value - _ERROR_BASE, "#VALUE!"))
+        return None if value == _OMITTED else float(value)
+    return float(value) if kind is Decimal else value  # a cell formatted as currency
+
+
+def to_com(result: Any) -> list[list[Cell]]:
+    """Always rows, as xlwings needs. An error becomes a real error value, not text."""
+    rows = result if isinstance(result, list) else [[result]]
+    return [
+        [_error(c) if type(c) is CellError else c for c in row] if CellError in map(type, row) else row for row in rows
+    ]
+
+
+def _error(error: CellError) -> Any:
+    from win32com.client import VARIANT
+
+    return VARIANT(_VT_ERROR, _ERROR_BASE + _NUMBERS.get(error.code, _NUMBERS["#VALUE!"]))

@@ -1,0 +1,1 @@
+"""Recalculates workbooks with no Office installed."""

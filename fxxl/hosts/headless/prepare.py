@@ -1,0 +1,142 @@
+"""Rewrites a copy of a workbook into the form that the engine can evaluate."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from fxxl.errors import CellError
+from fxxl.hosts.headless import engine
+from fxxl.sheet.registry import FUNCTIONS
+from fxxl.xlsx.formulas import called, refers_outside, rewrite_calls, substitute_names
+from fxxl.xlsx.package import Element
+from fxxl.xlsx.references import Area, on_sheet, parse_reference
+from fxxl.xlsx.sheet import Sheet
+from fxxl.xlsx.workbook import Workbook
+
+_RELATIVE_REFERENCE = re.compile(r"[!:](?:[A-Z]{1,3}\$?\d|\$[A-Z]{1,3}\d)")
+_SPILL_REFERENCE = re.compile(r"_xlfn\.ANCHORARRAY\(((?:'(?:[^']|'')+')?[^()']+)\)")
+
+
+class Shape(Enum):
+    SINGLE = auto()
+    FIXED_ARRAY = auto()  # entered with Ctrl+Shift+Enter
+    SPILLING = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Formula:
+    sheet: str
+    area: Area
+    shape: Shape
+    functions: frozenset[str]
+    obstacle: str | None  # why the engine cannot evaluate it
+
+    @property
+    def place(self) -> engine.Place:
+        return self.sheet, self.area.top, self.area.left
+
+
+def prepare(copy: Workbook) -> list[Formula]:
+    """Changes `copy`, and lists its formulas. One that cannot be evaluated becomes its stored value."""
+    for element in copy.defined_names:
+        element.text = _with_spill_ranges(element.text or "", copy, "")
+    copy.store_names()
+    names = _named_formulas(copy)
+    found = [pair for name in copy.sheet_names for pair in _formulas_of(copy, copy.sheet(name), names)]
+    for formula, element in found:
+        _rewrite(copy.sheet(formula.sheet), element, formula, copy.sheet_names.index(formula.sheet))
+    return [formula for formula, _ in found]
+
+
+def _named_formulas(copy: Workbook) -> dict[str, str]:
+    """Names such as =OFFSET(...), which the engine evaluates only when written out in the cell."""
+    counts = Counter(element.get("name", "").upper() for element in copy.defined_names)
+    names = {
+        name: element.text
+        for element in copy.defined_names
+        if counts[name := element.get("name", "").upper()] == 1
+        and element.get("localSheetId") is None
+        and called(element.text)
+        and not _RELATIVE_REFERENCE.search(element.text)
+    }
+    return {name: substitute_names(text, names) for name, text in names.items()}
+
+
+def _formulas_of(copy: Workbook, sheet: Sheet, names: dict[str, str]) -> Iterator[tuple[Formula, Element]]:
+    shared: dict[str, tuple[set[str], str | None]] = {}
+    obstacle: str | None
+    for row, column, element in sheet.formulas():
+        if element.get("t") == "dataTable":
+            functions, obstacle = set(), "it is a what-if data table"
+        elif element.text:
+            element.text = substitute_names(element.text, names)
+            if element.get("t") != "shared":
+                element.text = _with_spill_ranges(element.text, copy, sheet.name)
+            functions = called(element.text)
+            obstacle = _obstacle(element.text, functions)
+            shared[element.get("si")] = functions, obstacle
+        elif element.get("t") == "shared":
+            functions, obstacle = shared.get(element.get("si"), (set(), "its shared formula is missing"))
+        else:
+            continue
+        yield Formula(sheet.name, *_extent(element, row, column), frozenset(functions), obstacle), element
+
+
+def _extent(element: Element, row: int, column: int) -> tuple[Area, Shape]:
+    own = Area(row, column, row, column)
+    if element.get("t") not in ("array", "dataTable"):
+        return own, Shape.SINGLE
+    shape = Shape.SPILLING if element.getparent().get("cm") else Shape.FIXED_ARRAY
+    return Area.parse(element.get("ref", "")) or own, shape
+
+
+def _obstacle(text: str, functions: set[str]) -> str | None:
+    others = (name for name in functions - FUNCTIONS.keys() if not name.startswith("_XLPM."))
+    if unknown := sorted(name for name in others if not engine.knows(name)):
+        return f"the engine does not have {', '.join(unknown)}"
+    if refers_outside(text):
+        return "it reads another workbook"
+    return None if engine.can_parse(_with_our_calls(text, "0,0,0")) else "the engine cannot read its text"
+
+
+def _with_spill_ranges(text: str, copy: Workbook, own_sheet: str) -> str:
+    """A1# as the range that A1 now fills."""
+
+    def filled(found: re.Match[str]) -> str:
+        target = parse_reference(found[1] if "!" in found[1] else on_sheet(own_sheet, found[1]))
+        if target and target[0] in copy.sheet_names:
+            element = copy.sheet(target[0]).formula(target[1].top, target[1].left)
+            if element is not None:
+                return on_sheet(target[0], _extent(element, target[1].top, target[1].left)[0].absolute)
+        return found[0]
+
+    return _SPILL_REFERENCE.sub(filled, text)
+
+
+def _with_our_calls(text: str, position: str) -> str:
+    """The engine would pass a skipped argument as zero, so it is filled with empty text."""
+
+    def opening(name: str) -> str | None:
+        return f'{engine.CALL}({position},"{name}",' if name in FUNCTIONS else None
+
+    return rewrite_calls(text, opening, skipped='""')
+
+
+def _rewrite(sheet: Sheet, element: Element, formula: Formula, sheet_number: int) -> None:
+    area = formula.area
+    if formula.obstacle:
+        for row, column in area.cells():
+            stored = sheet.value(row, column)
+            sheet.set_constant(row, column, CellError("#NAME?") if stored is None else stored)
+    elif element.text:
+        position = f"{sheet_number},ROW(),COLUMN()"
+        text = f"{engine.HOLD}({position},{_with_our_calls(element.text, position)})"
+        if formula.shape is Shape.SINGLE:
+            element.text, sheet.changed = text, True
+            return
+        holder = Area(area.top, area.left, area.top, area.left).absolute
+        pick = f"{engine.PICK}({sheet_number},{area.top},{area.left},ROW(),COLUMN(),{holder})"
+        for row, column in area.cells():
+            sheet.set_formula(row, column, text if (row, column) == area[:2] else pick)

@@ -1,0 +1,38 @@
+"""The template workbooks that ship with fxxl."""
+
+from pathlib import Path
+
+from fxxl.errors import InputError
+from fxxl.resources import WORKBOOKS
+from fxxl.saving import save_atomically
+
+
+def template_names() -> list[str]:
+    return sorted(path.stem for path in WORKBOOKS.glob("[a-z]*.xlsx"))
+
+
+def template_path(name: str) -> Path:
+    stem = name.strip().lower().removesuffix(".xlsx")
+    if stem not in template_names():
+        raise InputError(f'There is no template "{name}". Choose one of {", ".join(template_names())}.')
+    return WORKBOOKS / f"{stem}.xlsx"
+
+
+def copy_template(name: str, destination: Path | None = None) -> Path:
+    """Never over a file that is already there."""
+    source = template_path(name)
+    target = destination or Path()
+    target = target / source.name if target.is_dir() else target
+    if target.exists():
+        raise InputError(f"{target} already exists. Give another name for the copy.")
+    save_atomically(target, source.read_bytes())
+    return target
+
+
+def unused_path(path: Path) -> Path:
+    """`path`, or the first of name-2, name-3 and so on that is free."""
+    candidate, number = path, 1
+    while candidate.exists():
+        number += 1
+        candidate = path.with_stem(f"{path.stem}-{number}")
+    return candidate

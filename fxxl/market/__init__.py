@@ -1,0 +1,1 @@
+"""Curves, smiles and surfaces from one day's quotes."""

@@ -1,0 +1,48 @@
+"""The names that traders give to strikes (25C) and to quotes (RR25)."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+_DELTA = r"(?P<delta>\d{1,2}(?:\.\d+)?)(?:D|DELTA|Δ)?"
+_WORDS = {
+    "C": "C|CALL",
+    "P": "P|PUT",
+    "RR": "RR|R|RISKREVERSAL",
+    "BF": "BF|B|FLY|BFLY|BUTTERFLY|STR|STRANGLE",
+    "MS": "MS",
+    "SF": "SF",
+}
+_AT_THE_MONEY = {"ATM": "ATM", "ATMVOL": "ATM", "ATMF": "ATMF", "ATMFWD": "ATMF", "ATMS": "ATMS"}
+
+STRIKE_KINDS = frozenset(["ATM", "ATMF", "ATMS", "C", "P"])
+
+
+@dataclass(frozen=True, slots=True)
+class Label:
+    """ATM, ATMF or ATMS (spot); or C, P, RR, BF, MS (broker butterfly) or SF (smile fly) at a delta."""
+
+    kind: str
+    delta: float = 0.0
+
+    def __str__(self) -> str:
+        if not self.delta:
+            return self.kind
+        percent = f"{100 * self.delta:g}"
+        return percent + self.kind if self.kind in STRIKE_KINDS else self.kind + percent
+
+
+ATM = Label("ATM")
+
+
+@lru_cache(maxsize=1024)
+def find_label(text: str) -> Label | None:
+    """The label that the text spells, with the delta before or after; otherwise None."""
+    compact = re.sub(r"[\s_]|(?<=\w)-", "", text.upper())
+    if compact in _AT_THE_MONEY:
+        return Label(_AT_THE_MONEY[compact])
+    for kind, words in _WORDS.items():
+        found = re.fullmatch(f"{_DELTA}(?:{words})(?:VOL)?", compact) or re.fullmatch(f"(?:{words}){_DELTA}", compact)
+        if found and float(found["delta"]) > 0:
+            return Label(kind, float(found["delta"]) / 100)
+    return None

@@ -1,0 +1,99 @@
+"""Every pair's quotes on one day."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from fxxl.conventions.pairs import Pair, as_pair
+from fxxl.errors import FxxlError, InputError, MissingError
+from fxxl.market.curves import Curve, Curves, has_own_curves
+from fxxl.market.quotes import PairQuotes
+from fxxl.market.schedule import Schedule
+from fxxl.market.surface import Surface
+
+
+class Market:
+    """Surfaces are calibrated when first asked for. A pair with bad quotes fails alone."""
+
+    def __init__(self, today: date, quotes: Mapping[Pair, PairQuotes | FxxlError]) -> None:
+        self.today = today
+        self._quotes = dict(quotes)
+        self._schedules: dict[Pair, Schedule] = {}
+        self._surfaces: dict[Pair, Surface] = {}
+
+    @property
+    def pairs(self) -> list[Pair]:
+        return list(self._quotes)
+
+    def surface(self, pair: Pair | str | None = None) -> Surface:
+        """The surface of a pair, which need not be named where the market holds only one."""
+        chosen = self._choose(pair)
+        if chosen not in self._surfaces:
+            self._surfaces[chosen] = Surface(self.schedule(chosen))
+        return self._surfaces[chosen]
+
+    def schedule(self, pair: Pair | str | None = None) -> Schedule:
+        chosen = self._choose(pair)
+        if chosen not in self._schedules:
+            quotes = self.quotes(chosen)
+            self._schedules[chosen] = Schedule(quotes, None if has_own_curves(quotes) else self._legs(chosen))
+        return self._schedules[chosen]
+
+    def quotes(self, pair: Pair) -> PairQuotes:
+        quotes = self._quotes[pair]
+        if isinstance(quotes, FxxlError):
+            raise type(quotes)(*quotes.args)
+        return quotes
+
+    def conversion(self, source: str, target: str) -> float:
+        """Units of `target` for one of `source` at spot, through as few pairs as will do."""
+        route = self._route(source, target)
+        if route is None:
+            raise MissingError(
+                f"The market has no spot rate that turns {source} into {target}. "
+                f"Add {Pair(source, target).as_quoted} to it, or choose another report currency."
+            )
+        rate, held = 1.0, source
+        for pair in route:
+            spot = self.quotes(pair).spot
+            rate, held = (rate * spot, pair.quote) if pair.base == held else (rate / spot, pair.base)
+        return rate
+
+    def _route(self, source: str, target: str) -> list[Pair] | None:
+        routes: dict[str, list[Pair]] = {source: []}
+        reached = [source]
+        for code in reached:
+            for pair in self._dollar_first(code):
+                other = pair.quote if pair.base == code else pair.base
+                if other not in routes:
+                    routes[other] = [*routes[code], pair]
+                    reached.append(other)
+        return routes.get(target)
+
+    def _dollar_first(self, code: str) -> list[Pair]:
+        holding = [pair for pair in self._quotes if code in pair.currencies]
+        return sorted(holding, key=lambda pair: ("USD" not in pair.currencies, str(pair)))
+
+    def _choose(self, pair: Pair | str | None) -> Pair:
+        if pair is None and len(self._quotes) == 1:
+            return next(iter(self._quotes))
+        chosen = None if pair is None else as_pair(pair)
+        if chosen is not None and chosen in self._quotes:
+            return chosen
+        held = ", ".join(map(str, self._quotes))
+        if chosen is None:
+            raise InputError(f"The market holds several pairs ({held}). Name one in the pair argument.")
+        raise MissingError(f"The market of {self.today} has no {chosen}, only {held}. Add rows for it.")
+
+    def _legs(self, cross: Pair) -> Curves | None:
+        """Each currency's curve from its pair with a common third currency."""
+        for first in self._dollar_first(cross.base):
+            third = first.quote if first.base == cross.base else first.base
+            if third == cross.quote:
+                continue
+            for second in (Pair(third, cross.quote), Pair(cross.quote, third)):
+                if second in self._quotes and all(has_own_curves(self.quotes(leg)) for leg in (first, second)):
+                    return Curves(self._curve(second, cross.quote), self._curve(first, cross.base))
+        return None
+
+    def _curve(self, pair: Pair, code: str) -> Curve:
+        return self.schedule(pair).curves.of(pair, code)

@@ -1,0 +1,92 @@
+"""Calibrates the smile of one quoted expiry, or says why it cannot be."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from fxxl.conventions.quoting import AtmType, DeltaType
+from fxxl.errors import NumberError
+from fxxl.market.quotes import TenorQuotes
+from fxxl.market.repair import LEAST_DENSITY_RATIO, repaired_smile
+from fxxl.market.smile import density_profile, flat_smile
+from fxxl.market.spline import through_pillars, through_strangles
+from fxxl.numerics.blocks import Floats
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """What prices an option of one expiry, apart from its volatility."""
+
+    expiry: date
+    delivery: date
+    years: float  # today to expiry
+    settlement_years: float  # spot date to delivery
+    spot: float
+    forward: float
+    discount: float  # of the quote currency, from delivery to the spot date
+    delta_type: DeltaType
+    atm_type: AtmType
+
+    @property
+    def base_discount(self) -> float:
+        return self.discount * self.forward / self.spot
+
+    def forward_delta(self, delta: float) -> float:
+        return delta / self.base_discount if self.delta_type.on_spot else delta
+
+
+@dataclass(frozen=True, slots=True)
+class Pillar:
+    quotes: TenorQuotes
+    terms: Terms
+    atm_knot: float
+    atm_stdev: float
+    smile: Floats | None  # None where calibration failed
+    note: str = ""  # why it failed, or what the user should know of one that did not
+
+    def require_smile(self) -> Floats:
+        if self.smile is None:
+            raise NumberError(self.note)
+        return self.smile
+
+
+def wing_array(quotes: TenorQuotes, terms: Terms) -> Floats:
+    """The wing quotes as the kernels take them."""
+    root_years = math.sqrt(terms.years)
+    return np.array(
+        [
+            [terms.forward_delta(wing.delta) for wing in quotes.wings],
+            [wing.reversal * root_years for wing in quotes.wings],
+            [wing.butterfly * root_years for wing in quotes.wings],
+        ]
+    )
+
+
+def calibrate(quotes: TenorQuotes, terms: Terms, note: str = "") -> Pillar:
+    assert quotes.atm is not None
+    atm = quotes.atm * math.sqrt(terms.years)
+    knot = terms.atm_type.variance_share * atm * atm
+    if not quotes.wings:
+        return Pillar(quotes, terms, knot, atm, flat_smile(knot, atm), note)
+    wings, adjusted, broker = wing_array(quotes, terms), terms.delta_type.adjusted, quotes.has_broker_wings
+    smile = np.empty((3, 2 * len(quotes.wings) + 1))
+    fit = through_strangles if broker else through_pillars
+    if fit(smile, knot, atm, wings, adjusted, np.zeros(smile.shape[1])):
+        profile = density_profile(smile)
+        weakest = profile[1].argmin()
+        if profile[1, weakest] >= LEAST_DENSITY_RATIO:
+            return Pillar(quotes, terms, knot, atm, smile, note)
+        strike = terms.forward * math.exp(min(max(profile[0, weakest], -8 * atm), 8 * atm))
+        cause = f"the quotes give butterfly arbitrage (a negative density) near strike {strike:.5g}"
+    else:
+        cause = "no arbitrage-free smile was found that has these quotes"
+    repaired = repaired_smile(knot, atm, wings, adjusted, broker)
+    if repaired is not None:
+        return Pillar(quotes, terms, knot, atm, repaired, "Spline bent to keep the density positive.")
+    shown = ", ".join(
+        f"RR{100 * w.delta:g} {w.reversal:.3%}, BF{100 * w.delta:g} {w.butterfly:.3%}" for w in quotes.wings[::-1]
+    )
+    cure = "Check them, and set Butterfly to smile if they are not broker strangles" if broker else "Check them"
+    return Pillar(quotes, terms, knot, atm, None, f"{quotes.place}: {cause} (ATM {quotes.atm:.3%}, {shown}). {cure}.")

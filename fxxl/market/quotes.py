@@ -1,0 +1,46 @@
+"""A day's quotes for one pair, as they were given. Vols and rates are decimals."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from fxxl.conventions.pairs import Pair
+from fxxl.conventions.quoting import AtmType, ButterflyType, DeltaType
+from fxxl.conventions.tenors import Tenor
+
+
+@dataclass(frozen=True, slots=True)
+class WingQuote:
+    delta: float
+    reversal: float
+    butterfly: float
+
+
+@dataclass(frozen=True, slots=True)
+class TenorQuotes:
+    """One row of a market table. None is a value that was left blank."""
+
+    place: str  # where the row is, for messages
+    tenor: Tenor | date
+    forward: float | None = None
+    rate: float | None = None
+    base_rate: float | None = None
+    continuous_rates: bool = False
+    atm: float | None = None
+    wings: tuple[WingQuote, ...] = ()  # in rising order of delta
+    from_pillar_vols: bool = False  # the wings were given as call and put vols, so are smile butterflies
+    butterfly_type: ButterflyType = ButterflyType.BROKER
+    delta_type: DeltaType | None = None
+    atm_type: AtmType | None = None
+
+    @property
+    def has_broker_wings(self) -> bool:
+        return self.butterfly_type is ButterflyType.BROKER and not self.from_pillar_vols
+
+
+@dataclass(frozen=True, slots=True)
+class PairQuotes:
+    pair: Pair
+    today: date
+    spot: float
+    rows: tuple[TenorQuotes, ...]
+    holidays: frozenset[date] = frozenset()

@@ -1,0 +1,100 @@
+"""One expiry's smile: total variance w as a function of log-moneyness k = ln(K/F).
+
+A smile is an array of three rows: knots, the standard deviation sqrt(w) at each, and its slope.
+Between knots the standard deviation is cubic. Beyond them a rising wing is linear in variance, as
+fast as arbitrage allows in the limit; a falling wing levels off, so that variance stays positive.
+"""
+
+import math
+
+import numpy as np
+
+from fxxl.numerics.blocks import Floats
+from fxxl.numerics.jit import kernel
+
+KNOT, STDEV, SLOPE = range(3)
+
+_POINTS_PER_INTERVAL = 24
+_WING_POINTS = 32
+
+
+def flat_smile(knot: float, stdev: float) -> Floats:
+    return np.array([[knot], [stdev], [0.0]])
+
+
+@kernel
+def stdev_and_derivatives(smile: Floats, k: float) -> tuple[float, float, float]:
+    """sqrt(w) at k, with its first and second derivatives."""
+    last = smile.shape[1] - 1
+    if smile[KNOT, 0] < k < smile[KNOT, last]:
+        left = 0
+        while smile[KNOT, left + 1] < k:
+            left += 1
+        width = smile[KNOT, left + 1] - smile[KNOT, left]
+        chord = (smile[STDEV, left + 1] - smile[STDEV, left]) / width
+        start, end = smile[SLOPE, left], smile[SLOPE, left + 1]
+        square = (3.0 * chord - 2.0 * start - end) / width
+        cube = (start + end - 2.0 * chord) / (width * width)
+        x = k - smile[KNOT, left]
+        value = smile[STDEV, left] + x * (start + x * (square + x * cube))
+        return value, start + x * (2.0 * square + 3.0 * x * cube), 2.0 * square + 6.0 * x * cube
+    edge = 0 if k <= smile[KNOT, 0] else last
+    x = k - smile[KNOT, edge]
+    stdev, slope = smile[STDEV, edge], smile[SLOPE, edge]
+    if slope * x >= 0.0:
+        value = math.sqrt(stdev * (stdev + 2.0 * slope * x))
+        first = stdev * slope / value
+        return value, first, -first * first / value
+    # It falls as far as its slope would take it in one standard deviation, and by at most a half.
+    fall = stdev * abs(slope) / (1.0 + 2.0 * abs(slope))
+    decay = math.exp(slope * x / fall)
+    return stdev - fall * (1.0 - decay), slope * decay, slope * slope * decay / fall
+
+
+@kernel
+def stdev_at(smile: Floats, k: float) -> float:
+    return stdev_and_derivatives(smile, k)[0]
+
+
+@kernel
+def density_ratio(k: float, stdev: float, slope: float, curvature: float) -> float:
+    """The smile's density over a lognormal's with the same vol. Negative means butterfly arbitrage."""
+    if not stdev > 0.0:
+        return -1.0 + stdev
+    return (1.0 - k * slope / stdev) ** 2 - (0.5 * stdev * slope) ** 2 + stdev * curvature
+
+
+@kernel
+def _weakest_in_rising_wing(knot: float, stdev: float, slope: float) -> float:
+    """With w = a + b·k the density ratio is a quadratic in 1/w, so its minimum is known."""
+    b = 2.0 * stdev * slope
+    a = stdev * stdev - b * knot
+    variance = 2.0 * a * a / (b * b - 2.0 * a) if b * b > 2.0 * a else 0.0
+    return (max(variance, stdev * stdev * (1.0 + 1e-9)) - a) / b
+
+
+@kernel
+def density_profile(smile: Floats) -> Floats:
+    """Two rows: values of k that cover the smile and both wings, and the density ratio at each."""
+    intervals = smile.shape[1] - 1
+    profile = np.empty((2, intervals * _POINTS_PER_INTERVAL + 2 * _WING_POINTS))
+    at = 0
+    for left in range(intervals):
+        width = smile[KNOT, left + 1] - smile[KNOT, left]
+        for point in range(_POINTS_PER_INTERVAL):
+            # Curvature may jump at a knot, so each side of it is looked at.
+            share = 1e-9 + (1.0 - 2e-9) * point / (_POINTS_PER_INTERVAL - 1)
+            profile[0, at] = smile[KNOT, left] + share * width
+            at += 1
+    for edge, outward in ((0, -1.0), (intervals, 1.0)):
+        knot, stdev, slope = smile[KNOT, edge], smile[STDEV, edge], smile[SLOPE, edge]
+        for point in range(_WING_POINTS):
+            profile[0, at] = knot + outward * stdev * (1e-9 + 0.02 * point * point)
+            at += 1
+        if slope * outward > 1e-6:
+            profile[0, at - 2] = _weakest_in_rising_wing(knot, stdev, slope)
+            profile[0, at - 1] = knot + outward * 1e6
+    for point in range(at):
+        stdev, slope, curvature = stdev_and_derivatives(smile, profile[0, point])
+        profile[1, point] = density_ratio(profile[0, point], stdev, slope, curvature)
+    return profile

@@ -1,0 +1,110 @@
+"""A pair's volatility surface on one day."""
+
+import math
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from fxxl.conventions.dates import DAYS_PER_YEAR
+from fxxl.errors import MissingError
+from fxxl.market.interpolation import neighbours, stdevs_at
+from fxxl.market.measures import option_measure
+from fxxl.market.pillars import Pillar, calibrate
+from fxxl.market.quotes import TenorQuotes, WingQuote
+from fxxl.market.schedule import Expiry, Schedule
+from fxxl.market.section import Section, Strike
+from fxxl.numerics.blocks import Floats, Ints
+from fxxl.pricing.inputs import check_sign, signs
+
+_SECTIONS_KEPT = 2048
+
+
+class Surface:
+    """Vols, strikes, quotes and prices at any expiry.
+
+    An expiry is a date or a tenor such as "3M". A strike is a rate, or "ATM", "ATMF", "25C", "10P".
+    A tenor that cannot be calibrated fails the expiries that depend on it, and no others.
+    """
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.schedule = schedule
+        self.pillars = _calibrate_all(schedule)
+        widest = max(1 if pillar.smile is None else pillar.smile.shape[1] for pillar in self.pillars)
+        self._smiles = np.full((len(self.pillars), 3, widest), np.nan)
+        rows = []
+        for pillar, slot in zip(self.pillars, self._smiles):
+            knots = 1 if pillar.smile is None else pillar.smile.shape[1]
+            slot[:, :knots] = np.nan if pillar.smile is None else pillar.smile
+            rows.append((pillar.terms.years, pillar.atm_knot, pillar.atm_stdev, knots))
+        self._grid = np.array(rows)
+        self._sections: dict[Expiry, Section] = {}
+
+    def forward(self, expiry: Expiry) -> float:
+        """The outright for that expiry's delivery date."""
+        return self.schedule.forward(expiry)
+
+    def vol(self, expiry: Expiry, strike: Strike) -> float:
+        return self.at(expiry).vol(strike)
+
+    def strike(self, expiry: Expiry, strike: Strike) -> float:
+        return self.at(expiry).strike(strike)
+
+    def quote(self, expiry: Expiry, quote: str) -> float:
+        """ATM, or a risk reversal or butterfly at any delta, such as "RR25" or "BF10"."""
+        return self.at(expiry).quote(quote)
+
+    def price(self, call_put: str | float, expiry: Expiry, strike: Strike, measure: str = "price") -> float:
+        """A vanilla's price at the spot date in quote currency per unit of base, or another measure."""
+        section = self.at(expiry)
+        rate = section.strike(strike)
+        sign = float(signs(call_put))
+        check_sign(sign)
+        return option_measure(measure, sign, rate, section.vol(rate), section.terms, self.schedule.pair)
+
+    def at(self, expiry: Expiry) -> Section:
+        section = self._sections.get(expiry)
+        if section is None:
+            terms = self.schedule.terms(*self.schedule.dates(expiry))
+            years = max(terms.years, 1 / DAYS_PER_YEAR)  # on expiry day the overnight vol is shown
+            self.require_pillars(terms.expiry)
+            butterfly_type = self.schedule.row_for(terms.expiry).butterfly_type
+            section = Section(terms, butterfly_type, self._smiles, self._grid, years, math.sqrt(years))
+            if len(self._sections) >= _SECTIONS_KEPT:
+                self._sections.clear()
+            self._sections[expiry] = section
+        return section
+
+    def require_pillars(self, expiry: date) -> None:
+        """Raises the reason if a tenor that this expiry depends on failed to calibrate."""
+        years = max((expiry - self.schedule.today).days, 1) / DAYS_PER_YEAR
+        for index in neighbours(self._grid, years)[::2]:
+            self.pillars[int(index)].require_smile()
+
+    def vols(self, days: Ints, log_moneyness: Floats) -> Floats:
+        """Vols for many options, by days to expiry and ln(K/F). NaN where a pillar failed."""
+        years = np.maximum(days, 1) / DAYS_PER_YEAR
+        return stdevs_at(self._smiles, self._grid, years, log_moneyness) / np.sqrt(years)
+
+
+def _calibrate_all(schedule: Schedule) -> list[Pillar]:
+    rows = [(schedule.terms(expiry, delivery), row) for expiry, delivery, row in schedule.rows if row.atm]
+    if not rows:
+        raise MissingError(f"The market has no vols for {schedule.pair}. Enter ATM for at least one tenor.")
+    with_wings = [(terms, row) for terms, row in rows if row.wings]
+    pillars = []
+    for terms, row in rows:
+        if row.wings or not with_wings:
+            pillars.append(calibrate(row, terms))
+        else:
+            _, donor = min(with_wings, key=lambda item: abs(math.log(item[0].years / terms.years)))
+            pillars.append(calibrate(_with_wings_of(row, donor), terms, f"Smile shape taken from {donor.tenor}."))
+    return pillars
+
+
+def _with_wings_of(row: TenorQuotes, donor: TenorQuotes) -> TenorQuotes:
+    """A flat smile among skewed ones would misprice every expiry near it."""
+    assert row.atm and donor.atm
+    scale = row.atm / donor.atm
+    wings = tuple(WingQuote(w.delta, scale * w.reversal, scale * w.butterfly) for w in donor.wings)
+    return replace(row, wings=wings, from_pillar_vols=not donor.has_broker_wings)

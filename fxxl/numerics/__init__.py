@@ -1,0 +1,1 @@
+"""Compilation, special functions and array plumbing for the kernels."""

@@ -1,0 +1,1 @@
+"""Options priced from flat inputs: continuous rates, time in years."""

@@ -1,0 +1,157 @@
+"""Calls a worksheet function on cells: reads the arguments, broadcasts, and turns failures into errors."""
+
+import math
+from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import chain, repeat
+from typing import Any
+
+import numpy as np
+
+from fxxl.errors import CellError, FxxlError, InputError, MissingError, NumberError
+from fxxl.sheet import error_log
+from fxxl.sheet.registry import FUNCTIONS, Argument, Function
+from fxxl.tables.cells import Cell, Rows, is_blank
+from fxxl.tables.dates import serial
+
+MAX_BROADCAST_CELLS = 2_000_000
+
+_ARRAYS = (list, tuple, np.ndarray)
+_LEAST_FOR_ARRAYS = 16  # below this, building arrays costs more than it saves
+
+
+def call(name: str, *args: Any) -> Any:
+    """The result of a worksheet function: one value or a list of rows.
+
+    Arguments are what cells hold: a number, text, a boolean, a date, None, a CellError, or a list
+    of rows of those. A failure is returned as a CellError; nothing is raised.
+    """
+    name = str(name).strip().upper()
+    token = error_log.running.set(name)
+    try:
+        if name not in FUNCTIONS:
+            raise InputError(f"There is no function {name}. Check its spelling, or upgrade fxxl.")
+        return _call(FUNCTIONS[name], args)
+    except Exception as error:
+        return _as_cell_error(error)
+    finally:
+        error_log.running.reset(token)
+
+
+def _as_cell_error(error: Exception) -> CellError:
+    if isinstance(error, FxxlError):
+        return error_log.failure(error)
+    reason = f"Internal error ({type(error).__name__}: {error}). Please report it with the inputs."
+    return error_log.record(CellError("#VALUE!", reason))
+
+
+def _call(function: Function, cells: Sequence[Any]) -> Any:
+    if len(cells) > len(function.arguments):
+        raise InputError(f"{len(cells)} arguments are too many. Enter {function.signature}.")
+    values: list[Any] = []
+    grids: dict[int, Rows] = {}
+    for argument, cell in zip(function.arguments, chain(cells, repeat(None))):
+        if isinstance(cell, _ARRAYS):
+            rows = _as_rows(cell)
+            if len(rows) == 1 == len(rows[0]):
+                cell = rows[0][0]
+            elif argument.whole_range:
+                values.append(argument.read(rows, argument.name))
+                continue
+            else:
+                grids[len(values)] = rows
+                values.append(None)
+                continue
+        value = _read(argument, cell)
+        if type(value) is CellError:
+            return value
+        values.append(value)
+    if function.gives_table:
+        if grids:
+            raise InputError(f"{function.arguments[min(grids)].name} is a range. Enter a single value.")
+        return function.implementation(*values)
+    return _broadcast(function, values, grids) if grids else _as_cell(function.implementation(*values))
+
+
+def _as_rows(array: Any) -> Rows:
+    """A flat list is one row, and an empty one a blank cell."""
+    rows = np.atleast_2d(array).tolist() if isinstance(array, np.ndarray) else array
+    if not len(rows) or not isinstance(rows[0], _ARRAYS):
+        rows = [rows]
+    return rows if any(map(len, rows)) else [[None]]
+
+
+def _read(argument: Argument, cell: Cell) -> Any:
+    """The argument's value, or a CellError."""
+    if type(cell) is not float:
+        if isinstance(cell, CellError):  # passes through with its code, as in any spreadsheet function
+            reason = cell.reason or f"{argument.name} is {cell.code}. Mend the cell that it comes from."
+            return error_log.record(CellError(cell.code, reason))
+        if is_blank(cell):
+            if argument.optional:
+                return argument.default
+            return error_log.failure(InputError(f"{argument.name} is blank, and is needed. {argument.help}"))
+    try:
+        return argument.read([[cell]] if argument.whole_range else cell, argument.name)
+    except FxxlError as error:
+        return error_log.failure(error)
+
+
+def _as_cell(result: Any) -> Cell:
+    if isinstance(result, float):
+        if not math.isfinite(result):
+            raise NumberError("The result is too large to be a number. Check the inputs.")
+        return float(result) + 0.0  # no negative zero
+    return serial(result) if isinstance(result, date) else result
+
+
+def _broadcast(function: Function, values: list[Any], grids: dict[int, Rows]) -> list[list[Cell]]:
+    height = max(map(len, grids.values()))
+    width = max(max(map(len, rows)) for rows in grids.values())
+    size = height * width
+    if size > MAX_BROADCAST_CELLS:
+        raise NumberError(
+            f"The ranges make {height:,} by {width:,} results. Select at most {MAX_BROADCAST_CELLS:,} in all."
+        )
+    spread = {at: _spread(function.arguments[at], rows, height, width) for at, rows in grids.items()}
+    results = _all_at_once(function, values, spread) if function.vectorised and size >= _LEAST_FOR_ARRAYS else None
+    if results is None:
+        columns: list[Iterable[Any]] = [spread.get(at) or repeat(value) for at, value in enumerate(values)]
+        results = [_one_element(function, element) for element in zip(*columns)]
+    return [results[start : start + width] for start in range(0, size, width)]
+
+
+def _spread(argument: Argument, rows: Rows, height: int, width: int) -> list[Any]:
+    """Read each cell once, then repeat a single row or column. As in Excel, a short range ends in #N/A."""
+    own_width = max(map(len, rows))
+    beyond = None
+    if len(rows) not in (1, height) or own_width not in (1, width):
+        beyond = error_log.failure(
+            MissingError(f"{argument.name} has fewer cells than another range. Make the ranges the same size.")
+        )
+    flat: list[Any] = []
+    for row in rows:
+        read = [_read(argument, cell) for cell in chain(row, repeat(None, own_width - len(row)))]
+        flat += read * width if own_width == 1 else read + [beyond] * (width - own_width)
+    return flat * height if len(rows) == 1 else flat + [beyond] * (width * (height - len(rows)))
+
+
+def _all_at_once(function: Function, values: list[Any], spread: dict[int, list[Any]]) -> list[Cell] | None:
+    """None where any element fails, so that each can then be given its own reason."""
+    if any(set(map(type, column)) != {float} for column in spread.values()):
+        return None
+    try:
+        results = function.implementation(*(np.array(spread[at]) if at in spread else v for at, v in enumerate(values)))
+    except FxxlError:
+        return None
+    return (results + 0.0).tolist() if np.isfinite(results).all() else None
+
+
+def _one_element(function: Function, values: Sequence[Any]) -> Cell:
+    for value in values:
+        if type(value) is CellError:
+            return value
+    try:
+        return _as_cell(function.implementation(*values))
+    except Exception as error:
+        return _as_cell_error(error)

@@ -1,0 +1,49 @@
+"""A book of trades on a market table."""
+
+from fxxl.book.revalue import revalue
+from fxxl.sheet.arguments import Count, Currency, Market, Names, Trades
+from fxxl.sheet.book_tables import totals_table, valuation_table
+from fxxl.sheet.registry import worksheet
+from fxxl.sheet.results import Result, padded
+from fxxl.tables.trades import read_trade_table
+
+
+@worksheet("Book", table=True)
+def fx_revalue(
+    market: Market,
+    trades: Trades,
+    report_ccy: Currency = "USD",
+    columns: Names | None = None,
+    rows: Count | None = None,
+) -> Result:
+    """Values a book: a header, then Id, Value, Delta, Gamma, Vega, Theta, Vol and Status for each trade.
+
+    Value is at the spot date in the report currency. Delta is in base currency, gamma per 1% of spot,
+    vega per vol point and theta per day. A trade that cannot be valued shows errors and the reason.
+
+    Args:
+        market: Range holding the market table.
+        trades: Range holding the trades, with their header.
+        report_ccy: Currency of value, vega and theta; USD by default.
+        columns: Which columns to give, as a range or a list with commas: the usual ones, Delta PA,
+            Vanna, Volga, Rho, Base rho, Forward, Discount, Note, or a column of the trades.
+        rows: Height of a fixed array formula, to fill with blank rows.
+    """
+    book = read_trade_table(trades)
+    return padded(valuation_table(trades, book, revalue(market, book, report_ccy), columns), rows)
+
+
+@worksheet("Book", table=True)
+def fx_totals(market: Market, trades: Trades, report_ccy: Currency = "USD", rows: Count | None = None) -> Result:
+    """A book's value and Greeks by pair, and in total, in the units of FX_REVALUE.
+
+    A total that would leave out a trade shows an error instead.
+
+    Args:
+        market: Range holding the market table.
+        trades: Range holding the trades, with their header.
+        report_ccy: Currency of value, vega and theta; USD by default.
+        rows: Height of a fixed array formula, to fill with blank rows.
+    """
+    book = read_trade_table(trades)
+    return padded(totals_table(book, revalue(market, book, report_ccy)), rows)

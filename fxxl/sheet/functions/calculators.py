@@ -1,0 +1,106 @@
+"""Calculators: flat inputs, continuous rates, time in years."""
+
+from typing import Annotated
+
+from fxxl.conventions import quoting
+from fxxl.pricing import vanilla
+from fxxl.pricing.delta import strike_from_delta
+from fxxl.pricing.implied import implied_vol
+from fxxl.sheet.arguments import CallPut, DeltaType, Number
+from fxxl.sheet.registry import Reads, worksheet
+from fxxl.tables.cells import choice_of
+
+MEASURE_SYNONYMS = {
+    "price": "value|premium",
+    "delta": "delta spot",
+    "delta_fwd": "delta forward|fwd delta",
+    "delta_pa": "delta spot pa",
+    "rho_d": "rho",
+    "rho_f": "phi",
+    "volga": "vomma",
+}
+Measure = Annotated[str, Reads(choice_of(vanilla.MEASURES, MEASURE_SYNONYMS))]
+Style = Annotated[str, Reads(choice_of(["european"], {"european": "e"}))]
+
+
+@worksheet("Calculators", vectorised=True)
+def fx_gk(
+    call_put: CallPut,
+    spot: Number,
+    strike: Number,
+    years: Number,
+    vol: Number,
+    rd: Number,
+    rf: Number,
+    measure: Measure = "price",
+) -> float:
+    """Garman-Kohlhagen price, or a Greek, of a European option.
+
+    The price is in quote currency per unit of base. Greeks are plain derivatives, per 1.00 and per year.
+
+    Args:
+        call_put: Call or put, on the base currency.
+        spot: Quote currency per unit of base.
+        strike: Quote currency per unit of base.
+        years: Time to expiry.
+        vol: Volatility, such as 7.25%.
+        rd: Continuous interest rate of the quote (domestic) currency.
+        rf: Continuous interest rate of the base (foreign) currency.
+        measure: price (default), delta, delta_fwd, delta_pa, delta_fwd_pa, gamma, vega, theta,
+            rho_d, rho_f, vanna or volga.
+    """
+    return vanilla.greeks(call_put, spot, strike, years, vol, rd, rf, (measure,))[measure]
+
+
+@worksheet("Calculators", vectorised=True)
+def fx_implied_vol(
+    call_put: CallPut,
+    price: Number,
+    spot: Number,
+    strike: Number,
+    years: Number,
+    rd: Number,
+    rf: Number,
+    style: Style = "european",
+) -> float:
+    """The volatility at which an option is worth a price.
+
+    A price below intrinsic value or above the maximum gives #NUM!, naming the bound.
+
+    Args:
+        call_put: Call or put, on the base currency.
+        price: In quote currency per unit of base.
+        spot: Quote currency per unit of base.
+        strike: Quote currency per unit of base.
+        years: Time to expiry.
+        rd: Continuous interest rate of the quote (domestic) currency.
+        rf: Continuous interest rate of the base (foreign) currency.
+        style: european (default).
+    """
+    return implied_vol(call_put, price, spot, strike, years, rd, rf)
+
+
+@worksheet("Calculators", vectorised=True)
+def fx_strike(
+    delta: Number,
+    spot: Number,
+    years: Number,
+    vol: Number,
+    rd: Number,
+    rf: Number,
+    delta_type: DeltaType = quoting.DeltaType.SPOT,
+) -> float:
+    """The strike that has a given delta.
+
+    Two strikes can share a premium-adjusted call delta; the higher one is given.
+
+    Args:
+        delta: 0.25 for a call, -0.25 for a put.
+        spot: Quote currency per unit of base.
+        years: Time to expiry.
+        vol: Volatility, such as 7.25%.
+        rd: Continuous interest rate of the quote (domestic) currency.
+        rf: Continuous interest rate of the base (foreign) currency.
+        delta_type: spot (default), fwd, spot_pa or fwd_pa, where pa is premium-adjusted.
+    """
+    return strike_from_delta(delta, spot, years, vol, rd, rf, delta_type)

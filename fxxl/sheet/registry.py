@@ -1,0 +1,82 @@
+"""The list of worksheet functions. Every host's wrappers and help are made from it."""
+
+import inspect
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, TypeVar, get_args, get_origin
+
+from fxxl.tables.cells import Cell
+
+Implementation = TypeVar("Implementation", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True, slots=True)
+class Reads:
+    """Annotates an argument's type with how cells become it: `read(cell, argument's name)`."""
+
+    read: Callable[[Any, str], Any]
+    whole_range: bool = False  # takes all the rows at once, rather than broadcasting over them
+
+
+@dataclass(frozen=True, slots=True)
+class Argument:
+    name: str
+    help: str
+    read: Callable[[Cell, str], Any]
+    whole_range: bool
+    optional: bool
+    default: Any
+
+
+@dataclass(frozen=True, slots=True)
+class Function:
+    name: str
+    category: str
+    summary: str
+    details: str
+    arguments: tuple[Argument, ...]
+    implementation: Callable[..., Any]
+    gives_table: bool
+    vectorised: bool
+    volatile: bool
+
+    @property
+    def signature(self) -> str:
+        return f"{self.name}({', '.join(f'[{a.name}]' if a.optional else a.name for a in self.arguments)})"
+
+
+FUNCTIONS: dict[str, Function] = {}
+
+
+def worksheet(
+    category: str, *, table: bool = False, vectorised: bool = False, volatile: bool = False
+) -> Callable[[Implementation], Implementation]:
+    """Register a function under its name in capitals, with its docstring as its help.
+
+    A `table` function gives rows of cells, so cannot broadcast. A `vectorised` one also takes
+    arrays in place of its numbers. A `volatile` one is recalculated every time.
+    """
+
+    def register(implementation: Implementation) -> Implementation:
+        prose, _, listed = (inspect.getdoc(implementation) or "").partition("\nArgs:\n")
+        summary, _, details = prose.strip().partition("\n\n")
+        entries = re.findall(r"^ {4}(\w+): (.*(?:\n {8}.*)*)", listed, re.MULTILINE)
+        helps = {name: " ".join(text.split()) for name, text in entries}
+        parameters = inspect.signature(implementation).parameters.values()
+        arguments = tuple(_argument(parameter, helps[parameter.name]) for parameter in parameters)
+        name = implementation.__name__.upper()
+        FUNCTIONS[name] = Function(
+            name, category, " ".join(summary.split()), details, arguments, implementation, table, vectorised, volatile
+        )
+        return implementation
+
+    return register
+
+
+def _argument(parameter: inspect.Parameter, help_text: str) -> Argument:
+    hint = parameter.annotation
+    annotated = hint if get_origin(hint) is Annotated else get_args(hint)[0]  # X, or X | None
+    reads: Reads = annotated.__metadata__[0]
+    optional = parameter.default is not inspect.Parameter.empty
+    return Argument(parameter.name, help_text, reads.read, reads.whole_range, optional, parameter.default)

@@ -1,0 +1,21 @@
+"""Shapes the tables that functions give back."""
+
+from fxxl.errors import NumberError
+from fxxl.tables.cells import Cell
+
+Result = list[list[Cell]]
+
+
+def padded(table: Result, rows: int | None) -> Result:
+    """Blank rows up to the height of a fixed array formula, which would show #N/A there.
+
+    A table that is too tall is refused, since the array formula would hide its last rows.
+    """
+    if rows is None:
+        return table
+    if len(table) > rows:
+        raise NumberError(
+            f"The result has {len(table):,} rows, but rows is {rows:,}. "
+            "Enter the formula over a taller range, and raise rows to match."
+        )
+    return table + [[""] * len(table[0]) for _ in range(rows - len(table))]

@@ -1,0 +1,1 @@
+"""Cells and files to typed objects."""

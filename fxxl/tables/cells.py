@@ -1,0 +1,115 @@
+"""Reads one cell as a number, a choice, a pair or a currency."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any, Generic, TypeVar
+
+from fxxl.conventions.pairs import Pair, as_pair
+from fxxl.errors import CellError, FxxlError, InputError, MissingError, NumberError
+
+Cell = Any  # a number, text, a boolean, a date, None or a CellError
+Rows = Sequence[Sequence[Cell]]
+Value = TypeVar("Value")
+
+_PLAIN_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_GROUPED_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?", re.ASCII)
+_ONE_COMMA = re.compile(r"[+-]?\d{1,3},\d{3}")
+_MULTIPLES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "mio": 1e6, "b": 1e9, "bn": 1e9}
+_LONGEST_SHOWN = 60
+
+
+def is_blank(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def is_number(cell: Cell) -> bool:
+    return type(cell) is float or (isinstance(cell, Real) and not isinstance(cell, bool))
+
+
+def unreadable(name: str, cell: Cell, cure: str) -> FxxlError:
+    """The error for a cell that does not hold what it should. An error in the cell keeps its kind."""
+    if isinstance(cell, CellError):
+        kind = {"#N/A": MissingError, "#NUM!": NumberError}.get(cell.code, InputError)
+        return kind(f"{name} is {cell.code}. {cure}")
+    if is_blank(cell):
+        shown = "blank"
+    elif isinstance(cell, str):
+        shown = f'"{cell[:_LONGEST_SHOWN]}"'
+    else:
+        shown = str(cell).upper() if isinstance(cell, bool) else str(cell).removesuffix(".0")
+    return InputError(f"{name} is {shown}. {cure}")
+
+
+def squeeze(text: str) -> str:
+    """Text as it is matched: without case, spaces or the marks that join words."""
+    return re.sub(r"[\s_\-./]", "", text.casefold())
+
+
+def number_in(text: str, *, grouped: bool = False) -> float | None:
+    """The number that text spells, with a % sign applied. `1,085` needs `grouped`: it may be 1.085."""
+    compact = "".join(text.replace("\N{MINUS SIGN}", "-").split())
+    scale = 100 if compact.endswith("%") else 1
+    compact = compact.removesuffix("%")
+    if _GROUPED_NUMBER.fullmatch(compact) and (grouped or not _ONE_COMMA.fullmatch(compact)):
+        compact = compact.replace(",", "")
+    return float(compact) / scale if _PLAIN_NUMBER.fullmatch(compact) else None
+
+
+def read_number(cell: Cell, name: str, cure: str = "Enter a number.") -> float:
+    value = float(cell) if is_number(cell) else number_in(cell) if isinstance(cell, str) else None
+    if value is None or not math.isfinite(value):
+        raise unreadable(name, cell, cure)
+    return value
+
+
+def read_amount(cell: Cell, name: str) -> float:
+    """A number that may be written 1,000,000 or 10m or 1.5bn."""
+    if isinstance(cell, str) and (found := re.fullmatch(r"([^a-z%]+?)\s*([a-z]*)", cell.strip().lower())):
+        value = number_in(found[1], grouped=not found[2])
+        if value is not None and math.isfinite(value) and (not found[2] or found[2] in _MULTIPLES):
+            return value * _MULTIPLES.get(found[2], 1.0)
+    return read_number(cell, name, "Enter an amount, such as 1000000 or 10m.")
+
+
+def read_count(cell: Cell, name: str, most: int = 1_048_576) -> int:
+    value = read_number(cell, name)
+    if value % 1 or not 1 <= value <= most:
+        raise NumberError(f"{name} is {value:g}. Enter a whole number from 1 to {most:,}.")
+    return int(value)
+
+
+def read_pair(cell: Cell, name: str) -> Pair:
+    try:
+        if isinstance(cell, str):
+            return as_pair(cell)
+    except InputError:
+        pass
+    raise unreadable(name, cell, "Enter a currency pair, such as EURUSD or EUR/USD.")
+
+
+def read_currency(cell: Cell, name: str) -> str:
+    if isinstance(cell, str) and re.fullmatch("[A-Za-z]{3}", cell.strip()):
+        return cell.strip().upper()
+    raise unreadable(name, cell, "Enter a currency code, such as USD.")
+
+
+class Choice(Generic[Value]):
+    """Reads one of a few words. Each key lists a word and then its synonyms, divided by `|`."""
+
+    def __init__(self, options: Mapping[str, Value]) -> None:
+        self.words = [spellings.split("|")[0] for spellings in options]
+        self._values = {squeeze(word): value for key, value in options.items() for word in key.split("|")}
+
+    def __call__(self, cell: Cell, name: str) -> Value:
+        if isinstance(cell, str):
+            key = cell if cell in self._values else squeeze(cell)
+            if key in self._values:
+                return self._values[key]
+        listed = " or ".join(filter(None, (", ".join(self.words[:-1]), self.words[-1])))
+        raise unreadable(name, cell, f"Enter {listed}.")
+
+
+def choice_of(words: Iterable[str], synonyms: Mapping[str, str] | None = None) -> Choice[str]:
+    return Choice({"|".join(filter(None, (word, (synonyms or {}).get(word)))): word for word in words})

@@ -1,0 +1,108 @@
+"""Reads cells as dates and tenors, and turns dates back into serial numbers."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+
+from fxxl.conventions.dates import as_date
+from fxxl.conventions.tenors import Tenor, find_tenor
+from fxxl.errors import InputError
+from fxxl.tables.cells import Cell, is_blank, is_number, number_in, unreadable
+
+SERIAL_ZERO = date(1899, 12, 30).toordinal()
+FIRST_YEAR, LAST_YEAR = 1950, 2150  # a number outside these is likelier a count of days or years
+
+_MONTHS = "january february march april may june july august september october november december"
+_TIME = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*(am|pm|z)?$")
+_YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d{1,2})\2(\d{1,2})")
+_YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)")
+_DAY_MONTH = re.compile(r"(?P<day>\d{1,2})[-/. ]*(?P<month>[a-z]{3,9})[-/., ]*(?P<year>\d{4}|\d\d)")
+_MONTH_DAY = re.compile(r"(?P<month>[a-z]{3,9})[-/. ]*(?P<day>\d{1,2})[-/, ]+(?P<year>\d{4})")
+
+
+def serial(day: date) -> float:
+    return float(day.toordinal() - SERIAL_ZERO)
+
+
+def cell_of(value: Cell) -> Cell:
+    """An input as it is shown again in a result, where None would become a zero."""
+    return "" if value is None else serial(value) if isinstance(value, date) else value
+
+
+def _tidy(text: str) -> str:
+    return _TIME.sub("", " ".join(text.lower().split()))
+
+
+def day_comes_first(cells: Iterable[Cell]) -> bool | None:
+    """Whether a column's dates such as 03/04/2025 put the day first; None where they do not show."""
+    found = [match for cell in cells if isinstance(cell, str) and (match := _YEAR_LAST.fullmatch(_tidy(cell)))]
+    day_first = any(int(match[1]) > 12 or match[2] == "." for match in found)
+    month_first = any(int(match[3]) > 12 for match in found)
+    return day_first if day_first != month_first else None
+
+
+def _year(digits: str) -> int:
+    return int(digits) if len(digits) == 4 else int(digits) + (2000 if int(digits) < 70 else 1900)
+
+
+def _from_text(text: str, name: str, day_first: bool | None) -> date | None:
+    tidy = _tidy(text)
+    if (found := _YEAR_FIRST.fullmatch(tidy)) and (found[2] or len(tidy) == 8):
+        return date(int(found[1]), int(found[3]), int(found[4]))
+    if found := _YEAR_LAST.fullmatch(tidy):
+        first, second = int(found[1]), int(found[3])
+        if day_first is None:
+            day_first = day_comes_first([text])
+        if day_first is None and first != second:
+            raise unreadable(name, text, "That may be day first or month first. Write it as YYYY-MM-DD.")
+        return date(_year(found[4]), *((second, first) if day_first else (first, second)))
+    if found := _DAY_MONTH.fullmatch(tidy) or _MONTH_DAY.fullmatch(tidy):
+        months = [number for number, word in enumerate(_MONTHS.split(), 1) if word.startswith(found["month"])]
+        return date(_year(found["year"]), months[0], int(found["day"])) if months else None
+    number = number_in(tidy)
+    return None if number is None else _from_number(number)
+
+
+def _from_number(number: float) -> date:
+    if 19_000_000 < number < 22_000_000:  # written as 20250210
+        return date(int(number) // 10_000, int(number) // 100 % 100, int(number) % 100)
+    return date.fromordinal(SERIAL_ZERO + int(number))
+
+
+def read_date(
+    cell: Cell, name: str, day_first: bool | None = None, cure: str = "Enter a date, such as 2025-02-10."
+) -> date:
+    day = None
+    try:
+        if is_number(cell):
+            day = _from_number(cell)
+        elif isinstance(cell, date):
+            day = as_date(cell)
+        elif isinstance(cell, str):
+            day = _from_text(cell, name, day_first)
+    except InputError:
+        raise
+    except (ValueError, OverflowError):
+        pass  # no such day
+    if day is None or not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise unreadable(name, cell, cure)
+    return day
+
+
+def read_tenor(cell: Cell, name: str) -> Tenor:
+    tenor = find_tenor(cell) if isinstance(cell, str) else None
+    if tenor is None:
+        raise unreadable(name, cell, "Enter a tenor, such as ON, 1W, 3M or 2Y.")
+    return tenor
+
+
+def read_expiry(cell: Cell, name: str, day_first: bool | None = None) -> Tenor | date:
+    tenor = find_tenor(cell) if isinstance(cell, str) else None
+    return tenor or read_date(cell, name, day_first, "Enter a tenor such as 3M, or a date such as 2025-02-10.")
+
+
+def read_dates(cells: Iterable[Cell], name: str) -> frozenset[date]:
+    """The dates in some cells. Blanks are passed over, and text may list several, divided by `;`."""
+    parts = [part for cell in cells for part in (cell.split(";") if isinstance(cell, str) else [cell])]
+    day_first = day_comes_first(parts)
+    return frozenset(read_date(part, name, day_first) for part in parts if not is_blank(part))

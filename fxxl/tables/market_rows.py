@@ -1,0 +1,170 @@
+"""Reads the rows of one pair on one day into quotes."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any
+
+from fxxl.conventions.pairs import Pair
+from fxxl.conventions.quoting import ButterflyType
+from fxxl.errors import FxxlError, InputError, NumberError
+from fxxl.market.labels import ATM, Label
+from fxxl.market.quotes import PairQuotes, TenorQuotes, WingQuote
+from fxxl.pricing.inputs import check_level, check_rate, check_vol
+from fxxl.tables import units, words
+from fxxl.tables.cells import Cell, Choice, is_blank, read_number
+from fxxl.tables.dates import read_dates, read_expiry
+from fxxl.tables.layout import Table
+from fxxl.tables.market_columns import Side, bid_and_ask
+
+_read_is_continuous = Choice({"deposit|simple|money market": False, "continuous|cont|cc": True})
+
+# Settings of a whole pair: a blank repeats the pair's row above.
+_SETTINGS: dict[str, Callable[[Cell, str], Any]] = {
+    "Butterfly": words.read_butterfly_type,
+    "Rate basis": _read_is_continuous,
+    "Smile": Choice({"spline|cubic spline": "spline"}),
+    "Pip": read_number,
+}
+_CURES = {
+    "Spot": "Enter the spot rate.",
+    "Points": "Enter forward points or clear the cell.",
+    "Forward": "Enter an outright or clear the cell.",
+    "Rate": "Enter an interest rate or clear the cell.",
+    "Base rate": "Enter an interest rate or clear the cell.",
+}
+
+
+class PairReader:
+    def __init__(self, table: Table, scales: Sequence[float], pair: Pair, day_first: bool | None) -> None:
+        self._table, self._scales, self._pair, self._day_first = table, scales, pair, day_first
+        self._settings: dict[str, Any] = {}
+        self._spot: float | None = None
+        keys = dict.fromkeys(key.of if isinstance(key, Side) else key for key in table.columns)
+        self._numeric = [key for key in keys if isinstance(key, Label) or key in _CURES]
+        self._deltas = sorted({key.delta for key in keys if isinstance(key, Label) and key.delta})
+
+    def read(self, today: date, indices: Sequence[int]) -> PairQuotes:
+        rows = []
+        for index in indices:
+            tenor = self._table.columns["Tenor"][index]
+            place = f"Market row {self._table.rows[index]} ({self._pair}{f' {tenor}' * isinstance(tenor, str)})"
+            try:
+                row = self._read_row(index, place)
+            except FxxlError as error:
+                raise error.at(place) from None
+            if row is not None:
+                rows.append(row)
+        assert self._spot is not None
+        holidays = read_dates([self._table.get("Holidays")[i] for i in indices], f"Market ({self._pair}): Holidays")
+        return PairQuotes(self._pair, today, self._spot, tuple(rows), holidays)
+
+    def _read_row(self, index: int, place: str) -> TenorQuotes | None:
+        for name, read in _SETTINGS.items():
+            if (setting := self._optional(name, read, index)) is not None:
+                self._settings[name] = setting
+        values = {key: value for key in self._numeric if (value := self._mid(key, index)) is not None}
+        spot = self._take_spot(values.pop("Spot", None))
+        if not values:
+            return None
+        for name in ("Rate", "Base rate"):
+            check_rate(name, values.get(name, 0.0))
+        atm = values.get(ATM)
+        if atm is not None:
+            _check_quoted_vol("ATM", atm)
+        wings, from_pillar_vols = self._wings(values)
+        return TenorQuotes(
+            place,
+            read_expiry(self._table.columns["Tenor"][index], "Tenor", self._day_first),
+            forward=self._forward(values, spot),
+            rate=values.get("Rate"),
+            base_rate=values.get("Base rate"),
+            continuous_rates=self._settings.get("Rate basis", False),
+            atm=atm,
+            wings=wings,
+            from_pillar_vols=from_pillar_vols,
+            butterfly_type=self._settings.get("Butterfly", ButterflyType.BROKER),
+            delta_type=self._optional("Delta", words.read_delta_type, index),
+            atm_type=self._optional("ATM type", words.read_atm_type, index),
+        )
+
+    def _optional(self, name: str, read: Callable[[Cell, str], Any], index: int) -> Any:
+        column = self._table.columns.get(name)
+        return None if column is None or is_blank(column[index]) else read(column[index], name)
+
+    def _cell(self, column: Any, key: Any, index: int) -> tuple[float, float] | None:
+        cells = self._table.columns.get(column)
+        if cells is None:
+            return None
+        header, scale = self._table.headers[column], 1.0
+        if isinstance(key, Label) or key in ("Rate", "Base rate"):
+            scale = units.PERCENT if "%" in header else self._scales[index]
+        return bid_and_ask(cells[index], header, scale, _CURES.get(key, "Enter a volatility or clear the row."))
+
+    def _mid(self, key: Any, index: int) -> float | None:
+        both = self._cell(key, key, index)
+        if both is None:
+            bid, ask = self._cell(Side(key, "bid"), key, index), self._cell(Side(key, "ask"), key, index)
+            if bid is None and ask is None:
+                return None
+            if bid is None or ask is None:
+                raise InputError(f"{key} has only one of bid and ask. Enter both, or a mid.")
+            both = bid[0], ask[1]
+        if key in ("Spot", "Forward", "Points") and both[0] > both[1]:  # once the way to write negative points
+            raise InputError(f"{key} is {both[0]:g}/{both[1]:g}. Write both sides in full, with signs, bid first.")
+        return (both[0] + both[1]) / 2
+
+    def _take_spot(self, spot: float | None) -> float:
+        if spot is None:
+            spot = self._spot
+        if spot is None:
+            raise InputError("Spot is blank. Enter it on the pair's first row of each date.")
+        check_level("Spot", spot)
+        if self._spot not in (None, spot):
+            raise InputError(f"Spot is {spot:g}, but {self._spot:g} in the row above. Keep one spot for a date.")
+        self._spot = spot
+        return spot
+
+    def _forward(self, values: dict[Any, float], spot: float) -> float | None:
+        pip = self._settings.get("Pip", self._pair.pip)
+        check_level("Pip", pip)
+        forward = values.get("Forward")
+        if "Points" in values:
+            from_points = spot + values["Points"] * pip
+            if forward is not None and abs(forward - from_points) > pip:
+                raise InputError(f"Forward is {forward:g}, but Points give {from_points:g}. Clear one of them.")
+            forward = from_points
+        if forward is not None and forward <= 0:
+            raise NumberError(f"The forward is {forward:g}. Enter Points in pips of {pip:g}, or an outright.")
+        return forward
+
+    def _wings(self, values: dict[Any, float]) -> tuple[tuple[WingQuote, ...], bool]:
+        """The row's wings, and whether they came as call and put vols."""
+        wings, styles = [], set()
+        for delta in self._deltas:
+            given = {kind: values[label] for kind in ("RR", "BF", "C", "P") if (label := Label(kind, delta)) in values}
+            if not given:
+                continue
+            if ATM not in values:
+                raise InputError("ATM is blank. Enter it, or clear the row's other vols.")
+            if given.keys() == {"RR", "BF"}:
+                wings.append(WingQuote(delta, given["RR"], given["BF"]))
+            elif given.keys() == {"C", "P"}:
+                for kind, vol in given.items():
+                    _check_quoted_vol(str(Label(kind, delta)), vol)
+                wings.append(WingQuote(delta, given["C"] - given["P"], (given["C"] + given["P"]) / 2 - values[ATM]))
+            else:
+                rr, bf, call, put = (Label(kind, delta) for kind in ("RR", "BF", "C", "P"))
+                held = " and ".join(str(Label(kind, delta)) for kind in given)
+                raise InputError(f"it has {held}. Enter {rr} with {bf}, or {call} with {put}, or none of them.")
+            if delta >= 0.5:
+                raise InputError(f"it has quotes at {100 * delta:g} delta. Quote the wings at deltas below 50.")
+            styles.add("C" in given)
+        if len(styles) > 1:
+            raise InputError("it mixes butterflies with call and put vols. Quote every delta the same way.")
+        return tuple(wings), True in styles
+
+
+def _check_quoted_vol(name: str, vol: float) -> None:
+    if vol <= 0:
+        raise NumberError(f"{name} is {vol:.4%}. Enter a volatility above zero or clear the row.")
+    check_vol(name, vol)

@@ -1,0 +1,82 @@
+"""A workbook's sheets and names."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from fxxl.errors import InputError
+from fxxl.xlsx.package import Element, Package, read_bytes
+from fxxl.xlsx.references import Area, parse_reference
+from fxxl.xlsx.sheet import Sheet, rich_text
+
+
+class Workbook:
+    def __init__(self, content: bytes, name: str) -> None:
+        self.package = package = Package(content, name)
+        main = [target for kind, target in package.links("").values() if kind == "officeDocument"]
+        if not main or not main[0].endswith("workbook.xml"):
+            raise package.damaged("it has no workbook.xml")
+        self.part, self.root = main[0], package.xml(main[0])
+        self._links = package.links(self.part)
+        self._sheets: dict[str, Sheet] = {}
+        self._sheet_parts: dict[str, str] = {}
+        for sheet in self.root.iterfind("{*}sheets/{*}sheet"):
+            link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
+            kind, target = self._links.get(link, ("", ""))
+            if kind == "worksheet":
+                self._sheet_parts[sheet.get("name")] = target
+        if any(p.get("date1904") in ("1", "true") for p in self.root.iterfind("{*}workbookPr")):
+            raise InputError(
+                f"{name} uses the 1904 date system, so its dates would be read four years early. "
+                "Copy its tables to a workbook with the usual 1900 system."
+            )
+
+    @classmethod
+    def open(cls, path: Path) -> "Workbook":
+        return cls(read_bytes(path), str(path))
+
+    @property
+    def sheet_names(self) -> list[str]:
+        return list(self._sheet_parts)
+
+    @cached_property
+    def _strings(self) -> list[str]:
+        parts = [target for kind, target in self._links.values() if kind == "sharedStrings"]
+        return [rich_text(item) for part in parts if part in self.package.parts for item in self.package.xml(part)]
+
+    def sheet(self, name: str) -> Sheet:
+        if name not in self._sheets:
+            try:
+                self._sheets[name] = Sheet(name, self.package.xml(self._sheet_parts[name]), self._strings)
+            except (AttributeError, KeyError, ValueError) as error:
+                raise (error if isinstance(error, InputError) else self.package.damaged(f"sheet {name}")) from None
+        return self._sheets[name]
+
+    @property
+    def defined_names(self) -> list[Element]:
+        return self.root.findall("{*}definedNames/{*}definedName")
+
+    def named(self, name: str) -> tuple[Sheet, Area] | None:
+        """The range that a workbook-level name stands for, if it is one plain range."""
+        for element in self.defined_names:
+            if element.get("name", "").casefold() == name.casefold() and element.get("localSheetId") is None:
+                found = parse_reference(element.text or "")
+                if found and found[0] in self._sheet_parts:
+                    return self.sheet(found[0]), found[1]
+        return None
+
+    def values(self, name: str) -> list[list[Any]]:
+        found = self.named(name)
+        if found is None:
+            raise InputError(f"{self.package.name} has no range named {name}. Define it, or start from a template.")
+        return found[0].values(found[1])
+
+    def store_names(self) -> None:
+        """Call after changing `root` or its defined names."""
+        self.package.set_xml(self.part, self.root)
+
+    def to_bytes(self, *, compress: bool = True) -> bytes:
+        for name, sheet in self._sheets.items():
+            if sheet.changed:
+                self.package.set_xml(self._sheet_parts[name], sheet.root)
+        return self.package.to_bytes(compress=compress)

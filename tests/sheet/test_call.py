@@ -1,0 +1,117 @@
+from datetime import date
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fxxl.sheet import CellError, call
+from fxxl.sheet.memo import RangeMemo
+from fxxl.sheet.registry import FUNCTIONS
+from tests.sheet.examples import examples
+from tests.support import assert_error, good
+from tools.function_reference import PAGE, reference
+
+OPTION = ["call", 1.1, 1.1, 1.0, 0.1, 0.02, 0.01]
+
+
+def gk(**changes):
+    names = ("call_put", "spot", "strike", "years", "vol", "rd", "rf", "measure")
+    return call("FX_GK", *(changes.get(name, old) for name, old in zip(names, [*OPTION, None])))
+
+
+def test_text_synonyms_and_blanks():
+    assert gk(call_put=" C ", vol="10 %", rd="0.02", spot=[[1.1]], measure="") == gk() == good("fx_gk", *OPTION)
+    assert_error(gk(rd=None), "#VALUE!", "rd is blank")
+    assert_error(gk(rd=True), "#VALUE!", "rd is TRUE")
+    assert_error(gk(spot="1,100"), "#VALUE!", "spot")
+    assert_error(gk(measure="charm"), "#VALUE!", "vanna or volga")
+    assert_error(gk(vol=7.25), "#NUM!", "7.25%")
+    assert_error(gk(rf=-3), "#NUM!", "percentage")
+    assert_error(gk(spot=CellError("#DIV/0!")), "#DIV/0!", "spot")
+    assert_error(call("FX_GK", *OPTION, "price", 1), "#VALUE!", "too many")
+    assert_error(call("FX_NOPE"), "#VALUE!", "FX_NOPE")
+
+
+@pytest.mark.parametrize("count", [3, 40])
+def test_a_column_by_a_row_is_a_grid_and_a_bad_element_fails_alone(count):
+    strikes, years = [1 + 0.01 * i for i in range(count)], [0.5, 1.0]
+    expected = [pytest.approx([gk(strike=k, years=t) for t in years], rel=1e-13) for k in strikes]
+    assert gk(strike=[[k] for k in strikes], years=[years]) == expected
+    for bad, code in ((-1.0, "#NUM!"), ("x", "#VALUE!"), (None, "#VALUE!")):
+        first, *rest = gk(strike=[[bad], *([k] for k in strikes[1:])], years=[years])
+        assert rest == expected[1:]
+        assert_error(first[1], code, "strike")
+
+
+def test_ranges_of_different_lengths_end_in_not_available():
+    result = gk(strike=[[1.1], [1.1], [1.1]], vol=[[0.1], [0.1]])
+    assert result[:2] == [[gk()]] * 2
+    assert_error(result[2][0], "#N/A", "vol has fewer cells")
+
+
+def test_a_huge_grid_is_refused():
+    assert_error(gk(strike=[[1.1]] * 5000, years=[[1.0] * 5000]), "#NUM!", "5,000 by 5,000")
+
+
+def test_errors_lists_the_newest_first():
+    gk(vol=8), gk(vol=9), gk(vol=9)
+    header, newest, older = good("FX_ERRORS", 3)
+    assert header == ["Function", "Error", "Reason"]
+    assert newest == ["FX_GK", "#NUM!", gk(vol=9).reason]
+    assert "vol is 8" in older[2]
+
+
+def test_memo_is_by_content_and_bounded():
+    built = []
+    memo = RangeMemo(lambda rows: built.append(rows) or len(built), entries=3, cells=8)
+    assert memo([[1, 2]]) == memo(((1, 2),)) == 1
+    for number in range(10):
+        memo([[number, 0]])
+    assert len(memo) == 3
+    memo([[0] * 7])
+    assert len(memo) == 1
+
+
+CELLS = st.one_of(
+    st.floats(),
+    st.floats(-2, 2),
+    st.integers(-5, 100_000),
+    st.text(max_size=6),
+    st.dates(),
+    st.sampled_from([None, True, "", CellError("#REF!"), "1M", "0D", "50Y", "99C", "0.01P", "ATM", "1e999", "USDJPY"]),
+    st.just(date(2150, 12, 31)),
+)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+@settings(max_examples=120)
+@given(data=st.data())
+def test_any_cell_gives_a_value_or_a_reason(name, data):
+    """One argument, or one cell of a range, of a working call is replaced."""
+    arguments = [[list(row) for row in a] if isinstance(a, list) else a for a in examples()[name]]
+    arguments += [None] * (len(FUNCTIONS[name].arguments) - len(arguments))
+    position = data.draw(st.integers(0, len(arguments) - 1))
+    if isinstance(arguments[position], list) and data.draw(st.integers(0, 4)):
+        row = data.draw(st.sampled_from(arguments[position]))
+        row[data.draw(st.integers(0, len(row) - 1))] = data.draw(CELLS)
+    else:
+        arguments[position] = data.draw(CELLS | st.lists(st.lists(CELLS, max_size=2), max_size=2))
+    result = call(name, *arguments)
+    for row in result if isinstance(result, list) else [[result]]:
+        for cell in row:
+            if isinstance(cell, CellError):
+                assert "Internal error" not in cell.reason
+            else:
+                assert isinstance(cell, str | int | float)
+                assert cell == cell
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_every_function_works_and_its_help_fits_the_wizard(name):
+    good(name, *examples()[name])
+    function = FUNCTIONS[name]
+    assert all(0 < len(text) <= 255 for text in (function.summary, *(a.help for a in function.arguments)))
+
+
+def test_the_reference_page_is_current():
+    assert PAGE.read_text(encoding="utf-8") == reference(), "run `python run.py generate`"

@@ -1,0 +1,82 @@
+import csv
+import subprocess
+import sys
+
+import openpyxl
+import pytest
+
+import fxxl
+from fxxl.xlsx.workbook import Workbook
+from tests.book.test_revalue import assert_agrees_with_quantlib, seven_pairs_book
+from tests.support import ROOT, TRADE_HEADER, good, skewed
+
+
+@pytest.fixture
+def run(tmp_path):
+    def command(*arguments, status=0):
+        done = subprocess.run([sys.executable, "-m", "fxxl", *arguments], cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == status, done.stdout + done.stderr
+        assert "Traceback" not in done.stderr
+        return done.stdout + done.stderr
+
+    return command
+
+
+def write_csv(path, rows):
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows(rows)
+
+
+def test_demo_and_revalue_agree(run, tmp_path):
+    (tmp_path / "revaluation-demo.xlsx").write_text("mine")
+    shown = run("demo")
+    assert (tmp_path / "revaluation-demo.xlsx").read_text() == "mine"
+    total = next(line for line in shown.splitlines() if "Total" in line)
+    assert total in run("revalue", "revaluation-demo-2.xlsx", "revaluation-demo-2.xlsx")
+
+
+def test_a_thousand_trades_on_real_quotes_through_recalc(run, tmp_path):
+    market, trades = seven_pairs_book(1000)
+    run("new", "revaluation", "book.xlsx")
+    book = Workbook.open(tmp_path / "book.xlsx")
+    for name, (header, *rows) in (("Market", market), ("Trades", trades)):
+        sheet, area = book.named(name)
+        for row, column in area._replace(top=area.top + 1).cells():
+            index, title = row - area.top - 1, sheet.value(area.top, column)
+            sheet.set_constant(row, column, dict(zip(header, rows[index])).get(title) if index < len(rows) else None)
+    (tmp_path / "book.xlsx").write_bytes(before := book.to_bytes())
+    run("recalc", "book.xlsx", "-o", "out.xlsx")
+    assert (tmp_path / "book.xlsx").read_bytes() == before
+    header, *rows = openpyxl.load_workbook(tmp_path / "out.xlsx", data_only=True)["Results"].iter_rows(
+        4, values_only=True
+    )
+    assert_agrees_with_quantlib(market, trades, [dict(zip(header, row)) for row in rows if row[0]])
+
+
+def test_revalue_on_csv_files(run, tmp_path):
+    trades = [
+        TRADE_HEADER,
+        ["A", "EURUSD", "buy", "call", 1e6, 1.1, "3M"],
+        ["B", "EURUSD", "buy", "call", 1e6, 0, "3M"],
+    ]
+    write_csv(tmp_path / "market.csv", skewed())
+    write_csv(tmp_path / "trades.csv", trades)
+    shown = run("revalue", "market.csv", "trades.csv", "-o", "out.csv", "--report-ccy", "eur", status=1)
+    assert "Trades row 3 (B): Strike is 0" in shown
+    _, first, second = csv.reader((tmp_path / "out.csv").read_text().splitlines())
+    assert (float(first[1]), second[1]) == (good("FX_REVALUE", skewed(), trades, "EUR")[1][1], "#NUM!")
+
+
+def test_refusals(run, tmp_path):
+    run("new", "pricer")
+    assert "already exists" in run("new", "pricer", status=2)
+    assert "Choose one of" in run("new", "nothing", status=2)
+    assert "cannot be read" in run("recalc", "absent.xlsx", status=2)
+    assert "one of the inputs" in run("revalue", "pricer.xlsx", "pricer.xlsx", "-o", "pricer.xlsx", status=2)
+
+
+def test_the_public_names_are_listed():
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    for name in fxxl.__all__:
+        assert getattr(fxxl, name).__doc__
+        assert f"`fxxl.{name}" in page

@@ -1,0 +1,53 @@
+import pytest
+
+from fxxl.hosts.headless.recalc import recalculate
+from fxxl.hosts.templates import template_names, template_path
+from fxxl.xlsx.references import Area
+from fxxl.xlsx.workbook import Workbook
+from tests.support import good, nearly
+from workbooks.build import build
+
+
+def edited(name, **changes):
+    """A recalculated template. A key is sheet_cell."""
+    book = Workbook.open(template_path(name))
+    for key, value in changes.items():
+        sheet, cell = key.split("_")
+        book.sheet(sheet).set_constant(*Area.parse(cell)[:2], value)
+    return book, recalculate(book)
+
+
+def cell(book, sheet, reference):
+    return book.sheet(sheet).value(*Area.parse(reference)[:2])
+
+
+def labelled(book, sheet, label):
+    return next(row[1:8] for row in book.sheet(sheet).values(Area.parse("A:H")) if str(row[0]).startswith(label))
+
+
+@pytest.mark.parametrize("name", template_names())
+def test_the_shipped_file_is_what_the_code_builds(name):
+    shipped, built = Workbook.open(template_path(name)), build(name)
+    assert shipped.sheet_names == built.sheet_names
+    for title in shipped.sheet_names:
+        old, new = shipped.sheet(title), built.sheet(title)
+        assert [(r, c, f.text) for r, c, f in old.formulas()] == [(r, c, f.text) for r, c, f in new.formulas()]
+        if title != "Errors":
+            for stored, fresh in zip(old.values(old.used), new.values(old.used)):
+                assert stored == nearly(fresh, 1e-6), "run `python run.py generate`"
+
+
+def test_the_summary_says_when_a_trade_fails_or_is_left_out():
+    book, report = edited("revaluation", Trades_C7="EURCHF")
+    assert "has no EURCHF" in cell(book, "Summary", "C6")
+    assert any(finding.where.startswith("Results!") and "T002" in finding.what for finding in report.errors)
+    book, _ = edited("revaluation", Trades_C2010="EURUSD")
+    assert "left out" in cell(book, "Summary", "C6")
+
+
+def test_the_pricer_agrees_with_the_functions_even_with_a_leg_dropped():
+    book, report = edited("pricer", Pricer_B4="USDJPY", Pricer_C11=None, Pricer_D8="vanilla", Pricer_D10="call")
+    assert report.clean
+    market = book.values("Market")
+    put, call = good("FX_PRICE", market, [["put", "call"]], "6M", [["25P", "ATMF"]], "pips", "USDJPY")[0]
+    assert labelled(book, "Pricer", "JPY pips") == pytest.approx([put, "", call, "", "", "", put + call])

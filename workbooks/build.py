@@ -1,0 +1,39 @@
+"""Builds the templates, with their results stored so that they show before the add-in loads."""
+
+import io
+import sys
+from datetime import datetime
+from importlib import import_module
+from pathlib import Path
+
+import xlsxwriter
+
+from fxxl.hosts.headless.recalc import recalculate
+from fxxl.xlsx.workbook import Workbook
+
+TEMPLATES = ("revaluation", "pricer")
+
+
+def build(name: str) -> Workbook:
+    buffer = io.BytesIO()
+    options = {"in_memory": True, "default_format_properties": {"font_name": "Calibri", "font_size": 10}}
+    with xlsxwriter.Workbook(buffer, options) as draft:
+        draft.set_properties({"title": f"fxxl {name}", "created": datetime(2026, 1, 1)})  # the same bytes each time
+        draft.set_size(2600, 1500)
+        import_module(f"workbooks.{name}").build(draft)
+    book = Workbook(buffer.getvalue(), f"{name}.xlsx")
+    # Excel recalculates a file from an older version on opening, which without the add-in shows only #NAME?.
+    settings = book.root.find("{*}calcPr")
+    settings.attrib.clear()
+    settings.set("calcId", "191029")
+    book.store_names()
+    report = recalculate(book)
+    if not report.clean or report.warnings:
+        raise RuntimeError(f"{name}.xlsx does not recalculate cleanly: {report}")
+    return book
+
+
+if __name__ == "__main__":
+    for template in sys.argv[1:] or TEMPLATES:
+        Path(__file__).with_name(f"{template}.xlsx").write_bytes(build(template).to_bytes())
+        print(f"Built {template}.xlsx")

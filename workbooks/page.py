@@ -1,0 +1,149 @@
+"""The look that every template shares."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import xlsxwriter
+
+from fxxl.xlsx.references import Area, on_sheet
+
+NAVY, GREY, LINE = "#1F3A5F", "#5F6B7A", "#D0D7E0"
+SERIES_COLOURS = (NAVY, "#D9730D", "#2A9D8F", "#9B5DE5", "#C0392B", "#7F8C8D")
+
+AMOUNT = "#,##0;[Red]-#,##0;0"
+VOL = "0.00%"
+RATE = "[<20]0.00000;0.000"
+DATE = "dd-mmm-yy"
+
+_LOOKS: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "title": {"bold": True, "font_size": 15, "font_color": NAVY},
+    "heading": {"bold": True, "font_size": 11, "font_color": NAVY},
+    "note": {"font_color": GREY},
+    "label": {"bold": True},
+    "header": {"bold": True, "font_color": "white", "bg_color": NAVY},
+    "input": {"font_color": "#0B3DDB", "bg_color": "#FFFDF2", "border": 1, "border_color": "#E9E5D0"},
+}
+
+
+def area(reference: str) -> Area:
+    parsed = Area.parse(reference)
+    assert parsed is not None, reference
+    return parsed
+
+
+def _corners(cells: Area) -> tuple[int, int, int, int]:
+    """xlsxwriter counts from zero."""
+    return cells.top - 1, cells.left - 1, cells.bottom - 1, cells.right - 1
+
+
+class Page:
+    """A worksheet. A number format of None is for text, which sits left; numbers sit right."""
+
+    def __init__(self, book: xlsxwriter.Workbook, name: str, title: str, note: str, widths: Sequence[float]) -> None:
+        self.book, self.name = book, name
+        self.sheet = book.add_worksheet(name)
+        self._formats: dict[str, Any] = {}
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_landscape()
+        self.sheet.set_paper(9)
+        self.sheet.set_margins(0.4, 0.4, 0.4, 0.4)
+        self.sheet.fit_to_pages(1, 0)
+        for column, width in enumerate(widths):
+            self.sheet.set_column(column, column, width)
+        self.sheet.set_row(0, 24)
+        self.put("A1", title, "title")
+        self.put("A2", note, "note")
+
+    def format(self, look: str = "plain", number: str | None = None, **more: Any) -> Any:
+        properties = _LOOKS[look] | ({"num_format": number, "align": "right"} if number else {}) | more
+        if look not in ("title", "note", "heading", "label") and "align" not in properties:
+            properties |= {"align": "left", "indent": 1}
+        key = repr(properties)
+        if key not in self._formats:
+            self._formats[key] = self.book.add_format(properties)
+        return self._formats[key]
+
+    def put(self, at: str, value: Any, look: str = "plain", number: str | None = None, **more: Any) -> None:
+        self._write(*area(at)[:2], value, self.format(look, number, **more))
+
+    def _write(self, row: int, column: int, value: Any, cell_format: Any) -> None:
+        if isinstance(value, date):
+            self.sheet.write_datetime(row - 1, column - 1, value, cell_format)
+        else:
+            self.sheet.write(row - 1, column - 1, value, cell_format)
+
+    def rows(self, at: str, rows: Sequence[Sequence[Any]], numbers: Sequence[str | None], look: str = "plain") -> None:
+        corner = area(at)
+        formats = [self.format(look, number) for number in numbers]
+        for down, row in enumerate(rows):
+            for across, cell_format in enumerate(formats):
+                self._write(
+                    corner.top + down, corner.left + across, row[across] if across < len(row) else None, cell_format
+                )
+
+    def header(self, at: str, columns: dict[str, str | None]) -> None:
+        self.rows(at, [list(columns)], [number and "General" for number in columns.values()], "header")
+
+    def input_table(
+        self, name: str, at: str, columns: dict[str, str | None], rows: Sequence[Sequence[Any]], room: int
+    ) -> Area:
+        """A named table for the user to fill, with `room` rows under its header."""
+        corner = area(at)
+        self.header(at, columns)
+        body = Area.sized(corner.top + 1, corner.left, room, len(columns))
+        self.rows(str(body), [*rows, *[()] * (room - len(rows))], list(columns.values()), "input")
+        self.define(name, body._replace(top=corner.top))
+        return body
+
+    def result_area(
+        self, at: str, height: int, numbers: Sequence[str | None], *, header: bool = True, formula: str = ""
+    ) -> Area:
+        """Cells for a macro to fill, or for a fixed-size array formula, which every host can show."""
+        whole = Area.sized(*area(at)[:2], height, len(numbers))
+        body = [self.format("plain", number) for number in numbers]
+        top = [self.format("header", number and "General") for number in numbers] if header else body
+        for row, column in whole.cells():
+            cell_format = (top if row == whole.top else body)[column - whole.left]
+            if formula and (row, column) == whole[:2]:
+                self.sheet.write_array_formula(*_corners(whole), f"{{{formula}}}", cell_format)
+            else:
+                self._write(row, column, 0 if formula else None, cell_format)
+        return whole
+
+    def array(self, at: str, formula: str, height: int, numbers: Sequence[str | None], *, header: bool = True) -> Area:
+        return self.result_area(at, height, numbers, header=header, formula=formula)
+
+    def define(self, name: str, cells: Area | str) -> None:
+        whole = area(cells) if isinstance(cells, str) else cells
+        self.book.define_name(name, "=" + on_sheet(self.name, whole.absolute))
+
+    def setting(self, at: str, label: str, name: str, value: Any, number: str | None = None, span: int = 1) -> Area:
+        """A label, and `span` columns to its right a named input cell."""
+        corner = area(at)
+        cell = Area.sized(corner.top, corner.left + span, 1, 1)
+        self.put(at, label, "label")
+        self.put(str(cell), value, "input", number)
+        self.define(name, cell)
+        return cell
+
+    def offer(self, cells: Area | str, choices: Sequence[str]) -> None:
+        """A drop-down list that does not forbid other spellings."""
+        whole = area(cells) if isinstance(cells, str) else cells
+        self.sheet.data_validation(*_corners(whole), {"validate": "list", "source": list(choices), "show_error": False})
+
+    def highlight(self, cells: Area | str, condition: str, **properties: Any) -> None:
+        whole = area(cells) if isinstance(cells, str) else cells
+        rule = {"type": "formula", "criteria": condition, "format": self.book.add_format(properties)}
+        self.sheet.conditional_format(*_corners(whole), rule)
+
+    def warn(self, cells: Area | str, condition: str) -> None:
+        self.highlight(cells, condition, font_color="#9C0006", bg_color="#FDE2E2")
+
+    def reference(self, cells: Area | str) -> str:
+        return "=" + on_sheet(self.name, (area(cells) if isinstance(cells, str) else cells).absolute)
+
+
+def column_of(table: Area, position: int) -> Area:
+    return table._replace(left=table.left + position, right=table.left + position)

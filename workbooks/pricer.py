@@ -1,0 +1,207 @@
+"""pricer.xlsx: a structure of up to six legs on one pair."""
+
+import xlsxwriter
+
+from fxxl.xlsx.references import column_letters
+from workbooks import market_page
+from workbooks.charts import add_chart
+from workbooks.page import AMOUNT, DATE, RATE, VOL, Page
+
+_LEGS = "BCDEFG"  # their columns
+_PAYOFF_POINTS = 61
+
+# The rows of the Pricer sheet, from the top of each block.
+_INPUTS = {
+    "Product": None,
+    "Side": None,
+    "Type": None,
+    "Notional": AMOUNT,
+    "Expiry": DATE,
+    "Strike": RATE,
+    "Vol override": VOL,
+}
+_FIRST_INPUT = 8
+_ROW = {name: _FIRST_INPUT + index for index, name in enumerate(_INPUTS)}
+_MEASURES = (
+    "Expiry",
+    "Delivery",
+    "Forward",
+    "Vol",
+    "Value",
+    "Delta",
+    "Delta PA",
+    "Gamma",
+    "Vega",
+    "Theta",
+    "Vanna",
+    "Volga",
+    "Status",
+)
+_SAMPLE = (
+    ("vanilla", "buy", "put", 10e6, "6M", "25P"),
+    ("vanilla", "sell", "call", 10e6, "6M", 1.22),
+    ("forward", "buy", None, 10e6, "6M", "ATMF"),
+)
+
+
+def build(book: xlsxwriter.Workbook) -> None:
+    note = (
+        "Priced on the illustrative quotes of the Market sheet. Blue cells are inputs; "
+        "clear a leg's Notional to drop it."
+    )
+    page = Page(book, "Pricer", "FX option pricer", note, [31, *[13] * 7, 2, 76])
+    market_page.add_market(book)
+    work = Page(book, "Workings", "Workings", "Each leg as a one-trade book, and the payoff chart's data.", [13] * 36)
+    market_page.add_errors(book)
+    _inputs(page)
+    for leg in range(len(_LEGS)):
+        _leg_workings(work, leg)
+    last = _outputs(page)
+    _payoff(page, work, last)
+
+
+def _inputs(page: Page) -> None:
+    page.setting("A4", "Pair", "Pair", "EURUSD")
+    page.put("A5", "Spot", "label")
+    page.put("B5", '=FX_MARKET_STRIKE(Market,"1M","ATMS",Pair)', "plain", RATE)
+    page.define("Spot", "B5")
+    for at, label, name, row in (
+        ("D4", "Base", "BaseCcy", 3),
+        ("D5", "Quote", "QuoteCcy", 4),
+        ("F4", "Pip", "Pip", 5),
+        ("F5", "Delta", "DeltaType", 8),
+    ):
+        cell = f"{chr(ord(at[0]) + 1)}{at[1:]}"
+        page.put(at, label, "label", align="right")
+        page.put(cell, f"=INDEX(FX_CONVENTIONS(Pair),{row},2)")
+        page.define(name, cell)
+    page.header("A7", {"Structure": None} | {f"Leg {n}": "General" for n in range(1, 7)} | {"Total": "General"})
+    hints = {
+        "Notional": "Notional (base currency)",
+        "Expiry": "Expiry (tenor or date)",
+        "Strike": "Strike (rate, ATM, ATMF, 25P)",
+    }
+    for index, (name, number) in enumerate(_INPUTS.items()):
+        page.put(f"A{_ROW[name]}", hints.get(name, name))
+        values = [leg[index] if index < len(leg) else None for leg in _SAMPLE]
+        page.rows(f"B{_ROW[name]}", [values], [number or "General"] * len(_LEGS), "input")
+    for name, choices in (("Product", ["vanilla", "forward"]), ("Side", ["buy", "sell"]), ("Type", ["call", "put"])):
+        page.offer(f"B{_ROW[name]}:G{_ROW[name]}", choices)
+
+
+def _given(leg: int, name: str) -> str:
+    return f"Pricer!${_LEGS[leg]}${_ROW[name]}"
+
+
+def _working(leg: int, name: str, *, measure: bool = False) -> str:
+    """A leg has a header row and a value row: its trade, and then what FX_REVALUE makes of it."""
+    column = len(_INPUTS) + 3 + _MEASURES.index(name) if measure else 2 + list(_INPUTS).index(name)
+    return f"Workings!${column_letters(column)}${5 + 2 * leg}"
+
+
+def _if_used(leg: int, formula: str) -> str:
+    return f'=IF({_given(leg, "Notional")}="","",{formula})'
+
+
+def _leg_workings(work: Page, leg: int) -> None:
+    top = 4 + 2 * leg
+    work.header(f"A{top}", {"Pair": None, **_INPUTS})
+    cells = {name: f'IF({_given(leg, name)}="","",{_given(leg, name)})' for name in _INPUTS}
+    strike = _given(leg, "Strike")
+    cells["Strike"] = f'IF({strike}="","",FX_MARKET_STRIKE(Market,{_given(leg, "Expiry")},{strike},Pair))'
+    work.rows(f"A{top + 1}", [[_if_used(leg, cell) for cell in ("Pair", *cells.values())]], [None, *_INPUTS.values()])
+    trade = f"A{top}:{column_letters(len(_INPUTS) + 1)}{top + 1}"
+    formula = _if_used(leg, f'FX_REVALUE(Market,{trade},QuoteCcy,"{",".join(_MEASURES)}")')
+    numbers = [DATE, DATE, RATE, VOL, *[AMOUNT] * (len(_MEASURES) - 5), None]
+    work.array(f"{column_letters(len(_INPUTS) + 3)}{top}", formula, 2, numbers)
+
+
+def _outputs(page: Page) -> int:
+    """Gives the last row written."""
+    first = _FIRST_INPUT + len(_INPUTS) + 1
+    # Label, format, the leg's formula in terms of its measures, and the total's ("sum" adds the legs).
+    lines = (
+        ("Terms", None, "", ""),
+        ("Expiry date", DATE, "{Expiry}", ""),
+        ("Delivery date", DATE, "{Delivery}", ""),
+        ("Forward", RATE, "{Forward}", ""),
+        ("Strike", RATE, "{strike}", ""),
+        ("Volatility", VOL, "{Vol}", ""),
+        ("Premium (positive is paid)", None, "", ""),
+        ("=QuoteCcy", AMOUNT, "{Value}", "sum"),
+        ("=BaseCcy", AMOUNT, "{Value}/Spot", "sum"),
+        ('=QuoteCcy&" pips (total: on leg 1)"', "0.00;[Red]-0.00", "{Value}/{size}/Pip", "H{premium}/{first}/Pip"),
+        (
+            '="% of "&BaseCcy&" (total: on leg 1)"',
+            "0.000%;[Red]-0.000%",
+            "{Value}/{size}/Spot",
+            "H{premium}/{first}/Spot",
+        ),
+        ("Risk", None, "", ""),
+        ("Spot delta, % of notional", "0.0%;[Red]-0.0%", "{Delta}/{size}", "H{delta}/{first}"),
+        ('="Spot delta, "&BaseCcy', AMOUNT, "{Delta}", "sum"),
+        ('="Delta net of premium, "&BaseCcy', AMOUNT, "{Delta PA}", "sum"),
+        ('="Gamma per 1%, "&BaseCcy', AMOUNT, "{Gamma}", "sum"),
+        ('="Vega per vol point, "&QuoteCcy', AMOUNT, "{Vega}", "sum"),
+        ('="Theta per day, "&QuoteCcy', AMOUNT, "{Theta}", "sum"),
+        ('="Vanna (vega per 1%), "&QuoteCcy', AMOUNT, "{Vanna}", "sum"),
+        ('="Volga (vega per point), "&QuoteCcy', AMOUNT, "{Volga}", "sum"),
+    )
+    first_size = f"$B${_ROW['Notional']}"
+    page.define("Premium", f"H{first + 7}")
+    for row, (label, number, formula, total) in enumerate(lines, first):
+        if number is None:
+            page.rows(f"A{row}", [[label]], [None] * 8, "header")
+            continue
+        page.put(f"A{row}", label)
+        for leg, letter in enumerate(_LEGS):
+            parts = {name: _working(leg, name, measure=True) for name in _MEASURES}
+            parts |= {"strike": _working(leg, "Strike"), "size": f"{letter}${_ROW['Notional']}"}
+            page.put(f"{letter}{row}", _if_used(leg, formula.format_map(parts)), "plain", number)
+        if total == "sum":
+            page.put(f"H{row}", f"=SUM(B{row}:G{row})", "label", number)
+        elif total:
+            page.put(
+                f"H{row}",
+                _if_used(0, total.format(premium=first + 7, delta=first + 13, first=first_size)),
+                "label",
+                number,
+            )
+    row = first + len(lines) + 1
+    statuses = [_working(leg, "Status", measure=True) for leg in range(len(_LEGS))]
+    reasons = "&".join(f'IF(OR({s}="",{s}="OK"),"","Leg {leg + 1}: "&{s}&" ")' for leg, s in enumerate(statuses))
+    page.put(
+        f"A{row}", f'=IFERROR({reasons},"A leg cannot be priced: see the Errors sheet.")', "label", font_color="#9C0006"
+    )
+    return row
+
+
+def _payoff(page: Page, work: Page, last_row: int) -> None:
+    page.setting(f"A{last_row + 1}", "Chart range, either side of spot", "ChartRange", 0.09, "0%")
+    top = 5 + 2 * len(_LEGS)
+    work.header(f"A{top}", {"Spot at expiry": "General", "Profit": "General"})
+    for point in range(_PAYOFF_POINTS):
+        row = top + 1 + point
+        legs = []
+        for leg in range(len(_LEGS)):
+            product, side, kind, size, strike = (
+                _working(leg, n) for n in ("Product", "Side", "Type", "Notional", "Strike")
+            )
+            gain = f'IF(LEFT({product})="f",A{row}-{strike},MAX(IF(LEFT({kind})="c",1,-1)*(A{row}-{strike}),0))'
+            legs.append(f'IF({size}="",0,IF(LEFT({side})="s",-1,1)*{size}*{gain})')
+        spot = f"=Spot*(1+ChartRange*{2 * point - _PAYOFF_POINTS + 1}/{_PAYOFF_POINTS - 1})"
+        work.rows(f"A{row}", [[spot, "=" + "+".join(legs) + "-Premium"]], [RATE, AMOUNT])
+    span = f"{top + 1}:{{}}{top + _PAYOFF_POINTS}"
+    add_chart(
+        page,
+        "J7",
+        "Profit at expiry, after premium, in quote currency",
+        work.reference("A" + span.format("A")),
+        [("Profit", work.reference("B" + span.format("B")))],
+        y_format="#,##0",
+        x_format="[<20]0.000;0.0",
+        x_title="Spot, as if every leg expired on one day",
+        size=(510, 360),
+        markers=False,
+        label_every=10,
+    )
