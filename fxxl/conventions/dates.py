@@ -18,6 +18,7 @@ class DateRules:
     """The date rules of one pair. Extra holidays close every centre."""
 
     def __init__(self, pair: Pair, holidays: frozenset[date]) -> None:
+        self.dates = lru_cache(maxsize=8192)(self._dates)  # a book asks for the same few at every tick
         self._lag = pair.spot_lag
         self._settlement = Calendar((*pair.currencies, "USD"), holidays)
         self._both = Calendar(pair.currencies, holidays)
@@ -34,7 +35,7 @@ class DateRules:
         earliest = max([calendar.advance(trade_date, self._lag) for calendar in self._counted])
         return self._settlement.following(earliest)
 
-    def dates(self, today: date, expiry: Tenor | date) -> tuple[date, date]:
+    def _dates(self, today: date, expiry: Tenor | date) -> tuple[date, date]:
         """Expiry and delivery, for a tenor or for an expiry date."""
         if isinstance(expiry, Tenor) and expiry.months:
             delivery = self._add_months(self.spot(today), expiry.months)
@@ -74,7 +75,7 @@ class DateRules:
                 matches.append(day)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=128)
 def date_rules(pair: Pair, holidays: frozenset[date] = frozenset()) -> DateRules:
     return DateRules(pair, holidays)
 

@@ -1,8 +1,8 @@
 """The names that traders give to strikes (25C) and to quotes (RR25)."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 _DELTA = r"(?P<delta>\d{1,2}(?:\.\d+)?)(?:D|DELTA|Δ)?"
 _WORDS = {
@@ -18,8 +18,7 @@ _AT_THE_MONEY = {"ATM": "ATM", "ATMVOL": "ATM", "ATMF": "ATMF", "ATMFWD": "ATMF"
 STRIKE_KINDS = frozenset(["ATM", "ATMF", "ATMS", "C", "P"])
 
 
-@dataclass(frozen=True, slots=True)
-class Label:
+class Label(NamedTuple):
     """ATM, ATMF or ATMS (spot); or C, P, RR, BF, MS (broker butterfly) or SF (smile fly) at a delta."""
 
     kind: str

@@ -1,5 +1,6 @@
 """Calls a worksheet function on cells: reads the arguments, broadcasts, and turns failures into errors."""
 
+import gc
 import math
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -28,6 +29,9 @@ def call(name: str, *args: Any) -> Any:
     """
     name = str(name).strip().upper()
     token = error_log.running.set(name)
+    # Results are many small lists with no cycles, which the collector would scan again and again.
+    collecting = gc.isenabled()
+    gc.disable()
     try:
         if name not in FUNCTIONS:
             raise InputError(f"There is no function {name}. Check its spelling, or upgrade fxxl.")
@@ -36,6 +40,8 @@ def call(name: str, *args: Any) -> Any:
         return _as_cell_error(error)
     finally:
         error_log.running.reset(token)
+        if collecting:
+            gc.enable()
 
 
 def _as_cell_error(error: Exception) -> CellError:

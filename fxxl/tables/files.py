@@ -54,7 +54,7 @@ def _stored_values(book: Workbook, name: str, area: Area | None) -> Rows:
 def _decode(content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16", errors="replace")
-    if b"\0" in content[:200]:
+    if content[:200].count(0) > len(content[:200]) // 3:
         return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", errors="replace")
     try:
         return content.decode("utf-8-sig")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import chain
 
 from fxxl.errors import InputError
 from fxxl.tables.cells import Cell, Rows, is_blank, is_number, squeeze
@@ -66,9 +66,13 @@ def _add(table: Table, title: str, key: Hashable, header: str, column: Sequence[
 def _body(rows: Rows, first: int, positions: list[int]) -> tuple[Sequence[int], list[Sequence[Cell]]]:
     """The wanted columns, less the rows that are blank in all of them."""
     body = rows[first:]
-    everything = list(zip_longest(*body))
-    columns = [everything[p] if p < len(everything) else (None,) * len(body) for p in positions]
-    blank: Sequence[int] = range(len(body))
+    width = max([positions[-1] + 1, *map(len, body)])
+    if min(map(len, body), default=width) < width:
+        body = [[*row, *[None] * (width - len(row))] for row in body]
+    cells = tuple(chain.from_iterable(body))
+    columns = [cells[position::width] for position in positions]
+    has_full_column = any(set(map(type, column)) == {float} for column in columns if column and is_number(column[0]))
+    blank: Sequence[int] = () if has_full_column else range(len(body))
     for column in columns:
         blank = [i for i in blank if is_blank(column[i])]
     if not blank:

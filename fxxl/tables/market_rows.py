@@ -41,7 +41,8 @@ class PairReader:
         self._spot: float | None = None
         keys = dict.fromkeys(key.of if isinstance(key, Side) else key for key in table.columns)
         self._numeric = [key for key in keys if isinstance(key, Label) or key in _CURES]
-        self._deltas = sorted({key.delta for key in keys if isinstance(key, Label) and key.delta})
+        deltas = sorted({key.delta for key in keys if isinstance(key, Label) and key.delta})
+        self._wing_labels = {delta: [Label(kind, delta) for kind in ("RR", "BF", "C", "P")] for delta in deltas}
 
     def read(self, today: date, indices: Sequence[int]) -> PairQuotes:
         rows = []
@@ -140,8 +141,8 @@ class PairReader:
     def _wings(self, values: dict[Any, float]) -> tuple[tuple[WingQuote, ...], bool]:
         """The row's wings, and whether they came as call and put vols."""
         wings, styles = [], set()
-        for delta in self._deltas:
-            given = {kind: values[label] for kind in ("RR", "BF", "C", "P") if (label := Label(kind, delta)) in values}
+        for delta, labels in self._wing_labels.items():
+            given = {label.kind: values[label] for label in labels if label in values}
             if not given:
                 continue
             if ATM not in values:
@@ -153,7 +154,7 @@ class PairReader:
                     _check_quoted_vol(str(Label(kind, delta)), vol)
                 wings.append(WingQuote(delta, given["C"] - given["P"], (given["C"] + given["P"]) / 2 - values[ATM]))
             else:
-                rr, bf, call, put = (Label(kind, delta) for kind in ("RR", "BF", "C", "P"))
+                rr, bf, call, put = labels
                 held = " and ".join(str(Label(kind, delta)) for kind in given)
                 raise InputError(f"it has {held}. Enter {rr} with {bf}, or {call} with {put}, or none of them.")
             if delta >= 0.5:
