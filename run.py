@@ -1,7 +1,9 @@
 """Runs fxxl from a checkout, in a virtual environment that it makes beside this file.
 
     python run.py demo         revalue the sample book and save the workbook
+    python run.py install      install the Excel add-in (with --calc, the LibreOffice extension)
     python run.py test         run the tests (further arguments go to pytest)
+    python run.py test-windows start the real COM server through the real DLL, natively or under Wine
     python run.py check        ruff, mypy and import-linter
     python run.py bench        the speed and memory targets
     python run.py generate     rebuild the templates and the function reference
@@ -24,6 +26,7 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 TASKS = {
     "test": [["pytest"]],
     "check": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["tools.lint_imports"]],
+    "test-windows": [["tools.windows_test"]],
     "bench": [["benchmarks"]],
     "generate": [["workbooks.build"], ["tools.function_reference"]],
 }
@@ -57,7 +60,8 @@ def main(arguments: "list[str]") -> int:
     task = TASKS.get(arguments[0])
     prepare(development=task is not None)
     if task is None:
-        return subprocess.call([PYTHON, "-m", "fxxl", *arguments])
+        group = ["addin"] if arguments[0] in ("install", "uninstall") else []
+        return subprocess.call([PYTHON, "-m", "fxxl", *group, *arguments])
     for module in task:
         if status := subprocess.call([PYTHON, "-m", *module, *arguments[1:]], cwd=ROOT):
             return status

@@ -1,9 +1,23 @@
-"""Where the files that ship with fxxl are, in a wheel or in a checkout."""
+"""Where fxxl's own files are: those that ship with it, and those that it keeps for the user."""
 
+import os
 from pathlib import Path
+
+import platformdirs
 
 _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 
 ADDIN = _ROOT / "addin"
 WORKBOOKS = _ROOT / "workbooks"
+
+
+def cache_folder() -> Path:
+    """For what can be made again. The install folder may be read-only."""
+    return Path(os.environ.get("FXXL_CACHE") or platformdirs.user_cache_dir("fxxl", appauthor=False))
+
+
+def user_folder() -> Path:
+    """The cache folder, made if need be, for the help page and logs."""
+    cache_folder().mkdir(parents=True, exist_ok=True)
+    return cache_folder()

@@ -1,6 +1,7 @@
 """Every worksheet function as an xlwings UDF.
 
 With the stock xlwings add-in, enter `fxxl.udfs` under UDF Modules and press Import Functions.
+Its wrappers cannot give error values, so a failure is text that starts with the error's code.
 """
 
 from collections.abc import Callable
@@ -16,7 +17,7 @@ from fxxl.sheet.registry import FUNCTIONS, Function
 
 def _udf(function: Function) -> Callable[..., Any]:
     def udf(*arguments: Any) -> Any:
-        return to_com(call(function.name, *map(from_com, arguments)))
+        return to_com(call(function.name, *map(from_com, arguments)), lambda error: f"{error.code} {error.reason}")
 
     parameters = [
         Parameter(

@@ -80,3 +80,14 @@ def test_the_public_names_are_listed():
     for name in fxxl.__all__:
         assert getattr(fxxl, name).__doc__
         assert f"`fxxl.{name}" in page
+
+
+def test_run_and_addin_build(run, tmp_path):
+    run("new", "revaluation")
+    before = (tmp_path / "revaluation.xlsx").read_bytes()
+    assert "Choose one of calibrate-surface" in run("run", "tidy", "revaluation.xlsx", status=2)
+    assert (tmp_path / "revaluation.xlsx").read_bytes() == before
+    assert "All 20 trades valued" in run("run", "snapshot", "revaluation.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "revaluation.xlsx")["History"]["C30"].value == "T020"
+    run("addin", "build")
+    assert (tmp_path / "fxxl.xlam").stat().st_size > 10_000

@@ -8,17 +8,21 @@ from pathlib import Path
 
 import xlsxwriter
 
+from fxxl.hosts.headless.macro_host import FileHost
 from fxxl.hosts.headless.recalc import recalculate
+from fxxl.sheet.macros import run_macro
 from fxxl.xlsx.workbook import Workbook
 
-TEMPLATES = ("revaluation", "pricer")
+# Each template, and the macros whose results it ships with.
+TEMPLATES = {"revaluation": ("calibrate-surface",), "pricer": (), "selftest": ()}
+_BUILT = datetime(2026, 9, 15, 17)  # fixed, so that the same code gives the same bytes
 
 
 def build(name: str) -> Workbook:
     buffer = io.BytesIO()
     options = {"in_memory": True, "default_format_properties": {"font_name": "Calibri", "font_size": 10}}
     with xlsxwriter.Workbook(buffer, options) as draft:
-        draft.set_properties({"title": f"fxxl {name}", "created": datetime(2026, 1, 1)})  # the same bytes each time
+        draft.set_properties({"title": f"fxxl {name}", "created": _BUILT})
         draft.set_size(2600, 1500)
         import_module(f"workbooks.{name}").build(draft)
     book = Workbook(buffer.getvalue(), f"{name}.xlsx")
@@ -28,6 +32,9 @@ def build(name: str) -> Workbook:
     settings.set("calcId", "191029")
     book.store_names()
     report = recalculate(book)
+    for macro in TEMPLATES[name]:
+        run_macro(macro, FileHost(book, lambda text, done: None), _BUILT)
+        report = recalculate(book)
     if not report.clean or report.warnings:
         raise RuntimeError(f"{name}.xlsx does not recalculate cleanly: {report}")
     return book

@@ -42,7 +42,7 @@ class Page:
     """A worksheet. A number format of None is for text, which sits left; numbers sit right."""
 
     def __init__(self, book: xlsxwriter.Workbook, name: str, title: str, note: str, widths: Sequence[float]) -> None:
-        self.book, self.name = book, name
+        self.book, self.name, self._widths = book, name, widths
         self.sheet = book.add_worksheet(name)
         self._formats: dict[str, Any] = {}
         self.sheet.hide_gridlines(2)
@@ -71,6 +71,8 @@ class Page:
     def _write(self, row: int, column: int, value: Any, cell_format: Any) -> None:
         if isinstance(value, date):
             self.sheet.write_datetime(row - 1, column - 1, value, cell_format)
+        elif isinstance(value, str) and value.startswith("="):
+            self.sheet.write_formula(row - 1, column - 1, str(value), cell_format)
         else:
             self.sheet.write(row - 1, column - 1, value, cell_format)
 
@@ -115,6 +117,13 @@ class Page:
     def array(self, at: str, formula: str, height: int, numbers: Sequence[str | None], *, header: bool = True) -> Area:
         return self.result_area(at, height, numbers, header=header, formula=formula)
 
+    def output(self, name: str, at: str, numbers: Sequence[str | None]) -> None:
+        """A header row for a macro's table, which grows down from it. Whole columns carry the formats."""
+        top = self.result_area(at, 1, numbers)
+        for column, number in enumerate(numbers, top.left - 1):
+            self.sheet.set_column(column, column, self._widths[column], self.format("plain", number))
+        self.define(name, top)
+
     def define(self, name: str, cells: Area | str) -> None:
         whole = area(cells) if isinstance(cells, str) else cells
         self.book.define_name(name, "=" + on_sheet(self.name, whole.absolute))
@@ -147,3 +156,8 @@ class Page:
 
 def column_of(table: Area, position: int) -> Area:
     return table._replace(left=table.left + position, right=table.left + position)
+
+
+def is_problem(status: str) -> str:
+    """Calc compares the text in an add-in's result wrongly until it is joined to other text, so all such tests do."""
+    return f'=AND({status}&""<>"",{status}&""<>"OK",{status}&""<>"Status")'

@@ -169,7 +169,7 @@ def _outputs(page: Page) -> int:
             )
     row = first + len(lines) + 1
     statuses = [_working(leg, "Status", measure=True) for leg in range(len(_LEGS))]
-    reasons = "&".join(f'IF(OR({s}="",{s}="OK"),"","Leg {leg + 1}: "&{s}&" ")' for leg, s in enumerate(statuses))
+    reasons = "&".join(f'IF(OR({s}&""="",{s}&""="OK"),"","Leg {leg + 1}: "&{s}&" ")' for leg, s in enumerate(statuses))
     page.put(
         f"A{row}", f'=IFERROR({reasons},"A leg cannot be priced: see the Errors sheet.")', "label", font_color="#9C0006"
     )

@@ -4,13 +4,15 @@ import xlsxwriter
 
 from workbooks import market_page
 from workbooks.charts import add_chart
-from workbooks.page import AMOUNT, DATE, RATE, VOL, Page, column_of
+from workbooks.page import AMOUNT, DATE, RATE, VOL, Page, column_of, is_problem
 from workbooks.sample_book import trade_rows
+from workbooks.stamp import add_stamp
 
 TRADES_ROOM = 2000
 _PAIRS_ROOM = 30
 _TENORS_ROOM = 20
 _DELTAS = ("5P", "10P", "15P", "25P", "35P", "ATM", "35C", "25C", "15C", "10C", "5C")
+_PILLAR_FORMATS = (None, DATE, DATE, "0", RATE, VOL, VOL, None, None, *[VOL] * 5, *[RATE] * 5)
 _TERM = ("1W", "2W", "1M", "2M", "3M", "6M", "9M", "1Y", "18M", "2Y")
 
 
@@ -20,6 +22,8 @@ def build(book: xlsxwriter.Workbook) -> None:
     _trades(book)
     _results(book)
     _surface(book, summary)
+    _calibration(book)
+    _history(book)
     market_page.add_errors(book)
 
 
@@ -35,11 +39,9 @@ def _summary(book: xlsxwriter.Workbook) -> Page:
         "COUNTA(Trades!$C$6:$C$50000)+COUNTA(Market!$D$6:$D$50000)+2-COUNTA(INDEX(Trades,0,"
         "3))-COUNTA(INDEX(Market,0,4))"
     )
-    failed = (
-        'IFERROR(INDEX(Totals,MATCH("Total",INDEX(Totals,0,1),0),8),"Nothing could be valued: see the Errors sheet.")'
-    )
+    failed = 'IFERROR(INDEX(Totals,COUNT(INDEX(Totals,0,2))+1,8),"Nothing could be valued: see the Errors sheet.")'
     page.put("C6", f'=IF({outside}>0,"Rows lie below the shaded area of Market or Trades, and are left out.",{failed})')
-    page.warn("C6:H6", '=$C$6<>"OK"')
+    page.warn("C6:H6", '=$C$6&""<>"OK"')
     page.put("A8", "Totals by pair", "heading")
     page.put(
         "A9",
@@ -54,8 +56,8 @@ def _summary(book: xlsxwriter.Workbook) -> Page:
         "A10", f"=FX_TOTALS(Market,Trades,ReportCcy,{height})", height, [None, "#,##0", *[AMOUNT] * 5, None]
     )
     page.define("Totals", totals)
-    page.highlight(totals, '=$A10="Total"', bold=True, top=1)
-    page.warn(column_of(totals, 7), '=AND($H10<>"",$H10<>"OK",$H10<>"Status")')
+    page.highlight(totals, '=$A10&""="Total"', bold=True, top=1)
+    page.warn(column_of(totals, 7), is_problem("$H10"))
     page.setting("J4", "Pair to chart", "ChartPair", "EURUSD")
     return page
 
@@ -101,9 +103,9 @@ def _surface(book: xlsxwriter.Workbook, summary: Page) -> None:
     page = Page(
         book, "Surface", '=ChartPair&" surface"', note, [9, 11, 11, 9, 11, 9, 10, 10, 11, *[9] * 5, *[11] * 5, 50]
     )
-    numbers = [None, DATE, DATE, "0", RATE, VOL, VOL, None, None, *[VOL] * 5, *[RATE] * 5, None]
+    numbers = [*_PILLAR_FORMATS, None]
     pillars = page.array("A4", f"=FX_SURFACE(Market,ChartPair,{_TENORS_ROOM + 1})", _TENORS_ROOM + 1, numbers)
-    page.warn(column_of(pillars, 19), '=AND($T4<>"",$T4<>"OK",$T4<>"Status")')
+    page.warn(column_of(pillars, 19), is_problem("$T4"))
 
     page.put("A27", "Smile: vol over ATM", "heading")
     page.put("A28", "Delta", "header")
@@ -121,3 +123,27 @@ def _surface(book: xlsxwriter.Workbook, summary: Page) -> None:
     term = page.array("G29", "=FX_QUOTE(Market,F29:F38,G28:I28,ChartPair)", len(_TERM), [VOL] * 3, header=False)
     series = [(page.reference("G28"), page.reference(column_of(term, 0)))]
     add_chart(summary, "J20", "ATM term structure", page.reference("F29:F38"), series)
+
+
+def _calibration(book: xlsxwriter.Workbook) -> None:
+    note = (
+        "Every pair's pillars as the macro last wrote them. Error is the worst quote's repriced value less the quote."
+    )
+    widths = [10, 14, 11, 11, 7, 11, 8, 10, 10, 11, *[9] * 5, *[11] * 5, 13, 10, 50]
+    page = Page(book, "Calibration", "Calibration", note, widths)
+    add_stamp(page, "A4", "calibrate-surface")
+    page.output("Pillars", "A10", [None, *_PILLAR_FORMATS, None, "0.000%", None])
+    page.warn("A11:W500", is_problem("$W11"))
+    page.sheet.freeze_panes(10, 2)
+
+
+def _history(book: xlsxwriter.Workbook) -> None:
+    note = "Each snapshot's trade values. A second snapshot of one date replaces the first."
+    page = Page(book, "History", "History of values", note, [11, 14, 12, 10, 10, 14, 14, 13, 12, 12, 9, 10])
+    add_stamp(page, "A4", "snapshot")
+    page.output("ValueHistory", "A10", [DATE, None, None, None, None, *[AMOUNT] * 5, VOL, None])
+    page.sheet.freeze_panes(10, 0)
+    note = "Each snapshot's quotes. The range MarketHistory is itself a market table of many dates."
+    page = Page(book, "Market history", "History of the market", note, [11, 10, 11, 9, 11, 9, 13, *[10] * 5, 11, 12])
+    page.output("MarketHistory", "A4", [DATE, None, RATE, None, RATE, *["0.000"] * 7, None, None])
+    page.sheet.freeze_panes(4, 0)

@@ -9,12 +9,14 @@ from typing import Annotated
 
 import typer
 
-from fxxl.cli import books
+from fxxl.cli import books, setup
 from fxxl.errors import FxxlError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (books.demo, books.new, books.recalc, books.revalue):
+for command in (books.demo, books.new, books.recalc, books.revalue, books.run, setup.doctor):
     app.command()(command)
+app.command("open")(setup.open_book)
+app.add_typer(setup.addin, name="addin")
 
 
 def _show_version(wanted: bool) -> None:

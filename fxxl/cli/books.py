@@ -57,6 +57,25 @@ def recalc(book: Book, output: SaveAs = None) -> None:
     raise typer.Exit(0 if report.clean else 1)
 
 
+def run(
+    macro: Annotated[str, typer.Argument(help="Such as calibrate-surface or snapshot.")],
+    book: Book,
+    output: SaveAs = None,
+) -> None:
+    """Run a macro on a workbook with no Office installed."""
+    from fxxl.hosts.headless.macro_host import run_in_workbook
+    from fxxl.xlsx.workbook import Workbook
+
+    opened = Workbook.open(book)
+    with show.progress() as advance:
+        outcome, report = run_in_workbook(macro, opened, advance)
+    save_atomically(output or book, opened.to_bytes())
+    print(outcome.quality)
+    show.report(report)
+    print(f"Saved {output or book}")
+    raise typer.Exit(0 if outcome.sound and report.clean else 1)
+
+
 def revalue(
     market: Annotated[Path, typer.Argument(help="The market table, as CSV or xlsx.")],
     trades: Annotated[Path, typer.Argument(help="The trades, as CSV or xlsx.")],

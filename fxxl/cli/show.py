@@ -1,10 +1,13 @@
 """Prints tables and reports."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
+from rich.markup import escape
+from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
@@ -48,3 +51,12 @@ def report(found: "Report") -> None:
         ("Warnings", found.warnings),
     ):
         listing(title, [f"{finding.where}: {finding.what}" for finding in findings])
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, float], None]]:
+    """A bar on a terminal; nothing in a log."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=1.0)
+        yield lambda text, done: bar.update(task, description=escape(text), completed=done)

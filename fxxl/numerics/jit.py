@@ -1,7 +1,6 @@
 """numba decorators with one set of options and a disk cache that cannot go stale."""
 
 import hashlib
-import os
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -9,18 +8,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.extending import is_jitted
+
+from fxxl.resources import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-add only: the other fast-math flags would drop the NaN checks.
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
-
-
-def cache_folder() -> Path:
-    """Where compiled kernels are kept. The install folder may be read-only."""
-    return Path(os.environ.get("FXXL_CACHE") or platformdirs.user_cache_dir("fxxl", appauthor=False))
 
 
 @cache

@@ -56,6 +56,7 @@ Strike = Annotated[float | Label, Reads(_read_strike)]
 Quote = Annotated[Label, Reads(_read_quote)]
 
 Holidays = Annotated[frozenset[date], Reads(_read_holidays, whole_range=True)]
+Cells = Annotated[Rows, Reads(lambda rows, name: rows, whole_range=True)]
 Names = Annotated[list[Cell], Reads(_read_names, whole_range=True)]
 Market = Annotated[market.Market, Reads(lambda rows, name: markets(rows), whole_range=True)]
 Trades = Annotated[Table, Reads(lambda rows, name: trade_table(rows), whole_range=True)]

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Mapping
 
+CALC_PREFIX = "org.fxxl.Functions."  # LibreOffice Calc knows FX_GK by this and then the name
+
 _TEXT = r'"(?:[^"]|"")*"'
 _SHEET = r"'(?:[^']|'')*'"
 _BRACKETS = r"\[(?:[^\[\]']|'.|\[(?:[^\[\]']|'.)*\])*\]"
@@ -13,16 +15,16 @@ _OUTSIDE = r"(?P<outside>(?<![\w\]])\[\d+\]|'\[\d+\](?:[^']|'')*')"
 _SKIPPED = r"(?P<skipped>,(?=\s*[,)]))"
 _TOKEN = re.compile("|".join((_TEXT, _CALL, _OUTSIDE, _SHEET, _BRACKETS, _SKIPPED, r"[()]")))
 _NAME = re.compile("|".join((_TEXT, _SHEET, _BRACKETS, r"(?<![\w.$!])(?P<name>[^\W\d][\w.]*)(?![\w.(!\[$])")))
-_PREFIXES = re.compile(r"^(?:_xl(?:fn|ws|l|udf)\.)+", re.IGNORECASE)
+_PREFIXES = re.compile(rf"^(?:_xl(?:fn|ws|l|udf)\.|{re.escape(CALC_PREFIX)})+", re.IGNORECASE)
 
 
-def _bare(name: str) -> str:
+def bare_name(name: str) -> str:
     return _PREFIXES.sub("", name).upper()
 
 
 def called(formula: str) -> set[str]:
     """The functions that a formula calls, in capitals and without prefixes or links."""
-    return {_bare(found["name"]) for found in _TOKEN.finditer(formula) if found["name"]}
+    return {bare_name(found["name"]) for found in _TOKEN.finditer(formula) if found["name"]}
 
 
 def refers_outside(formula: str) -> bool:
@@ -36,7 +38,7 @@ def rewrite_calls(formula: str, opening: Callable[[str], str | None], skipped: s
 
     def replace(found: re.Match[str]) -> str:
         if found["name"]:
-            new = opening(_bare(found["name"]))
+            new = opening(bare_name(found["name"]))
             rewritten.append(new is not None)
             if new is None:
                 return found[0]
@@ -59,3 +61,8 @@ def substitute_names(formula: str, definitions: Mapping[str, str]) -> str:
         return found[0] if definition is None else f"({definition})"
 
     return _NAME.sub(replace, formula) if definitions else formula
+
+
+def is_linked(formula: str) -> bool:
+    """Whether it calls a function by way of an add-in's path."""
+    return any(found["link"] for found in _TOKEN.finditer(formula))

@@ -70,6 +70,15 @@ class Area(NamedTuple):
     def holds(self, row: int, column: int) -> bool:
         return self.top <= row <= self.bottom and self.left <= column <= self.right
 
+    def meets(self, other: "Area") -> bool:
+        rows_meet = self.top <= other.bottom and other.top <= self.bottom
+        return rows_meet and self.left <= other.right and other.left <= self.right
+
+    def up_to(self, used: "Area") -> "Area":
+        """Less the rows and columns past the end of `used`, but at least one cell."""
+        bottom, right = min(self.bottom, used.bottom), min(self.right, used.right)
+        return self._replace(bottom=max(self.top, bottom), right=max(self.left, right))
+
     def cells(self) -> Iterator[tuple[int, int]]:
         columns = range(self.left, self.right + 1)
         return ((row, column) for row in range(self.top, self.bottom + 1) for column in columns)

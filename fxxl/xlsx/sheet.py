@@ -87,9 +87,8 @@ class Sheet:
 
     def values(self, area: Area) -> list[list[Any]]:
         """The rows of an area, less any part of it beyond the last cell in use."""
-        used = self.used
-        columns = range(area.left, max(area.left, min(area.right, used.right)) + 1)
-        rows = range(area.top, max(area.top, min(area.bottom, used.bottom)) + 1)
+        top, left, bottom, right = area.up_to(self.used)
+        rows, columns = range(top, bottom + 1), range(left, right + 1)
         return [[self.value(row, column) for column in columns] for row in rows]
 
     def set_result(self, row: int, column: int, value: Any) -> None:

@@ -56,14 +56,21 @@ class Workbook:
     def defined_names(self) -> list[Element]:
         return self.root.findall("{*}definedNames/{*}definedName")
 
+    def _definition(self, name: str) -> Element | None:
+        is_named = (e for e in self.defined_names if e.get("name", "").casefold() == name.casefold())
+        return next((element for element in is_named if element.get("localSheetId") is None), None)
+
     def named(self, name: str) -> tuple[Sheet, Area] | None:
         """The range that a workbook-level name stands for, if it is one plain range."""
-        for element in self.defined_names:
-            if element.get("name", "").casefold() == name.casefold() and element.get("localSheetId") is None:
-                found = parse_reference(element.text or "")
-                if found and found[0] in self._sheet_parts:
-                    return self.sheet(found[0]), found[1]
-        return None
+        element = self._definition(name)
+        found = None if element is None else parse_reference(element.text or "")
+        return (self.sheet(found[0]), found[1]) if found and found[0] in self._sheet_parts else None
+
+    def redefine(self, name: str, reference: str) -> None:
+        element = self._definition(name)
+        assert element is not None
+        element.text = reference
+        self.store_names()
 
     def values(self, name: str) -> list[list[Any]]:
         found = self.named(name)

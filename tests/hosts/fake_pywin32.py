@@ -4,7 +4,6 @@ import atexit
 import ctypes
 import importlib
 import sys
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
 from unittest import mock
@@ -21,12 +20,6 @@ _MODULES = (
 )
 
 
-@dataclass(frozen=True)
-class Variant:
-    varianttype: int
-    value: int
-
-
 def _stand_in():
     fakes = {name: mock.MagicMock(name=name) for name in _MODULES}
     for name, fake in fakes.items():
@@ -36,7 +29,6 @@ def _stand_in():
     fakes["pythoncom"].__file__ = "pythoncom"
     fakes["pywintypes"].configure_mock(TimeType=datetime, IID=str, com_error=type("com_error", (Exception,), {}))
     fakes["win32com.client"].configure_mock(
-        VARIANT=Variant,
         Dispatch=lambda target, **options: target,
         CDispatch=type("CDispatch", (), {}),
         DispatchBaseClass=type("DispatchBaseClass", (), {}),
@@ -67,9 +59,3 @@ def com_server():
     if sys.platform != "win32":
         _stand_in()
     return importlib.import_module("xlwings.com_server").XLPython()
-
-
-def error_number(value):
-    """Excel's number for an error value, such as 2036 for #NUM!."""
-    assert value.varianttype == 10
-    return value.value - ERROR_BASE

@@ -48,6 +48,8 @@ def column(sheet, reference):
         ('=FX_SPOT_DATE("EURUSD",DATE(2017,7,3))', 42921),
         ('="=FX_GK(,) & <b>"', "=FX_GK(,) & <b>"),
         ("=A1<A2", True),
+        ("=ROUND(ABS(SUM(A1:A3, {1,2;3,4})*-(1+1)), 1)", 26.6),
+        ("=ISBLANK(INDEX(Z1:Z3,MATCH(MAX(Strikes),Strikes,0)))", True),
     ],
 )
 def test_formulas(formula, expected):
@@ -74,12 +76,18 @@ def test_errors_are_real_and_come_with_their_reasons():
         ("=B1+1", "circular"),
         ("=Undefined+1", "does not know"),
         ("=A1:A3*2", "intersect"),
+        ("=SUMPRODUCT(--ISNUMBER(A1:A3))", "array in place of one value"),
+        ("=IFERROR(SUMPRODUCT(COUNTIF(A1:A3,Strikes)),0)", "array in place of one value"),
         ("=1+", "cannot read"),
     ],
 )
 def test_what_cannot_be_evaluated_is_reported_and_left(formula, why):
-    report, sheet = recalculated(workbook(lambda sheet: sheet.write_formula("B1", formula, None, 7.5)))
-    assert sheet["B1"].value == 7.5
+    def fill(sheet):
+        sheet.write_formula("B1", formula, None, 7.5)
+        sheet.write_formula("C1", "=2*B1", None, 15)
+
+    report, sheet = recalculated(workbook(fill))
+    assert (sheet["B1"].value, sheet["C1"].value) == (7.5, 15)
     assert why in report.unevaluated[0].what
 
 

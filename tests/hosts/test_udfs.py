@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from fxxl.sheet.registry import FUNCTIONS
-from tests.hosts.fake_pywin32 import ERROR_BASE, OMITTED, com_server, error_number
+from tests.hosts.fake_pywin32 import ERROR_BASE, OMITTED, com_server
 from tests.support import good, skewed
 
 OPTION = ["call", 1.1, 1.1, 1.0, 0.1, 0.02, 0.01]
@@ -32,11 +32,11 @@ def test_ranges():
     assert udf("FX_SURFACE", market) == good("FX_SURFACE", market)
 
 
-def test_errors_go_in_and_come_out_as_errors():
-    assert error_number(udf("FX_GK", *OPTION[:4], 10.0, 0.0, 0.0)) == 2036
-    assert error_number(udf("FX_GK", *OPTION, ERROR_BASE + 2042)) == 2042
+def test_an_error_cell_is_not_taken_for_a_blank():
+    assert udf("FX_GK", *OPTION[:4], 10.0, 0.0, 0.0).startswith("#NUM! vol is 10")
+    assert udf("FX_GK", *OPTION, ERROR_BASE + 2042).startswith("#N/A measure")
     sound, blank, broken = udf("FX_GK", "call", ((1.1,), (None,), (ERROR_BASE + 2007,)), *OPTION[2:])
-    assert (sound[0], error_number(blank[0]), error_number(broken[0])) == (good("FX_GK", *OPTION), 2015, 2007)
+    assert (sound[0], blank[0][:7], broken[0][:7]) == (good("FX_GK", *OPTION), "#VALUE!", "#DIV/0!")
 
 
 def test_import_functions_writes_a_wrapper_for_each():

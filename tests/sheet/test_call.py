@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fxxl.sheet import CellError, call
+from fxxl.sheet.examples import EXAMPLES
 from fxxl.sheet.memo import RangeMemo
 from fxxl.sheet.registry import FUNCTIONS
-from tests.sheet.examples import examples
 from tests.support import assert_error, good
 from tools.function_reference import PAGE, reference
 
@@ -88,7 +88,7 @@ CELLS = st.one_of(
 @given(data=st.data())
 def test_any_cell_gives_a_value_or_a_reason(name, data):
     """One argument, or one cell of a range, of a working call is replaced."""
-    arguments = [[list(row) for row in a] if isinstance(a, list) else a for a in examples()[name]]
+    arguments = [[list(row) for row in a] if isinstance(a, list) else a for a in EXAMPLES[name]]
     arguments += [None] * (len(FUNCTIONS[name].arguments) - len(arguments))
     position = data.draw(st.integers(0, len(arguments) - 1))
     if isinstance(arguments[position], list) and data.draw(st.integers(0, 4)):
@@ -108,7 +108,7 @@ def test_any_cell_gives_a_value_or_a_reason(name, data):
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_every_function_works_and_its_help_fits_the_wizard(name):
-    good(name, *examples()[name])
+    good(name, *EXAMPLES[name])
     function = FUNCTIONS[name]
     assert all(0 < len(text) <= 255 for text in (function.summary, *(a.help for a in function.arguments)))
 

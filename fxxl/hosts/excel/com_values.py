@@ -1,5 +1,6 @@
 """Cells as they cross COM, to and from what `fxxl.sheet.call` uses."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -8,7 +9,6 @@ from fxxl.tables.cells import Cell
 
 _OMITTED = -2147352572
 _ERROR_BASE = -2146828288  # a cell error is this plus Excel's number for it
-_VT_ERROR = 10
 _NUMBERS = {
     "#NULL!": 2000,
     "#DIV/0!": 2007,
@@ -37,15 +37,16 @@ def from_com(value: Any) -> Any:
     return float(value) if kind is Decimal else value  # a cell formatted as currency
 
 
-def to_com(result: Any) -> list[list[Cell]]:
-    """Always rows, as xlwings needs. An error becomes a real error value, not text."""
+def error_as_integer(error: CellError) -> int:
+    """As errors arrive. pywin32 cannot send one, so the add-in's VBA makes it from this."""
+    return _ERROR_BASE + _NUMBERS.get(error.code, _NUMBERS["#VALUE!"])
+
+
+def to_com(result: Any, error: Callable[[CellError], Any] = error_as_integer) -> list[list[Cell]]:
+    """Always rows, as xlwings needs. Numbers go as floats, so that an integer can stand for an error."""
+
+    def convert(cell: Cell) -> Cell:
+        return error(cell) if type(cell) is CellError else float(cell) if type(cell) is int else cell
+
     rows = result if isinstance(result, list) else [[result]]
-    return [
-        [_error(c) if type(c) is CellError else c for c in row] if CellError in map(type, row) else row for row in rows
-    ]
-
-
-def _error(error: CellError) -> Any:
-    from win32com.client import VARIANT
-
-    return VARIANT(_VT_ERROR, _ERROR_BASE + _NUMBERS.get(error.code, _NUMBERS["#VALUE!"]))
+    return [row if _PLAIN.issuperset(map(type, row)) else list(map(convert, row)) for row in rows]

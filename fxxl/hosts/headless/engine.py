@@ -21,6 +21,7 @@ Place = tuple[str, int, int]  # sheet, row, column
 CALL = "FXXL_CALL"  # (sheet number, row, column, name, *arguments)
 HOLD = "FXXL_HOLD"  # (sheet number, row, column, value): keeps the value, and gives its first element
 PICK = "FXXL_PICK"  # (sheet number, the holder's row and column, row, column, the holder)
+SINGLE = "FXXL_SINGLE"  # (sheet number, row, column, value): notes if the value is an array
 UNEVALUATED = "#UNEVALUATED"  # stands for any error of the engine's that Excel would not give
 
 _CODES = {
@@ -78,6 +79,10 @@ def _from_engine(value: Any) -> Cell:
     return serial(value) if isinstance(value, date) else float(value)
 
 
+def _to_engine(cell: Cell) -> Any:
+    return {"type": "Error", "kind": _KINDS.get(cell.code, "Name")} if isinstance(cell, CellError) else cell
+
+
 def _errors_in(value: Cell) -> list[CellError]:
     rows = value if isinstance(value, list) else [[value]]
     return [cell for row in rows for cell in row if type(cell) is CellError]
@@ -94,14 +99,17 @@ def element(rows: list[list[Any]], down: int, across: int, beyond: Any) -> Any:
 class Engine:
     """Evaluates a prepared workbook."""
 
-    def __init__(self, content: bytes, sheet_names: list[str]) -> None:
+    def __init__(self, content: bytes, sheet_names: list[str], stored: dict[Place, list[list[Cell]]]) -> None:
+        """`stored` are values to use in place of what some formulas give."""
         settings = formualizer.EvaluationConfig()
         settings.enable_parallel = False
         self._book = formualizer.Workbook.from_bytes(content, config=formualizer.WorkbookConfig(eval_config=settings))
         self._book.set_temporal_egress("serial")
-        for name, function in ((CALL, self._call), (HOLD, self._hold), (PICK, self._pick)):
+        for name, function in ((CALL, self._call), (HOLD, self._hold), (PICK, self._pick), (SINGLE, self._single)):
             self._book.register_function(name, function)
         self._sheet_names = sheet_names
+        self._stored = stored
+        self.given_arrays: set[Place] = set()  # formulas with an array where the engine needs one value
         self._held: dict[Place, list[list[Any]]] = {}
         self.reasons: dict[Place, dict[tuple[int, int], CellError]] = {}  # by formula, then offset in its result
 
@@ -131,12 +139,22 @@ class Engine:
                 if type(cell) is CellError:
                     # An inner call fails first, and has the better reason.
                     self.reasons.setdefault(self._place(sheet, row, column), {}).setdefault((r, c), cell)
-                    cells[c] = {"type": "Error", "kind": _KINDS[cell.code]}
+                    cells[c] = _to_engine(cell)
         return rows if isinstance(result, list) else rows[0][0]
 
     def _hold(self, sheet: float, row: Any, column: Any, value: Any) -> Any:
-        rows = self._held[self._place(sheet, row, column)] = value if isinstance(value, list) else [[value]]
+        place = self._place(sheet, row, column)
+        if place in self._stored:
+            value = [[_to_engine(cell) for cell in cells] for cells in self._stored[place]]
+        rows = self._held[place] = value if isinstance(value, list) else [[value]]
         return element(rows, 0, 0, None)
+
+    def _single(self, sheet: float, row: Any, column: Any, value: Any) -> Any:
+        if not isinstance(value, list):
+            return value
+        if len(value) * len(value[0]) > 1:
+            self.given_arrays.add(self._place(sheet, row, column))
+        return value[0][0]
 
     def _pick(self, sheet: float, top: float, left: float, row: Any, column: Any, holder: Any) -> Any:
         rows = self._held.get(self._place(sheet, top, left), [[holder]])

@@ -5,10 +5,13 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import chain
 
 from fxxl.errors import CellError
 from fxxl.hosts.headless import engine
+from fxxl.hosts.headless.single_values import guard_single_values
 from fxxl.sheet.registry import FUNCTIONS
+from fxxl.tables.cells import Cell
 from fxxl.xlsx.formulas import called, refers_outside, rewrite_calls, substitute_names
 from fxxl.xlsx.package import Element
 from fxxl.xlsx.references import Area, on_sheet, parse_reference
@@ -124,15 +127,21 @@ def _with_our_calls(text: str, position: str) -> str:
     return rewrite_calls(text, opening, skipped='""')
 
 
+def stored_values(sheet: Sheet, area: Area) -> list[list[Cell]]:
+    """A formula that has never been calculated must not pass for a blank."""
+    rows, columns = range(area.top, area.bottom + 1), range(area.left, area.right + 1)
+    return [[CellError("#NAME?") if (v := sheet.value(r, c)) is None else v for c in columns] for r in rows]
+
+
 def _rewrite(sheet: Sheet, element: Element, formula: Formula, sheet_number: int) -> None:
     area = formula.area
     if formula.obstacle:
-        for row, column in area.cells():
-            stored = sheet.value(row, column)
-            sheet.set_constant(row, column, CellError("#NAME?") if stored is None else stored)
+        for (row, column), value in zip(area.cells(), chain.from_iterable(stored_values(sheet, area))):
+            sheet.set_constant(row, column, value)
     elif element.text:
         position = f"{sheet_number},ROW(),COLUMN()"
-        text = f"{engine.HOLD}({position},{_with_our_calls(element.text, position)})"
+        guarded = guard_single_values(_with_our_calls(element.text, position), f"{engine.SINGLE}({position},")
+        text = f"{engine.HOLD}({position},{guarded})"
         if formula.shape is Shape.SINGLE:
             element.text, sheet.changed = text, True
             return

@@ -1,13 +1,13 @@
 """Recalculates a workbook by patching the stored results of its formulas."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import formualizer
 
 from fxxl.errors import CellError, InputError
 from fxxl.hosts.headless.engine import UNEVALUATED, Engine, Place, element
-from fxxl.hosts.headless.prepare import Formula, Shape, prepare
+from fxxl.hosts.headless.prepare import Formula, Shape, prepare, stored_values
 from fxxl.sheet.registry import FUNCTIONS
 from fxxl.sheet.results import Result
 from fxxl.xlsx.references import LAST_ROW, Area, address, on_sheet
@@ -15,6 +15,7 @@ from fxxl.xlsx.sheet import Sheet
 from fxxl.xlsx.workbook import Workbook
 
 _MOST_PASSES = 10
+_ARRAY_FOR_VALUE = "it has an array in place of one value, which the engine cannot spread or intersect as Excel does"
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,14 +39,20 @@ class Report:
 def recalculate(book: Workbook) -> Report:
     """Bring `book` up to date in memory. Formulas, formats and every other part stay as they were."""
     blocked: set[Place] = set()
+    stored: dict[Place, Result] = {}  # of formulas found, by running them, to be beyond the engine
     for attempt in range(_MOST_PASSES):
-        formulas, engine = _evaluate(book, blocked)
+        formulas, engine = _evaluate(book, blocked, stored)
         results = {f.place: engine.result(f.place) for f in formulas if not f.obstacle}
-        spills = [f for f in formulas if f.shape is Shape.SPILLING and not _obstacle(f, results)]
-        resized = [_resize(book.sheet(f.sheet), f, results[f.place], blocked) for f in spills if f.place not in blocked]
+        beyond = [f for f in formulas if f.place not in stored and _needs_excel(f, results, engine)]
+        stored |= {f.place: stored_values(book.sheet(f.sheet), f.area) for f in beyond}
+        formulas = [replace(f, obstacle=_ARRAY_FOR_VALUE) if f.place in stored else f for f in formulas]
+        spills = [f for f in formulas if f.shape is Shape.SPILLING and f.place not in blocked]
+        resized = [
+            _resize(book.sheet(f.sheet), f, results[f.place], blocked) for f in spills if not _obstacle(f, results)
+        ]
         # FX_ERRORS has no inputs, so may have run before the cells that failed.
         lists_errors = attempt == 0 and engine.reasons and any("FX_ERRORS" in f.functions for f in formulas)
-        if not any(resized) and not lists_errors:
+        if not (beyond or any(resized) or lists_errors):
             break
     else:
         raise InputError(f"{book.package.name}: its spilled arrays keep changing size. Recalculate it in Excel.")
@@ -58,13 +65,13 @@ def recalculate(book: Workbook) -> Report:
     return report
 
 
-def _evaluate(book: Workbook, blocked: set[Place]) -> tuple[list[Formula], Engine]:
+def _evaluate(book: Workbook, blocked: set[Place], stored: dict[Place, Result]) -> tuple[list[Formula], Engine]:
     copy = Workbook(book.to_bytes(compress=False), book.package.name)
     for sheet, row, column in blocked:
         copy.sheet(sheet).set_formula(row, column, "#SPILL!")
     formulas = prepare(copy)
     try:
-        engine = Engine(copy.to_bytes(compress=False), copy.sheet_names)
+        engine = Engine(copy.to_bytes(compress=False), copy.sheet_names, stored)
         engine.evaluate()
     except (formualizer.ExcelEvaluationError, formualizer.FormualizerHostError, OSError, RuntimeError) as error:
         raise InputError(
@@ -73,12 +80,16 @@ def _evaluate(book: Workbook, blocked: set[Place]) -> tuple[list[Formula], Engin
     return formulas, engine
 
 
+def _needs_excel(formula: Formula, results: dict[Place, Result], engine: Engine) -> bool:
+    rows = results.get(formula.place, [[None]])
+    intersects = formula.shape is Shape.SINGLE and formula.functions.isdisjoint(FUNCTIONS)
+    return formula.place in engine.given_arrays or (intersects and len(rows) * len(rows[0]) > 1)
+
+
 def _obstacle(formula: Formula, results: dict[Place, Result]) -> str | None:
     if formula.obstacle:
         return formula.obstacle
     rows = results[formula.place]
-    if formula.shape is Shape.SINGLE and len(rows) * len(rows[0]) > 1 and formula.functions.isdisjoint(FUNCTIONS):
-        return "it gives a range to one cell, and the engine does not intersect them as Excel does"
     return next((c.reason for cells in rows for c in cells if type(c) is CellError and c.code == UNEVALUATED), None)
 
 

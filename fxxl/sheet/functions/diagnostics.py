@@ -1,9 +1,10 @@
-"""Why cells show errors."""
+"""Why cells show errors, and whether a macro's results are stale."""
 
 from fxxl.sheet import error_log
-from fxxl.sheet.arguments import Count
+from fxxl.sheet.arguments import Cells, Count
 from fxxl.sheet.registry import worksheet
 from fxxl.sheet.results import Result, padded
+from fxxl.tables.fingerprint import fingerprint
 
 
 @worksheet("Diagnostics", table=True, volatile=True)
@@ -15,3 +16,20 @@ def fx_errors(rows: Count | None = None) -> Result:
     """
     listed = [[name, error.code, error.reason] for name, error in error_log.latest()]
     return padded([["Function", "Error", "Reason"], *listed][:rows], rows)
+
+
+@worksheet("Diagnostics")
+def fx_fingerprint(
+    first: Cells, second: Cells | None = None, third: Cells | None = None, fourth: Cells | None = None
+) -> str:
+    """A short text that changes whenever the content of the ranges does.
+
+    A macro stamps its results with the fingerprint of its inputs. Where this differs, they are stale.
+
+    Args:
+        first: The macro's first input.
+        second: Its second input.
+        third: Its third input.
+        fourth: Its fourth input.
+    """
+    return fingerprint(rows or () for rows in (first, second, third, fourth))

@@ -1,0 +1,100 @@
+"""What the extension does to an open spreadsheet. Areas are top, left, bottom, right, from 1."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fxxl_link import LINK
+
+_FORMULA = 16  # com.sun.star.sheet.CellFlags
+
+
+def _area(address: Any) -> list[int]:
+    return [address.StartRow + 1, address.StartColumn + 1, address.EndRow + 1, address.EndColumn + 1]
+
+
+def whole_formula(cell: Any) -> Any:
+    """The cells that share a cell's formula."""
+    cursor = cell.Spreadsheet.createCursorByRange(cell)
+    if cell.Formula.startswith("{"):
+        cursor.collapseToCurrentArray()
+    return cursor
+
+
+def enter(cells: Any, formula: str) -> None:
+    if formula.startswith("{"):
+        cells.setArrayFormula(formula[1:-1])
+    else:
+        cells.getCellByPosition(0, 0).setFormula(formula)
+
+
+def _calls(sheet: Any) -> list[tuple[Any, str]]:
+    found, seen = [], set()
+    for block in sheet.queryContentCells(_FORMULA):
+        top, left, _, _ = _area(block.RangeAddress)
+        for row, formulas in enumerate(block.getFormulaArray(), top):
+            for column, formula in enumerate(formulas, left):
+                if (row, column) not in seen and "fx_" in formula.lower():
+                    cells = whole_formula(sheet.getCellByPosition(column - 1, row - 1))
+                    a, b, c, d = _area(cells.RangeAddress)
+                    seen.update((y, x) for y in range(a, c + 1) for x in range(b, d + 1))
+                    found.append((cells, cells.getCellByPosition(0, 0).Formula))
+    return found
+
+
+def bind(document: Any) -> None:
+    """Calc does not match an xlsx file's FX_GK to the extension, so each call is entered by its long name."""
+    calls = [call for sheet in document.Sheets for call in _calls(sheet)]
+    if not calls:
+        return
+    was_modified, automatic = document.isModified(), document.isAutomaticCalculationEnabled()
+    document.enableAutomaticCalculation(False)
+    document.UndoManager.lock()
+    try:
+        for (cells, old), new in zip(calls, LINK.ask("long_names", [formula for _, formula in calls])):
+            if new != old:
+                enter(cells, new)
+    finally:
+        document.UndoManager.unlock()
+        document.enableAutomaticCalculation(automatic)
+    document.calculateAll()
+    if not document.isReadonly():
+        document.setModified(was_modified)
+
+
+class MacroHost:
+    """The far end of fxxl.hosts.calc.server.CalcHost."""
+
+    def __init__(self, document: Any, indicator: Any) -> None:
+        self._document, self._indicator = document, indicator
+
+    def _range(self, sheet: str, area: list[int]) -> Any:
+        top, left, bottom, right = (number - 1 for number in area)
+        return self._document.Sheets.getByName(sheet).getCellRangeByPosition(left, top, right, bottom)
+
+    def locate(self, name: str) -> list[Any] | None:
+        names = self._document.NamedRanges
+        cells = names.getByName(name).ReferredCells if names.hasByName(name) else None
+        return None if cells is None else [cells.Spreadsheet.Name, _area(cells.RangeAddress)]
+
+    def define(self, name: str, sheet: str, area: list[int]) -> None:
+        self._document.NamedRanges.getByName(name).setContent(self._range(sheet, area).AbsoluteName)
+
+    def used(self, sheet: str) -> list[int]:
+        cursor = self._document.Sheets.getByName(sheet).createCursor()
+        cursor.gotoEndOfUsedArea(False)
+        return _area(cursor.RangeAddress)
+
+    def read(self, sheet: str, area: list[int]) -> Any:
+        """An error comes as None, and a blank as empty text."""
+        return self._range(sheet, area).getDataArray()
+
+    def has_formulas(self, sheet: str, area: list[int]) -> bool:
+        return bool(self._range(sheet, area).queryContentCells(_FORMULA).Count)
+
+    def write(self, sheet: str, area: list[int], rows: list[list[Any]]) -> None:
+        self._range(sheet, area).setDataArray(tuple(tuple("" if c is None else c for c in row) for row in rows))
+
+    def progress(self, text: str, done: float) -> None:
+        self._indicator.setText(f"fxxl: {text}")
+        self._indicator.setValue(int(100 * done))

@@ -1,0 +1,21 @@
+<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui">
+  <ribbon>
+    <tabs>
+      <tab id="fxxl" label="fxxl">
+        <group id="workbooks" label="Workbooks">
+          <menu id="templates" label="New from template" size="large" imageMso="FileNew"
+                supertip="Copy a template to your Documents folder and open it."/>
+        </group>
+        <group id="macros" label="Calibrate and record"/>
+        <group id="support" label="Support">
+          <button id="explain" label="Explain this error" size="large" imageMso="ErrorChecking"
+                  onAction="FxxlRibbon.OnExplain" supertip="Say why the selected cell shows an error."/>
+          <button id="restart" label="Restart Python" size="large" imageMso="RefreshAll"
+                  onAction="FxxlRibbon.OnRestart" supertip="Start Python afresh and recalculate."/>
+          <button id="help" label="Help" size="large" imageMso="Help"
+                  onAction="FxxlRibbon.OnHelp" supertip="Open the reference of functions and macros."/>
+        </group>
+      </tab>
+    </tabs>
+  </ribbon>
+</customUI>

@@ -1,0 +1,80 @@
+Attribute VB_Name = "FxxlRibbon"
+' The ribbon's buttons. Each reply from Python is whether all is well, and a text.
+Option Explicit
+
+Public Sub OnNewWorkbook(control As IRibbonControl)
+    Dim path As String
+    path = Answer("new_workbook", Array(control.Tag))
+    If path <> "" Then Workbooks.Open path
+End Sub
+
+Public Sub OnMacro(control As IRibbonControl)
+    Dim calculation As Long, updating As Boolean, reply As Variant, message As String, sound As Boolean
+    If ActiveWorkbook Is Nothing Then
+        MsgBox "Open a workbook first.", vbExclamation, "fxxl"
+        Exit Sub
+    End If
+    calculation = Application.calculation
+    updating = Application.ScreenUpdating
+    On Error GoTo failed
+    Application.Calculate
+    Application.calculation = xlCalculationManual
+    Application.ScreenUpdating = False
+    If AskedOnce("macro", Array(control.Tag, ActiveWorkbook), reply) Then
+        sound = reply(LBound(reply))
+        message = reply(UBound(reply))
+    Else
+        message = LastFailure
+    End If
+restore:
+    On Error Resume Next
+    Application.StatusBar = False
+    Application.ScreenUpdating = updating
+    Application.calculation = calculation
+    MsgBox message, IIf(sound, vbInformation, vbExclamation), "fxxl"
+    Exit Sub
+failed:
+    message = Err.Description
+    Resume restore
+End Sub
+
+Public Sub OnExplain(control As IRibbonControl)
+    Dim whole As Range, reply As Variant, reason As String
+    If ActiveCell Is Nothing Then Exit Sub
+    Set whole = WholeFormula(ActiveCell)
+    If Not Asked("watch", Array(0), reply) Then
+        MsgBox LastFailure, vbExclamation, "fxxl"
+        Exit Sub
+    End If
+    whole.Calculate
+    reason = Answer("explain", Array(ActiveCell.Row - whole.Row, ActiveCell.Column - whole.Column))
+    If reason <> "" Then MsgBox reason, vbInformation, "fxxl: " & ActiveCell.Address(False, False)
+End Sub
+
+Public Sub OnRestart(control As IRibbonControl)
+    Dim reply As Variant
+    StopPython
+    If Not Asked("cell", Array("FX_ERRORS", 1), reply) Then
+        MsgBox LastFailure, vbExclamation, "fxxl"
+    ElseIf Not ActiveWorkbook Is Nothing Then
+        Application.CalculateFull
+    End If
+End Sub
+
+Public Sub OnHelp(control As IRibbonControl)
+    Dim path As String
+    path = Answer("help_page", Array(0))
+    If path <> "" Then ThisWorkbook.FollowHyperlink path
+End Sub
+
+' The reply's text; or, having told the user what went wrong, nothing.
+Private Function Answer(ByVal procedure As String, ByRef request As Variant) As String
+    Dim reply As Variant
+    If Not Asked(procedure, request, reply) Then
+        MsgBox LastFailure, vbExclamation, "fxxl"
+    ElseIf reply(LBound(reply)) Then
+        Answer = reply(UBound(reply))
+    Else
+        MsgBox reply(UBound(reply)), vbExclamation, "fxxl"
+    End If
+End Function

@@ -1,0 +1,73 @@
+"""Commands that install and check the add-in."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fxxl.cli.books import Book
+from fxxl.saving import save_atomically
+
+addin = typer.Typer(no_args_is_help=True, help="Build, install or remove the add-in.")
+
+ForCalc = Annotated[bool, typer.Option("--calc", help="The LibreOffice Calc extension, not the Excel add-in.")]
+
+
+@addin.command()
+def build(
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Where to save it.")] = None,
+    python: Annotated[str | None, typer.Option(help="The Windows python.exe that Excel is to start.")] = None,
+    calc: ForCalc = False,
+) -> None:
+    """Write fxxl.xlam, or fxxl.oxt, to this folder."""
+    from fxxl.hosts.calc import oxt
+    from fxxl.hosts.excel import xlam
+
+    name = oxt.FILE_NAME if calc else xlam.FILE_NAME
+    target = output / name if output and output.is_dir() else output or Path(name)
+    save_atomically(target, oxt.build_oxt() if calc else xlam.build_xlam(python))
+    print(f"Saved {target}")
+    if not calc and not xlam.read_settings(target)["PythonPath"]:
+        print("It names no Windows interpreter. Give --python, or run `fxxl addin install` on that machine.")
+
+
+@addin.command()
+def install(calc: ForCalc = False) -> None:
+    """Install the add-in for this user, or upgrade it, and compile the kernels."""
+    from fxxl.hosts.calc import office
+    from fxxl.hosts.excel import install as excel
+    from fxxl.sheet.examples import compile_kernels
+
+    if calc:
+        office.install()
+    print("Installed the Calc extension." if calc else f"Installed {excel.install()}")
+    print("Compiling the kernels, which may take a minute.", flush=True)
+    compile_kernels()
+    print(f"Done. Start {'Calc' if calc else 'Excel'} and type =FX_. To check it, open the selftest template.")
+
+
+@addin.command()
+def uninstall(calc: ForCalc = False) -> None:
+    """Remove the add-in. Workbooks are not touched."""
+    from fxxl.hosts.calc import office
+    from fxxl.hosts.excel import install as excel
+
+    print("Removed." if (office.uninstall() if calc else excel.uninstall()) else "It was not installed.")
+
+
+def doctor(book: Annotated[Path | None, typer.Argument(help="A workbook to check as well.")] = None) -> None:
+    """Check the install, and say how to mend what is wrong."""
+    from fxxl.hosts.doctor import examine
+
+    failed = 0
+    for found in examine(book):
+        print(f"{'ok' if found.passed else 'FIX':4}{found.name}: {found.text}", flush=True)
+        failed += not found.passed
+    raise typer.Exit(1 if failed else 0)
+
+
+def open_book(book: Book) -> None:
+    """Open a workbook in LibreOffice Calc, with live cells."""
+    from fxxl.hosts.calc.office import open_workbook
+
+    open_workbook(book)

@@ -1,0 +1,1 @@
+"""LibreOffice Calc. The part that runs inside Calc is in addin/calc."""

@@ -1,0 +1,119 @@
+"""Builds the Calc extension from the registry."""
+
+import io
+import json
+import sys
+import zipfile
+from importlib.metadata import version
+from xml.sax.saxutils import escape
+
+from fxxl.resources import ADDIN
+from fxxl.sheet.macros import MACROS
+from fxxl.sheet.registry import FUNCTIONS, Function
+from fxxl.xlsx.formulas import CALC_PREFIX
+
+IDENTIFIER = "org.fxxl"
+FILE_NAME = "fxxl.oxt"
+
+_COMPONENT = "fxxl_component.py"
+_COMMANDS = "org.fxxl.Commands"
+_EVENTS = ("OnLoadFinished", "OnSaveDone", "OnSaveAsDone", "OnUnload")
+_MEDIA_TYPES = {".idl": "uno-typelibrary;type=RDB", ".xcu": "configuration-data", ".py": "uno-component;type=Python"}
+
+
+def _node(name: str, *content: str, new: bool = True) -> str:
+    operation = ' oor:op="fuse"' * new
+    return f'<node oor:name="{name}"{operation}>{"".join(content)}</node>'
+
+
+def _property(name: str, value: str, *, translated: bool = False) -> str:
+    language = ' xml:lang="en-US"' * translated
+    return f'<prop oor:name="{name}"><value{language}>{escape(value)}</value></prop>'
+
+
+def _configuration(name: str, *content: str) -> str:
+    return (
+        '<?xml version="1.0" encoding="UTF-8"?><oor:component-data xmlns:oor="http://openoffice.org/2001/registry" '
+        f'oor:package="org.openoffice.Office" oor:name="{name}">{"".join(content)}</oor:component-data>'
+    )
+
+
+def _described(name: str, description: str) -> str:
+    return _property("DisplayName", name, translated=True) + _property("Description", description, translated=True)
+
+
+def _function_node(function: Function) -> str:
+    parameters = (_node(f"{a.name}Cells".replace("_", ""), _described(a.name, a.help)) for a in function.arguments)
+    return _node(
+        function.name,
+        _described(function.name, function.summary),
+        _property("Category", "Add-In"),
+        _property("CompatibilityName", function.name, translated=True),
+        _node("Parameters", *parameters, new=False),
+    )
+
+
+def _interface() -> str:
+    def method(function: Function) -> str:
+        parameters = ", ".join(f"[in] any {a.name}Cells".replace("_", "") for a in function.arguments)
+        return f"    sequence< sequence<any> > {function.name}({parameters});\n"
+
+    return (
+        f"module org {{ module fxxl {{ interface XFunctions {{\n{''.join(map(method, FUNCTIONS.values()))}}}; }}; }};\n"
+    )
+
+
+def _menu() -> str:
+    commands = {f"macro:{macro.name}": macro.label for macro in MACROS.values()}
+    commands |= {"explain": "Explain this error", "restart": "Restart Python", "help": "Help"}
+    in_calc = _property("Context", "com.sun.star.sheet.SpreadsheetDocument")
+    entries = (
+        _node(
+            f"m{at:02}",
+            _property("URL", f"service:{_COMMANDS}?{command}"),
+            _property("Title", label, translated=True),
+            in_calc,
+        )
+        for at, (command, label) in enumerate(commands.items())
+    )
+    menu = _node(
+        IDENTIFIER, _property("Title", "fxxl", translated=True), in_calc, _node("Submenu", *entries, new=False)
+    )
+    return _configuration("Addons", _node("AddonUI", _node("OfficeMenuBar", menu, new=False), new=False))
+
+
+def _jobs() -> str:
+    events = (_node(event, _node("JobList", _node(_COMMANDS), new=False)) for event in _EVENTS)
+    job = _node(_COMMANDS, _property("Service", _COMMANDS))
+    return _configuration("Jobs", _node("Jobs", job, new=False), _node("Events", *events, new=False))
+
+
+def build_oxt() -> bytes:
+    """The extension, set to use the running interpreter."""
+    functions = _node("AddInFunctions", *map(_function_node, FUNCTIONS.values()), new=False)
+    service = _node(CALC_PREFIX.rstrip("."), functions)
+    registered = {
+        "XFunctions.idl": _interface(),
+        "CalcAddIns.xcu": _configuration("CalcAddIns", _node("AddInInfo", service, new=False)),
+        "Addons.xcu": _menu(),
+        "Jobs.xcu": _jobs(),
+        _COMPONENT: (ADDIN / "calc" / _COMPONENT).read_text(encoding="utf-8"),
+    }
+    entries = "".join(
+        f'<m:file-entry m:full-path="{name}" '
+        f'm:media-type="application/vnd.sun.star.{_MEDIA_TYPES[name[name.rindex(".") :]]}"/>'
+        for name in registered
+    )
+    modules = (path for path in sorted((ADDIN / "calc").glob("*.py")) if path.name != _COMPONENT)
+    parts = registered | {f"pythonpath/{path.name}": path.read_text(encoding="utf-8") for path in modules}
+    parts["pythonpath/fxxl_settings.json"] = json.dumps({"python": sys.executable, "functions": list(FUNCTIONS)})
+    parts["META-INF/manifest.xml"] = f'<m:manifest xmlns:m="http://openoffice.org/2001/manifest">{entries}</m:manifest>'
+    parts["description.xml"] = (
+        f'<description xmlns="http://openoffice.org/extensions/description/2006"><identifier value="{IDENTIFIER}"/>'
+        f'<version value="{version("fxxl")}"/><display-name><name lang="en">fxxl</name></display-name></description>'
+    )
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+    return buffer.getvalue()

@@ -1,0 +1,52 @@
+"""Runs macros on a workbook file."""
+
+from collections.abc import Callable
+
+from fxxl.hosts.headless.recalc import Report, recalculate
+from fxxl.sheet.macros import run_macro
+from fxxl.sheet.macros.host import Range
+from fxxl.sheet.macros.registry import Outcome
+from fxxl.sheet.macros.runner import find_macro
+from fxxl.tables.cells import Cell, Rows
+from fxxl.xlsx.references import Area, on_sheet
+from fxxl.xlsx.workbook import Workbook
+
+
+class FileHost:
+    def __init__(self, book: Workbook, progress: Callable[[str, float], None]) -> None:
+        self._book, self._progress = book, progress
+
+    def locate(self, name: str) -> Range | None:
+        found = self._book.named(name)
+        return found and Range(found[0].name, found[1])
+
+    def define(self, name: str, cells: Range) -> None:
+        self._book.redefine(name, on_sheet(cells.sheet, cells.area.absolute))
+
+    def read(self, cells: Range) -> list[list[Cell]]:
+        return self._book.sheet(cells.sheet).values(cells.area)
+
+    def has_formulas(self, cells: Range) -> bool:
+        return any(
+            cells.area.holds(row, column)
+            or (f.get("t") == "array" and (spans := Area.parse(f.get("ref", ""))) and spans.meets(cells.area))
+            for row, column, f in self._book.sheet(cells.sheet).formulas()
+        )
+
+    def write(self, cells: Range, rows: Rows) -> None:
+        sheet = self._book.sheet(cells.sheet)
+        for (row, column), value in zip(cells.area.cells(), (cell for line in rows for cell in line)):
+            sheet.set_constant(row, column, value)
+
+    def progress(self, text: str, done: float) -> None:
+        self._progress(text, done)
+
+
+def run_in_workbook(name: str, book: Workbook, progress: Callable[[str, float], None]) -> tuple[Outcome, Report]:
+    """Recalculates before, since inputs may be formulas, and after, for the cells that read the results."""
+    find_macro(name)
+    progress("Recalculating", 0.0)
+    recalculate(book)
+    outcome = run_macro(name, FileHost(book, progress))
+    progress("Recalculating", 1.0)
+    return outcome, recalculate(book)

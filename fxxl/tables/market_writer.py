@@ -1,0 +1,46 @@
+"""Quotes back to a market table that reads the same whatever layout they came in."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from fxxl.market.labels import Label
+from fxxl.market.quotes import PairQuotes, TenorQuotes
+from fxxl.tables.cells import Cell
+from fxxl.tables.dates import serial
+
+_FIRST = ("Date", "Pair", "Spot", "Tenor", "Forward", "Rate (%)", "Base rate (%)", "ATM (%)")
+
+
+def _percent(value: float | None) -> Cell:
+    return None if value is None else float(f"{100 * value:.14g}")
+
+
+def _record(quotes: PairQuotes, row: TenorQuotes) -> dict[str, Cell]:
+    tenor = row.tenor.isoformat() if isinstance(row.tenor, date) else str(row.tenor)
+    first = (serial(quotes.today), str(quotes.pair), quotes.spot, tenor, row.forward)
+    record = dict(zip(_FIRST, (*first, *map(_percent, (row.rate, row.base_rate, row.atm)))))
+    for wing in reversed(row.wings):
+        middle = (row.atm or 0.0) + wing.butterfly
+        vols = {"C": middle + wing.reversal / 2, "P": middle - wing.reversal / 2}
+        for kind, value in (vols if row.from_pillar_vols else {"RR": wing.reversal, "BF": wing.butterfly}).items():
+            record[f"{Label(kind, wing.delta)} (%)"] = _percent(value)
+    optional = {
+        "Delta": row.delta_type,
+        "ATM type": row.atm_type,
+        "Holidays": "; ".join(sorted(map(str, quotes.holidays))) if row is quotes.rows[0] else None,
+    }
+    record |= {"Butterfly": str(row.butterfly_type), "Rate basis": "continuous" if row.continuous_rates else "deposit"}
+    return record | {name: str(value) for name, value in optional.items() if value}
+
+
+def market_records(quotes: Iterable[PairQuotes]) -> list[dict[str, Cell]]:
+    return [_record(pair, row) for pair in quotes for row in pair.rows]
+
+
+def as_table(records: list[dict[str, Cell]], first: Iterable[str] = ()) -> list[list[Cell]]:
+    """A header of `first` and then every other key as it is met, and a row for each record."""
+    header = list(dict.fromkeys(first) | {name: None for record in records for name in record})
+    return [
+        list(header),
+        *(["" if (cell := record.get(name)) is None else cell for name in header] for record in records),
+    ]

@@ -1,0 +1,154 @@
+"""The add-in's VBA, run in an interpreter. None of this is Excel."""
+
+import openpyxl
+import pytest
+from openpyxl.workbook.defined_name import DefinedName
+
+from fxxl.sheet.examples import EXAMPLES, MARKET
+from fxxl.sheet.registry import FUNCTIONS
+from tests.hosts.fake_pywin32 import ERROR_BASE
+from tests.hosts.vba_excel import Excel, to_vba
+from tests.support import good
+
+PRICE = 'FX_GK("call", 1.1, 1.1, 1, 0.1, 0.02, 0.01{})'
+EXPECTED = good("FX_GK", *EXAMPLES["FX_GK"])
+
+
+@pytest.fixture
+def excel(addin, monkeypatch, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "Desk"
+    for row in MARKET:
+        book.active.append(row)
+    for name, cells in (("Market", "$A$1:$H$5"), ("Pillars", "$A$20"), ("PillarsStamp", "$A$10")):
+        book.defined_names[name] = DefinedName(name, attr_text=f"Desk!{cells}")
+    book.save(tmp_path / "book.xlsx")
+    return Excel(addin, monkeypatch, tmp_path / "book.xlsx")
+
+
+def is_error(excel, expression, number):
+    return excel.run(f"IsError({expression})") and excel.run(expression) == ERROR_BASE + number
+
+
+def test_scalars_omitted_and_blank_arguments(excel):
+    assert excel.run(PRICE.format("")) == excel.run(PRICE.format(', Range("Z1")')) == EXPECTED
+    assert excel.run(PRICE.format(', "vega"')) == good("FX_GK", *EXAMPLES["FX_GK"], "vega")
+    assert is_error(excel, 'FX_GK("call", 1.1, 1.1, 1, 0.1, Range("Z1"), 0)', 2015)
+
+
+def test_dates(excel):
+    assert excel.run('Range("K1").Value = #7/3/2017#', 'FX_SPOT_DATE("EURUSD", Range("K1"))') == 42921
+
+
+def test_ranges_and_arrays(excel):
+    assert excel.run('FX_SURFACE(Range("Market"))') == tuple(map(tuple, good("FX_SURFACE", MARKET)))
+    assert excel.run('FX_VOL(Range("A:H"), Range("A3:A4"), "ATM")') == (pytest.approx((0.083,)), pytest.approx((0.08,)))
+    assert excel.run('FX_VOL(Range("Market"), Array("1M", "3M"), "ATM")') == pytest.approx((0.083, 0.08))
+
+
+def test_errors_are_real_also_inside_arrays(excel):
+    assert is_error(excel, 'FX_GK("call", 1, 1, 1, 10, 0, 0)', 2036)
+    assert is_error(excel, PRICE.format(", CVErr(2007)"), 2007)
+    assert is_error(excel, 'FX_VOL(Union(Range("A1"), Range("C3")), "1M", "ATM")', 2023)
+    setup = 'Range("K1").Value = 1.1', 'Range("K3").Value = CVErr(2042)'
+    column = 'v = FX_GK("call", Range("K1:K3"), 1.1, 1, 0.1, 0.02, 0.01)'
+    assert excel.run(*setup, column, "Array(v(0, 0), CStr(v(1, 0)), CStr(v(2, 0)))") == (
+        EXPECTED,
+        "Error 2015",
+        "Error 2042",
+    )
+    assert excel.run('v = FX_GK("call", Array(1.1, -1), 1.1, 1, 0.1, 0, 0)', "CStr(v(1))") == "Error 2036"
+
+
+def test_one_process_that_is_revived_after_a_crash(excel):
+    for _ in range(3):
+        excel.run(PRICE.format(""))
+    assert len(excel.started) == 1
+    excel.started[0].alive = False
+    assert excel.run(PRICE.format("")) == EXPECTED
+    assert len(excel.started) == 2
+
+
+def test_a_python_that_will_not_start_is_not_tried_for_every_cell(excel):
+    excel.can_start = False
+    assert all(is_error(excel, PRICE.format(""), 2042) for _ in range(3))
+    assert len(excel.started) == 1
+    assert "fxxl doctor" in excel.click("OnHelp")
+    excel.can_start = True
+    excel.provide(excel.app.application, "CalculateFull", lambda _: None)
+    assert excel.click("OnRestart") is None
+    assert excel.run(PRICE.format("")) == EXPECTED
+
+
+def test_no_work_while_the_wizard_is_open(excel):
+    excel.toolbar.enabled = False
+    assert is_error(excel, PRICE.format(""), 2042)
+    assert not excel.started
+
+
+def test_help_is_registered_for_every_function_and_argument(excel):
+    seen = {}
+
+    def options(_, macro, category, description, argumentdescriptions):
+        seen[macro] = [description, *argumentdescriptions.items]
+
+    excel.provide(
+        excel.app.application, "MacroOptions", options, "macro", "category", "description", "argumentdescriptions"
+    )
+    excel.run("RegisterHelp", "0")
+    assert seen == {name: [f.summary, *(a.help for a in f.arguments)] for name, f in FUNCTIONS.items()}
+
+
+def test_explain_this_error(excel):
+    # The model's cells cannot call VBA functions, so its Calculate is made to.
+    cell = excel.app.application.vba_get("Range", ["K1"])
+    excel.provide(
+        cell, "Calculate", lambda _: excel.app.interpreter.run("FX_GK", ["call", 1.0, 1.0, 1.0, 12.0, 0.0, 0.0])
+    )
+    assert "vol is 12, probably a percentage" in excel.click("OnExplain")
+
+
+def test_a_macro_writes_back_and_restores_the_settings(excel):
+    assert "3 of 3 tenors calibrated" in excel.click("OnMacro", "calibrate-surface")
+    assert excel.run('Range("Pillars").Rows.Count') == 4
+    assert excel.run('Range("A21:B21").Value2') == (("EURUSD", "1M"),)
+    assert excel.run('Range("B13").Value2 = FX_FINGERPRINT(Range("Market"))') is True
+    excel.run('Range("D3").Value = "n/a"', "0")
+    assert 'ATM is "n/a"' in excel.click("OnMacro", "calibrate-surface")
+    assert excel.run("Array(Application.Calculation, Application.ScreenUpdating)") == (-4105, True)
+
+
+def test_a_macro_that_kills_python_is_not_run_twice(excel, monkeypatch):
+    runs = []
+
+    def crash(name, host):
+        runs.append(name)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("fxxl.sheet.macros.run_macro", crash)
+    assert "stopped answering" in excel.click("OnMacro", "calibrate-surface")
+    assert len(runs) == 1
+    assert excel.run("Array(Application.Calculation, Application.ScreenUpdating)") == (-4105, True)
+
+
+def test_new_from_template_and_help(excel, monkeypatch, tmp_path):
+    opened = []
+    monkeypatch.setattr("platformdirs.user_documents_dir", lambda: str(tmp_path))
+    monkeypatch.setenv("FXXL_CACHE", str(tmp_path))
+    excel.provide(excel.app.application.vba_get("Workbooks"), "Open", lambda _, path: opened.append(path), "path")
+    excel.provide(excel.app.workbook, "FollowHyperlink", lambda _, path: opened.append(path), "path")
+    for callback in ("OnNewWorkbook", "OnNewWorkbook", "OnHelp"):
+        assert excel.click(callback, "pricer") is None
+    assert opened == [str(tmp_path / name) for name in ("fxxl-pricer.xlsx", "fxxl-pricer-2.xlsx", "help.html")]
+    assert all(name in (tmp_path / "help.html").read_text(encoding="utf-8") for name in FUNCTIONS)
+
+
+def test_links_and_name_errors_are_repaired(excel):
+    changed, links = [], ["D:\\Old PC\\FXXL.xlam", "D:\\notfxxl.xlam", "D:\\rates.xlsx"]
+    excel.provide(excel.app.workbook, "IsAddin", lambda _: False)
+    excel.provide(excel.app.workbook, "LinkSources", lambda _, kind: to_vba(links), "kind")
+    excel.provide(excel.app.workbook, "ChangeLink", lambda _, old, new, kind: changed.append(old), "old", "new", "kind")
+    unbound = 'Range("K1").Formula = "=ORG.FXXL.FUNCTIONS.FX_GK(""call"",1.1,1.1,1,0.1,0.02,0.01)"'
+    assert excel.run(unbound, 'Range("K1").Value2') == ERROR_BASE + 2029
+    assert excel.run("RepairWorkbook ActiveWorkbook", 'Range("K1").Formula').startswith('=FX_GK("call"')
+    assert changed == links[:1]

@@ -1,0 +1,134 @@
+"""Runs the built add-in's VBA in pyOpenVBA's model of Excel, through xlwings's real CallUDF.
+
+Only the module that calls the DLL is replaced. Values are converted as they were seen to cross
+real COM under Wine.
+"""
+
+from pyopenvba import ExcelFile
+from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.interpreter import _values as vba
+from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member, method
+
+from tests.hosts.fake_pywin32 import ERROR_BASE, OMITTED, com_server
+
+_SERVER_MODULE = """
+Public Function StartServer() As Object
+    Set StartServer = CreateObject("python")
+End Function
+Public Sub StopServer()
+End Sub
+"""
+
+
+def to_python(value):
+    if isinstance(value, vba.VBAArray):
+        spans = [range(low, high + 1) for low, high in value.bounds]
+        if len(spans) == 1:
+            return tuple(map(to_python, value.items))
+        return tuple(tuple(to_python(value.get([r, c])) for c in spans[1]) for r in spans[0])
+    if isinstance(value, VBAObject):
+        return Dispatched(value)
+    if isinstance(value, vba.VBAErrorValue):
+        return ERROR_BASE + value.number
+    if value is vba.EMPTY or value is vba.NULL:
+        return None
+    return OMITTED if value is vba.MISSING else int(value) if isinstance(value, vba.VBAInt) else value
+
+
+def to_vba(value):
+    if isinstance(value, list) and isinstance(value[0], list):
+        items = [to_vba(cell) for column in zip(*value) for cell in column]
+        return vba.VBAArray([(0, len(value) - 1), (0, len(value[0]) - 1)], items=items)
+    if isinstance(value, list):
+        return vba.VBAArray([(0, len(value) - 1)], items=list(map(to_vba, value)))
+    return vba.EMPTY if value is None else vba.VBAInt(value, "Long") if type(value) is int else value
+
+
+class Dispatched:
+    """An object of the model, used as Python uses a COM object."""
+
+    def __init__(self, target):
+        self.__dict__["target"] = target
+
+    def __getattr__(self, name):
+        if name in ("Names", "Worksheets", "Range"):
+            return lambda *arguments: to_python(self.target.vba_get(name, arguments))
+        return to_python(self.target.vba_get(name))
+
+    def __setattr__(self, name, value):
+        self.target.vba_set(name, to_vba(value))
+
+
+class Python(VBAObject):
+    def __init__(self):
+        self.alive, self.calls = True, 0
+
+    @method
+    def CallUDF(self, module, function, arguments):
+        self.calls += 1
+        if not self.alive:
+            raise vba.error(462, "The remote server machine does not exist or is unavailable")
+        try:
+            return to_vba(com_server().CallUDF(module, function, to_python(arguments)))
+        except KeyboardInterrupt:  # how a test kills the process during a call
+            raise vba.error(462, "The remote procedure call failed") from None
+
+
+class Control(VBAObject):
+    """A ribbon button; and also the toolbar whose first control is disabled while the wizard is open."""
+
+    def __init__(self, tag=""):
+        self.tag, self.enabled = tag, True
+
+    @member
+    def Tag(self):
+        return self.tag
+
+    @member
+    def Enabled(self):
+        return self.enabled
+
+    @method
+    def Controls(self, index):
+        return self
+
+
+class Excel:
+    def __init__(self, addin, monkeypatch, workbook=None):
+        self.app = ExcelApplication.open(workbook, with_vba=False) if workbook else ExcelApplication()
+        if not workbook:
+            self.app.add_workbook()
+        with ExcelFile(addin) as built:
+            for name in ("FxxlSettings", "FxxlPython", "FxxlFunctions", "FxxlRepair", "FxxlRibbon", "FxxlHelp"):
+                self.app.add_module(built.get_module(name), name=name)
+        self.app.add_module(_SERVER_MODULE, name="FxxlServer")
+        self.started, self.can_start, self.toolbar = [], True, Control()
+        self.app.interpreter.host.create = self._start
+        self._monkeypatch, self._scripts = monkeypatch, 0
+        self.provide(self.app.application, "CommandBars", lambda _, name: self.toolbar, "name")
+
+    def provide(self, example, name, getter, *parameters):
+        """Give the model a member that it lacks."""
+        spec = MemberSpec(name, "method", getter, parameters=parameters)
+        self._monkeypatch.setitem(type(example)._vba_members, name.lower(), spec)
+
+    def _start(self, name):
+        self.started.append(Python())
+        if not self.can_start:
+            raise vba.error(1000, "Could not create Python process.")
+        return self.started[-1]
+
+    def run(self, *lines):
+        """Statements, of which the last is an expression to give back."""
+        self._scripts += 1
+        name = f"Script{self._scripts}"
+        self.app.add_module(
+            "\n".join([f"Function Run{name}()", *lines[:-1], f"Run{name} = {lines[-1]}", "End Function"]), name=name
+        )
+        return to_python(self.app.interpreter.run(f"Run{name}", []))
+
+    def click(self, callback, tag=""):
+        """Gives the message that the button ends with."""
+        self.app.dialogs.clear()
+        self.app.interpreter.run(callback, [Control(tag)])
+        return self.app.dialogs[-1][1] if self.app.dialogs else None
