@@ -113,7 +113,7 @@ class Commands(unohelper.Base, XJobExecutor, XJob):
         """For a document event; or for a script, which gives a Model and a Command and gets the message."""
         given = {item.Name: item.Value for item in arguments}
         event = {item.Name: item.Value for item in given.get("Environment", ())}
-        document = given.get("Model") or event.get("Model")
+        document: Any = given.get("Model") or event.get("Model")
         if not _is_spreadsheet(document):
             return None
         if "Command" in given:

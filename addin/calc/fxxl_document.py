@@ -29,7 +29,8 @@ def enter(cells: Any, formula: str) -> None:
 
 
 def _calls(sheet: Any) -> list[tuple[Any, str]]:
-    found, seen = [], set()
+    found = []
+    seen: set[tuple[int, int]] = set()
     for block in sheet.queryContentCells(_FORMULA):
         top, left, _, _ = _area(block.RangeAddress)
         for row, formulas in enumerate(block.getFormulaArray(), top):

@@ -54,6 +54,12 @@ def store(scratch: Floats, lane: int, output: Floats, start: int, count: int) ->
     return failures
 
 
+@inline
+def pick(values: Floats, index: int) -> float:
+    """For kernels that branch too much to vectorise, and so take one element at a time."""
+    return values[index if len(values) > 1 else 0]
+
+
 def thread_count() -> int:
     setting = os.environ.get("FXXL_THREADS") or os.environ.get("NUMBA_NUM_THREADS") or ""
     return max(1, int(setting)) if setting.isdigit() else os.cpu_count() or 1
@@ -64,12 +70,14 @@ def run(
     arguments: Sequence[ArrayLike],
     *options: Any,
     outputs: int = 1,
+    cost: int = 1,
     explain: Callable[..., object] | None = None,
 ) -> Floats:
     """Call `block_kernel(inputs, results, start, stop, *options)` over the broadcast arguments.
 
     Gives an array of shape (outputs, *broadcast shape). `explain` is called with the arguments of
-    the first element that failed, to raise the reason; without it failures stay NaN.
+    the first element that failed, to raise the reason; without it failures stay NaN. `cost` is the
+    work of an element, in vanilla prices.
     """
     try:
         arrays = [np.asarray(argument, dtype=np.float64) for argument in arguments]
@@ -79,7 +87,8 @@ def run(
     size = math.prod(shape)
     inputs = tuple(_flat(array, shape) for array in arrays)
     results = np.empty((outputs, size))
-    threads = min(thread_count(), size // _LEAST_PER_THREAD) if size >= 2 * _LEAST_PER_THREAD else 1
+    shares = min(size, size * cost // _LEAST_PER_THREAD)
+    threads = min(thread_count(), shares) if shares > 1 else 1
     if threads == 1:
         failures = block_kernel(inputs, results, 0, size, *options)
     else:

@@ -90,7 +90,7 @@ def test_typed_formulas_are_live_and_errors_are_real(calc, tmp_path):
     calc("select", "Inputs", "L2")
     assert "vol is 12" in calc("command", "explain")[1]
     assert calc("command", "restart") == [True, ""]
-    calc("enter", "Inputs", "F11", "5")
+    calc("enter", "Inputs", "G11", "9")
     assert calc("shown", "Self-test", "A3") == "FAIL"
 
 

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+import QuantLib as ql
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -22,6 +23,8 @@ def test_quantlib_table():
 
 def test_premium_adjusted_call_takes_the_higher_root():
     assert good("FX_STRIKE", 0.25, 1, 2, 0.2, 0, 0, "fwd_pa") == pytest.approx(1.2112351, abs=5e-8)
+    calculator = ql.BlackDeltaCalculator(ql.Option.Call, ql.DeltaVolQuote.PaFwd, 1, 1, 1, 0.2 * 2**0.5)
+    assert calculator.strikeFromDelta(0.25) == pytest.approx(1.2112351, abs=5e-8)
 
 
 def test_an_unreachable_delta_gives_the_largest():
