@@ -1,13 +1,18 @@
-"""The public Python functions that take tables: a path to a CSV or xlsx file, or rows of cells."""
+"""The public Python functions that are made from the worksheet layer. A table is a file's path, or rows of cells."""
 
+import inspect
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fxxl.book import revalue as book
 from fxxl.market.market import Market
+from fxxl.pricing.inputs import signs
 from fxxl.sheet.book_tables import ALL_COLUMNS, valuation_table
+from fxxl.sheet.registry import FUNCTIONS
 from fxxl.tables.cells import Rows, read_currency
 from fxxl.tables.files import read_rows
 from fxxl.tables.market import MarketTable
@@ -33,3 +38,24 @@ def revalue(market: Market | Source, trades: Source, report_ccy: str = "USD") ->
     valuation = book.revalue(marks, held, read_currency(report_ccy, "report_ccy"))
     header, *rows = valuation_table(table, held, valuation, list(ALL_COLUMNS))
     return [dict(zip(header, row)) for row in rows]
+
+
+def _on_arrays(name: str) -> Callable[..., Any]:
+    """A worksheet function that takes numpy arrays for its numbers, and raises where it would show an error."""
+    function = FUNCTIONS[name]
+    signature, readers = inspect.signature(function.implementation), {a.name: a.read for a in function.arguments}
+
+    def read(key: str, given: Any) -> Any:
+        if key == "call_put":
+            return signs(given)
+        return readers[key](given, key) if isinstance(given, str) else given if given is None else np.asarray(given)[()]
+
+    def on_arrays(*arguments: Any, **named: Any) -> Any:
+        given = signature.bind(*arguments, **named).arguments
+        return function.implementation(**{key: read(key, value) for key, value in given.items()})
+
+    on_arrays.__doc__ = f"{function.summary} The arguments are those of {function.signature}."
+    return on_arrays
+
+
+american, digital, barrier, touch = map(_on_arrays, ("FX_AMERICAN", "FX_DIGITAL", "FX_BARRIER", "FX_TOUCH"))

@@ -20,6 +20,7 @@ def add_chart(
     size: tuple[int, int] = (520, 270),
     markers: bool = True,
     label_every: int = 1,
+    offset: int = 0,
 ) -> Any:
     """`x`, and each series's name and values, are references. A name or the title may be plain text."""
     chart = page.book.add_chart({"type": kind} | ({"subtype": "straight"} if kind == "scatter" else {}))
@@ -34,7 +35,7 @@ def add_chart(
         {
             "name": x_title,
             "name_font": font,
-            "num_font": font,
+            "num_font": font | ({"rotation": -45} if label_every > 1 else {}),
             "num_format": x_format,
             "line": {"color": LINE},
             "label_position": "low",
@@ -47,5 +48,5 @@ def add_chart(
     chart.set_legend({"position": "bottom", "font": font} if len(series) > 1 else {"none": True})
     chart.set_chartarea({"border": {"color": LINE}})
     chart.set_size({"width": size[0], "height": size[1]})
-    page.sheet.insert_chart(at, chart)
+    page.sheet.insert_chart(at, chart, {"x_offset": offset})
     return chart

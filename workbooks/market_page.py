@@ -1,33 +1,77 @@
-"""The sheets that several templates share: the market table, and the list of errors."""
+"""The sheets that several templates share: the market table, its calibration and the list of errors."""
 
 import xlsxwriter
 
-from workbooks.page import DATE, RATE, Page, column_of
-from workbooks.sample_market import COLUMNS, WING_COLUMNS, market_rows
+from fxxl.tables.words import BARRIER_KINDS, TOUCH_KINDS
+from workbooks.page import DATE, RATE, VOL, Page, column_of, is_problem
+from workbooks.sample_market import COLUMNS, EVENT_ROWS, TENORS, WING_COLUMNS, market_rows
+from workbooks.stamp import add_stamp
 
 ROOM = 400
+PILLAR_FORMATS = (None, DATE, DATE, "0", RATE, VOL, VOL, None, None, *[VOL] * 5, *[RATE] * 5)
+PRODUCTS = (
+    "vanilla",
+    "forward",
+    "american",
+    "digital",
+    *(spellings.split("|")[0] for spellings in BARRIER_KINDS | TOUCH_KINDS),
+)
 
 
-def add_market(book: xlsxwriter.Workbook) -> Page:
+def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False) -> Page:
+    """`in_full` adds events, two-way prices and a smile model to the sample."""
     note = (
         "Illustrative quotes, not market data: replace them with yours. "
         "A blank Date, Pair or Spot repeats the row above."
     )
-    page = Page(book, "Market", "Market", note, [11, 10, 11, 10, 11, 9, 13, 9, 10, 10, 10, 10, 11, 10, 11, 13])
+    page = Page(
+        book,
+        "Market",
+        "Market",
+        note,
+        [11, 10, 11, 10, 11, 9, 13, 9, 10, 10, 10, 10, 11, 10, 11, 13, 15, 14, 11, 13, 11],
+    )
     hint = (
         "Give any two of Points, Rate and Base rate; a cross may take them from its legs. "
         "Butterflies are broker strangles unless set to smile."
     )
     page.put("A3", hint, "note")
     numbers = (DATE, None, RATE, None, "#,##0.00", "0.000", "0.000", *["0.000"] * 5)
-    columns = dict(zip(COLUMNS + WING_COLUMNS, numbers)) | dict.fromkeys(("Butterfly", "Delta", "ATM type"))
-    body = page.input_table("Market", "A5", columns, list(market_rows()), ROOM)
+    columns = dict(zip(COLUMNS + WING_COLUMNS, numbers)) | dict.fromkeys(("Butterfly", "Delta", "ATM type", "Smile"))
+    columns |= {
+        "Weekend weight": "0.00",
+        "Holiday weight": "0.00",
+        "Event": DATE,
+        "Event weight": "0.0",
+        "Event ccy": None,
+    }
+    rows = list(market_rows())
+    if in_full:
+        for row in rows[: len(TENORS)]:
+            row[7] = f"{row[7] - 0.15:.2f}/{row[7] + 0.15:.2f}"
+        rows[len(TENORS)] += [None, None, None, "svi"]
+        for row, extra in zip(rows, EVENT_ROWS):
+            row += [None] * 4 + list(extra)
+    body = page.input_table("Market", "A5", columns, rows, ROOM)
     page.offer(column_of(body, 12), ["broker", "smile"])
     page.offer(column_of(body, 13), ["spot", "fwd", "spot_pa", "fwd_pa"])
     page.offer(column_of(body, 14), ["dns", "dns_pa", "forward"])
+    page.offer(column_of(body, 15), ["spline", "vanna-volga", "sabr", "svi"])
     page.highlight(body, '=AND($B6<>"",$B6<>$B5)', top=1)
     page.sheet.freeze_panes(5, 4)
     return page
+
+
+def add_calibration(book: xlsxwriter.Workbook) -> None:
+    note = (
+        "Every pair's pillars as the macro last wrote them. Error is the worst quote's repriced value less the quote."
+    )
+    widths = [10, 14, 11, 11, 7, 11, 8, 10, 10, 11, *[9] * 5, *[11] * 5, 13, 10, 50, *[11] * 5]
+    page = Page(book, "Calibration", "Calibration", note, widths)
+    add_stamp(page, "A4", "calibrate-surface")
+    page.output("Pillars", "A10", [None, *PILLAR_FORMATS, None, "0.000%", None, *["0.00000"] * 5])
+    page.warn("A11:W500", is_problem("$W11"))
+    page.sheet.freeze_panes(10, 2)
 
 
 def add_errors(book: xlsxwriter.Workbook) -> None:

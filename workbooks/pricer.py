@@ -2,13 +2,14 @@
 
 import xlsxwriter
 
-from fxxl.xlsx.references import column_letters
+from fxxl.xlsx.references import Area, column_letters
 from workbooks import market_page
 from workbooks.charts import add_chart
 from workbooks.page import AMOUNT, DATE, RATE, VOL, Page
 
 _LEGS = "BCDEFG"  # their columns
 _PAYOFF_POINTS = 61
+_UNSOLVED_TOP = 18  # on the Workings sheet, under the legs
 
 # The rows of the Pricer sheet, from the top of each block.
 _INPUTS = {
@@ -18,6 +19,11 @@ _INPUTS = {
     "Notional": AMOUNT,
     "Expiry": DATE,
     "Strike": RATE,
+    "Barrier": RATE,
+    "Upper": RATE,
+    "Rebate": "0.0000",
+    "Pay at": None,
+    "Notional ccy": None,
     "Vol override": VOL,
 }
 _FIRST_INPUT = 8
@@ -39,8 +45,9 @@ _MEASURES = (
 )
 _SAMPLE = (
     ("vanilla", "buy", "put", 10e6, "6M", "25P"),
-    ("vanilla", "sell", "call", 10e6, "6M", 1.22),
+    ("vanilla", "sell", "call", 10e6, "6M", "?"),
     ("forward", "buy", None, 10e6, "6M", "ATMF"),
+    ("down-out", "buy", "put", 5e6, "6M", 1.15, 1.09),
 )
 
 
@@ -49,15 +56,23 @@ def build(book: xlsxwriter.Workbook) -> None:
         "Priced on the illustrative quotes of the Market sheet. Blue cells are inputs; "
         "clear a leg's Notional to drop it."
     )
-    page = Page(book, "Pricer", "FX option pricer", note, [31, *[13] * 7, 2, 76])
+    page = Page(book, "Pricer", "FX option pricer", note, [35, *[13] * 7, 2, 76])
     market_page.add_market(book)
-    work = Page(book, "Workings", "Workings", "Each leg as a one-trade book, and the payoff chart's data.", [13] * 36)
+    work = Page(
+        book,
+        "Workings",
+        "Workings",
+        "Each leg as a one-trade book, the legs together, and the payoff chart's data.",
+        [13] * 30,
+    )
     market_page.add_errors(book)
     _inputs(page)
+    _together(work)
     for leg in range(len(_LEGS)):
         _leg_workings(work, leg)
     last = _outputs(page)
     _payoff(page, work, last)
+    _quick_strikes(page, last + 4)
 
 
 def _inputs(page: Page) -> None:
@@ -77,15 +92,23 @@ def _inputs(page: Page) -> None:
         page.define(name, cell)
     page.header("A7", {"Structure": None} | {f"Leg {n}": "General" for n in range(1, 7)} | {"Total": "General"})
     hints = {
-        "Notional": "Notional (base currency)",
+        "Notional": "Notional, or payout",
         "Expiry": "Expiry (tenor or date)",
-        "Strike": "Strike (rate, ATM, ATMF, 25P)",
+        "Strike": "Strike (rate, ATMF, 25P, or ? to solve)",
+        "Barrier": "Barrier (the lower of two)",
+        "Upper": "Upper barrier",
+        "Notional ccy": "Notional ccy (base if blank)",
     }
     for index, (name, number) in enumerate(_INPUTS.items()):
         page.put(f"A{_ROW[name]}", hints.get(name, name))
         values = [leg[index] if index < len(leg) else None for leg in _SAMPLE]
         page.rows(f"B{_ROW[name]}", [values], [number or "General"] * len(_LEGS), "input")
-    for name, choices in (("Product", ["vanilla", "forward"]), ("Side", ["buy", "sell"]), ("Type", ["call", "put"])):
+    for name, choices in (
+        ("Product", market_page.PRODUCTS),
+        ("Side", ["buy", "sell"]),
+        ("Type", ["call", "put"]),
+        ("Pay at", ["hit", "expiry"]),
+    ):
         page.offer(f"B{_ROW[name]}:G{_ROW[name]}", choices)
 
 
@@ -103,17 +126,46 @@ def _if_used(leg: int, formula: str) -> str:
     return f'=IF({_given(leg, "Notional")}="","",{formula})'
 
 
+def _together(work: Page) -> None:
+    """The legs as one table: first with any ? to solve for, and then with its answer."""
+    for name, top in (("Unsolved", _UNSOLVED_TOP), ("Legs", _UNSOLVED_TOP + len(_LEGS) + 2)):
+        work.header(f"A{top}", {"Pair": None, **_INPUTS})
+        work.define(name, Area.sized(top, 1, len(_LEGS) + 1, len(_INPUTS) + 1))
+        for leg in range(len(_LEGS)):
+            _write_leg(work, leg, top + 1 + leg, '"?"' if name == "Unsolved" else "Solved")
+    strikes, sizes = (f"Pricer!B{_ROW[name]}:G{_ROW[name]}" for name in ("Strike", "Notional"))
+    work.put(f"P{_UNSOLVED_TOP}", "Solved", "label")
+    work.put(
+        f"Q{_UNSOLVED_TOP}",
+        f'=IF(SUMPRODUCT(({strikes}="?")*({sizes}<>""))>0,FX_SOLVE(Market,Unsolved,Target,QuoteCcy),"")',
+        "plain",
+        RATE,
+    )
+    work.define("Solved", f"Q{_UNSOLVED_TOP}")
+
+
+def _write_leg(work: Page, leg: int, row: int, unknown: str) -> None:
+    cells = {name: f'IF({_given(leg, name)}="","",{_given(leg, name)})' for name in _INPUTS}
+    strike = _given(leg, "Strike")
+    resolved = f"FX_MARKET_STRIKE(Market,{_given(leg, 'Expiry')},{strike},Pair)"
+    cells["Strike"] = f'IF({strike}="","",IF({strike}="?",{unknown},{resolved}))'
+    work.rows(f"A{row}", [[_if_used(leg, cell) for cell in ("Pair", *cells.values())]], [None, *_INPUTS.values()])
+
+
 def _leg_workings(work: Page, leg: int) -> None:
     top = 4 + 2 * leg
     work.header(f"A{top}", {"Pair": None, **_INPUTS})
-    cells = {name: f'IF({_given(leg, name)}="","",{_given(leg, name)})' for name in _INPUTS}
-    strike = _given(leg, "Strike")
-    cells["Strike"] = f'IF({strike}="","",FX_MARKET_STRIKE(Market,{_given(leg, "Expiry")},{strike},Pair))'
-    work.rows(f"A{top + 1}", [[_if_used(leg, cell) for cell in ("Pair", *cells.values())]], [None, *_INPUTS.values()])
+    _write_leg(work, leg, top + 1, "Solved")
     trade = f"A{top}:{column_letters(len(_INPUTS) + 1)}{top + 1}"
     formula = _if_used(leg, f'FX_REVALUE(Market,{trade},QuoteCcy,"{",".join(_MEASURES)}")')
     numbers = [DATE, DATE, RATE, VOL, *[AMOUNT] * (len(_MEASURES) - 5), None]
     work.array(f"{column_letters(len(_INPUTS) + 3)}{top}", formula, 2, numbers)
+
+
+def _base_size(leg: int) -> str:
+    """The notional in base currency: at the strike, or for a fixed payout at spot."""
+    size, ccy, strike, product = (_working(leg, name) for name in ("Notional", "Notional ccy", "Strike", "Product"))
+    return f'({size}/IF({ccy}=QuoteCcy&"",IF(OR({strike}="",{product}="digital"),Spot,{strike}),1))'
 
 
 def _outputs(page: Page) -> int:
@@ -147,7 +199,7 @@ def _outputs(page: Page) -> int:
         ('="Vanna (vega per 1%), "&QuoteCcy', AMOUNT, "{Vanna}", "sum"),
         ('="Volga (vega per point), "&QuoteCcy', AMOUNT, "{Volga}", "sum"),
     )
-    first_size = f"$B${_ROW['Notional']}"
+    first_size = _base_size(0)
     page.define("Premium", f"H{first + 7}")
     for row, (label, number, formula, total) in enumerate(lines, first):
         if number is None:
@@ -156,7 +208,7 @@ def _outputs(page: Page) -> int:
         page.put(f"A{row}", label)
         for leg, letter in enumerate(_LEGS):
             parts = {name: _working(leg, name, measure=True) for name in _MEASURES}
-            parts |= {"strike": _working(leg, "Strike"), "size": f"{letter}${_ROW['Notional']}"}
+            parts |= {"strike": _working(leg, "Strike"), "size": _base_size(leg)}
             page.put(f"{letter}{row}", _if_used(leg, formula.format_map(parts)), "plain", number)
         if total == "sum":
             page.put(f"H{row}", f"=SUM(B{row}:G{row})", "label", number)
@@ -178,19 +230,13 @@ def _outputs(page: Page) -> int:
 
 def _payoff(page: Page, work: Page, last_row: int) -> None:
     page.setting(f"A{last_row + 1}", "Chart range, either side of spot", "ChartRange", 0.09, "0%")
-    top = 5 + 2 * len(_LEGS)
+    page.setting(f"A{last_row + 2}", "Total premium that ? solves for", "Target", 0, AMOUNT)
+    top = _UNSOLVED_TOP + 2 * len(_LEGS) + 4
     work.header(f"A{top}", {"Spot at expiry": "General", "Profit": "General"})
-    for point in range(_PAYOFF_POINTS):
-        row = top + 1 + point
-        legs = []
-        for leg in range(len(_LEGS)):
-            product, side, kind, size, strike = (
-                _working(leg, n) for n in ("Product", "Side", "Type", "Notional", "Strike")
-            )
-            gain = f'IF(LEFT({product})="f",A{row}-{strike},MAX(IF(LEFT({kind})="c",1,-1)*(A{row}-{strike}),0))'
-            legs.append(f'IF({size}="",0,IF(LEFT({side})="s",-1,1)*{size}*{gain})')
-        spot = f"=Spot*(1+ChartRange*{2 * point - _PAYOFF_POINTS + 1}/{_PAYOFF_POINTS - 1})"
-        work.rows(f"A{row}", [[spot, "=" + "+".join(legs) + "-Premium"]], [RATE, AMOUNT])
+    steps = range(1 - _PAYOFF_POINTS, _PAYOFF_POINTS, 2)
+    work.rows(f"A{top + 1}", [[f"=Spot*(1+ChartRange*{step}/{_PAYOFF_POINTS - 1})"] for step in steps], [RATE])
+    profit = f"=FX_PAYOFF(Market,Legs,A{top + 1}:A{top + _PAYOFF_POINTS})-Premium"
+    work.array(f"B{top + 1}", profit, _PAYOFF_POINTS, [AMOUNT], header=False)
     span = f"{top + 1}:{{}}{top + _PAYOFF_POINTS}"
     add_chart(
         page,
@@ -200,8 +246,23 @@ def _payoff(page: Page, work: Page, last_row: int) -> None:
         [("Profit", work.reference("B" + span.format("B")))],
         y_format="#,##0",
         x_format="[<20]0.000;0.0",
-        x_title="Spot, as if every leg expired on one day",
+        x_title="Spot, going straight there, with every leg expiring on one day",
         size=(510, 360),
         markers=False,
         label_every=10,
     )
+
+
+def _quick_strikes(page: Page, top: int) -> None:
+    columns = {"Quick strikes": None} | dict.fromkeys(("Type", "Expiry", "Given", "Strike"), "General")
+    page.header(f"A{top}", columns)
+    for row, (label, given, formula) in enumerate(
+        (
+            ("Zero-cost collar, from one leg's strike", "25P", "FX_COLLAR(Market,B{0},C{0},D{0},1,Pair)"),
+            ("Vanilla, from its premium in pips", 50, 'FX_SOLVE_STRIKE(Market,B{0},C{0},D{0},"pips",Pair)'),
+        ),
+        top + 1,
+    ):
+        page.put(f"A{row}", label)
+        page.rows(f"B{row}", [["put", "6M", given]], ["General", DATE, "General"], "input")
+        page.put(f"E{row}", "=" + formula.format(row), "label", RATE)

@@ -12,7 +12,6 @@ TRADES_ROOM = 2000
 _PAIRS_ROOM = 30
 _TENORS_ROOM = 20
 _DELTAS = ("5P", "10P", "15P", "25P", "35P", "ATM", "35C", "25C", "15C", "10C", "5C")
-_PILLAR_FORMATS = (None, DATE, DATE, "0", RATE, VOL, VOL, None, None, *[VOL] * 5, *[RATE] * 5)
 _TERM = ("1W", "2W", "1M", "2M", "3M", "6M", "9M", "1Y", "18M", "2Y")
 
 
@@ -22,7 +21,7 @@ def build(book: xlsxwriter.Workbook) -> None:
     _trades(book)
     _results(book)
     _surface(book, summary)
-    _calibration(book)
+    market_page.add_calibration(book)
     _history(book)
     market_page.add_errors(book)
 
@@ -67,14 +66,24 @@ def _trades(book: xlsxwriter.Workbook) -> None:
         "Sample trades: replace them with yours. "
         "Calls and puts are on the base currency, and a forward's Side buys or sells it."
     )
-    page = Page(book, "Trades", "Trades", note, [12, 10, 10, 17, 8, 8, 16, 14, 11, 11, 11])
-    page.put("A3", "Notional ccy is the base currency if blank. Delivery follows from Expiry if blank.", "note")
+    page = Page(book, "Trades", "Trades", note, [12, 10, 10, 17, 8, 8, 16, 14, 11, 11, 11, 10, 10, 9, 9, 10])
+    page.put(
+        "A3",
+        (
+            "Notional ccy is the base currency if blank. For a digital or a touch, Notional is the payout. "
+            "Delivery follows from Expiry if blank."
+        ),
+        "note",
+    )
     columns: dict[str, str | None] = dict.fromkeys(("Id", "Book", "Pair", "Product", "Side", "Type"))
     columns |= {"Notional": AMOUNT, "Notional ccy": None, "Strike": RATE, "Expiry": DATE, "Delivery": DATE}
+    columns |= {"Barrier": RATE, "Upper": RATE, "Rebate": "0.0000", "Pay at": None, "Touched": None}
     body = page.input_table("Trades", "A5", columns, list(trade_rows()), TRADES_ROOM)
-    page.offer(column_of(body, 3), ["vanilla", "forward"])
+    page.offer(column_of(body, 3), market_page.PRODUCTS)
     page.offer(column_of(body, 4), ["buy", "sell"])
     page.offer(column_of(body, 5), ["call", "put"])
+    page.offer(column_of(body, 14), ["hit", "expiry"])
+    page.offer(column_of(body, 15), ["yes", "no"])
     page.sheet.freeze_panes(5, 1)
 
 
@@ -103,7 +112,7 @@ def _surface(book: xlsxwriter.Workbook, summary: Page) -> None:
     page = Page(
         book, "Surface", '=ChartPair&" surface"', note, [9, 11, 11, 9, 11, 9, 10, 10, 11, *[9] * 5, *[11] * 5, 50]
     )
-    numbers = [*_PILLAR_FORMATS, None]
+    numbers = [*market_page.PILLAR_FORMATS, None]
     pillars = page.array("A4", f"=FX_SURFACE(Market,ChartPair,{_TENORS_ROOM + 1})", _TENORS_ROOM + 1, numbers)
     page.warn(column_of(pillars, 19), is_problem("$T4"))
 
@@ -123,18 +132,6 @@ def _surface(book: xlsxwriter.Workbook, summary: Page) -> None:
     term = page.array("G29", "=FX_QUOTE(Market,F29:F38,G28:I28,ChartPair)", len(_TERM), [VOL] * 3, header=False)
     series = [(page.reference("G28"), page.reference(column_of(term, 0)))]
     add_chart(summary, "J20", "ATM term structure", page.reference("F29:F38"), series)
-
-
-def _calibration(book: xlsxwriter.Workbook) -> None:
-    note = (
-        "Every pair's pillars as the macro last wrote them. Error is the worst quote's repriced value less the quote."
-    )
-    widths = [10, 14, 11, 11, 7, 11, 8, 10, 10, 11, *[9] * 5, *[11] * 5, 13, 10, 50]
-    page = Page(book, "Calibration", "Calibration", note, widths)
-    add_stamp(page, "A4", "calibrate-surface")
-    page.output("Pillars", "A10", [None, *_PILLAR_FORMATS, None, "0.000%", None])
-    page.warn("A11:W500", is_problem("$W11"))
-    page.sheet.freeze_panes(10, 2)
 
 
 def _history(book: xlsxwriter.Workbook) -> None:

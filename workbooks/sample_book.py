@@ -6,8 +6,8 @@ from typing import Any
 from fxxl.conventions.dates import expiry_date
 from workbooks.sample_market import TODAY
 
-# Book, pair, product, side, type, notional in millions, its currency, strike, tenor.
-_TRADES = (
+# Book, pair, product, side, type, notional in millions, its currency, strike, tenor, any barriers.
+_TRADES: tuple[tuple[Any, ...], ...] = (
     ("G10", "EURUSD", "vanilla", "buy", "call", 25, "EUR", 1.17, "1M"),
     ("G10", "EURUSD", "vanilla", "buy", "put", 25, "EUR", 1.17, "1M"),
     ("G10", "EURUSD", "vanilla", "sell", "call", 20, "EUR", 1.22, "6M"),
@@ -28,10 +28,15 @@ _TRADES = (
     ("EM", "USDZAR", "vanilla", "sell", "call", 10, "USD", 19.5, "3M"),
     ("EM", "USDZAR", "vanilla", "sell", "put", 5, "USD", 17.0, "1Y"),
     ("EM", "USDZAR", "forward", "sell", None, 3, "USD", 17.71, "6M"),
+    ("Exotics", "EURUSD", "up-out", "sell", "call", 15, "EUR", 1.17, "3M", 1.23),
+    ("Exotics", "EURUSD", "double-no-touch", "buy", None, 0.25, "USD", None, "2M", 1.13, 1.205),
+    ("Exotics", "GBPUSD", "digital", "sell", "put", 0.2, "GBP", 1.3, "6M"),
+    ("Exotics", "USDJPY", "one-touch-down", "sell", None, 0.3, "USD", None, "3M", 143.0),
+    ("Exotics", "USDZAR", "american", "buy", "put", 4, "USD", 17.75, "6M"),
 )
 
 
 def trade_rows() -> Iterator[list[Any]]:
-    for number, (book, pair, product, side, kind, millions, ccy, strike, tenor) in enumerate(_TRADES, 1):
+    for number, (book, pair, product, side, kind, millions, ccy, strike, tenor, *barriers) in enumerate(_TRADES, 1):
         expiry = expiry_date(pair, TODAY, tenor)
-        yield [f"T{number:03}", book, pair, product, side, kind, millions * 1e6, ccy, strike, expiry]
+        yield [f"T{number:03}", book, pair, product, side, kind, millions * 1e6, ccy, strike, expiry, None, *barriers]

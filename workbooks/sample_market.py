@@ -12,6 +12,8 @@ TODAY = date(2026, 9, 15)
 TENORS = ("ON", "1W", "2W", "1M", "2M", "3M", "6M", "9M", "1Y", "2Y")
 COLUMNS = ("Date", "Pair", "Spot", "Tenor", "Points", "Rate (%)", "Base rate (%)", "ATM (%)")
 WING_COLUMNS = ("RR25 (%)", "BF25 (%)", "RR10 (%)", "BF10 (%)")
+# Weekend and holiday weights, and events, for the first rows.
+EVENT_ROWS = ((0.2, 0.5, date(2026, 10, 2), 2.5, "USD"), (None, None, date(2026, 10, 29), 2.0, "EUR"))
 
 
 class _Shape(NamedTuple):

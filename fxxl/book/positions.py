@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, fields, replace
 from datetime import date
+from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fxxl.book.trades import Product, Trades
-from fxxl.conventions.dates import DAYS_PER_YEAR
+from fxxl.conventions.dates import DAYS_PER_YEAR, DateRules
 from fxxl.conventions.tenors import MAX_YEARS, Tenor
 from fxxl.errors import FxxlError, NumberError
 from fxxl.market.schedule import Schedule
@@ -35,9 +37,10 @@ class Positions:
         return replace(self, **{field.name: getattr(self, field.name)[chosen] for field in fields(self)})
 
 
-def _ordinals(schedule: Schedule, expiry: Tenor | date | None, delivery: date | None) -> tuple[int, int]:
+@lru_cache(maxsize=65_536)
+def _ordinals(rules: DateRules, today: date, expiry: Tenor | date | None, delivery: date | None) -> tuple[int, int]:
     """A forward may have a delivery date alone."""
-    first, last = schedule.rules.dates(schedule.today, expiry) if expiry else (delivery, delivery)
+    first, last = rules.dates(today, expiry) if expiry else (delivery, delivery)
     assert first is not None and last is not None
     return first.toordinal(), (delivery or last).toordinal()
 
@@ -46,8 +49,11 @@ def positions(trades: Trades, index: Ints, schedule: Schedule) -> Positions:
     width = len(trades.delivery.values)
     distinct, which = np.unique(trades.expiry.codes[index] * width + trades.delivery.codes[index], return_inverse=True)
     expiries, deliveries = trades.expiry.values, trades.delivery.values
-    dates = [_ordinals(schedule, expiries[code // width], deliveries[code % width]) for code in distinct.tolist()]
-    expiry, delivery = np.array(dates, dtype=np.int64)[which].T
+    dates = [
+        _ordinals(schedule.rules, schedule.today, expiries[code // width], deliveries[code % width])
+        for code in distinct.tolist()
+    ]
+    expiry, delivery = np.fromiter(chain.from_iterable(dates), np.int64).reshape(-1, 2)[which].T
     quote, base = schedule.curves.quote.at(delivery), schedule.curves.base.at(delivery)
     return Positions(
         index,
@@ -68,13 +74,20 @@ def is_over(held: Positions, today: date) -> NDArray[np.bool_]:
     return np.where(held.product == Product.FORWARD, held.delivery, held.expiry) < today.toordinal()
 
 
-def implausible(held: Positions) -> dict[int, FxxlError]:
+def implausible(held: Positions, trades: Trades) -> dict[int, FxxlError]:
     """Trades that were read but are surely mistyped, by position in the book."""
     found: dict[int, FxxlError] = {}
-    for i in np.flatnonzero(np.abs(np.log(held.strike / held.forward)) > np.log(_FURTHEST_STRIKE)):
-        found[int(held.index[i])] = NumberError(
-            f"Strike is {held.strike[i]:g}, but the forward is {held.forward[i]:.6g}. Check Strike and Pair."
-        )
+    for name, levels in (
+        ("Strike", held.strike),
+        ("Barrier", trades.exotic.barrier[held.index]),
+        ("Upper", trades.exotic.upper[held.index]),
+    ):
+        for i in np.flatnonzero(
+            (levels > _FURTHEST_STRIKE * held.forward) | ((levels > 0) & (levels * _FURTHEST_STRIKE < held.forward))
+        ):
+            found[int(held.index[i])] = NumberError(
+                f"{name} is {levels[i]:g}, but the forward is {held.forward[i]:.6g}. Check {name} and Pair."
+            )
     for i in np.flatnonzero((held.delivery < held.expiry) | (held.settlement_years > MAX_YEARS + 1)):
         expiry, delivery = date.fromordinal(held.expiry[i]), date.fromordinal(held.delivery[i])
         found[int(held.index[i])] = NumberError(

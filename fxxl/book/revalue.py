@@ -15,6 +15,7 @@ from fxxl.market.measures import option_measures
 from fxxl.market.schedule import Schedule
 from fxxl.market.surface import Surface
 from fxxl.numerics.blocks import Floats, Ints
+from fxxl.pricing.kinds import Placing
 
 # Each sums over trades. Delta and gamma are in base currency and the rest in the report currency.
 AMOUNTS = ("value", "delta", "gamma", "vega", "theta", "delta_pa", "vanna", "volga", "rho", "base_rho")
@@ -54,7 +55,7 @@ def revalue(market: Market, trades: Trades, report_ccy: str = "USD") -> Valuatio
             except FxxlError as error:
                 result.problems.update(dict.fromkeys(index.tolist(), error))
     for i in np.flatnonzero(~np.isfinite(measures["value"])).tolist():
-        result.problems.setdefault(i, NumberError("The value is out of range. Check Notional and Strike."))
+        result.problems.setdefault(i, NumberError("The value is out of range. Check the trade's terms, and FX_CHECK."))
     for values in measures.values():
         values[list(result.problems)] = np.nan
     return result
@@ -72,10 +73,10 @@ def _value_pair(result: Valuation, market: Market, trades: Trades, pair: Pair, i
     for i, product in zip(index[over].tolist(), held.product[over]):
         result.finished[i] = "Settled" if product == Product.FORWARD else "Expired"
     held = held.where(~over)
-    result.problems.update(implausible(held))
+    result.problems.update(implausible(held, trades))
     result.measures["forward"][held.index], result.measures["discount"][held.index] = (held.forward, held.discount)
 
-    forwards, options = (held.where(held.product == Product.FORWARD), held.where(held.product == Product.VANILLA))
+    forwards, options = held.where(held.product == Product.FORWARD), held.where(held.product != Product.FORWARD)
     if len(forwards.index):
         _record(result, trades, forwards.index, _forward_measures(forwards, schedule), schedule.spot, to_report)
     if len(options.index):
@@ -84,23 +85,44 @@ def _value_pair(result: Valuation, market: Market, trades: Trades, pair: Pair, i
         except FxxlError as error:  # the forwards stand without vols
             result.problems.update(dict.fromkeys(options.index.tolist(), error))
             return
-        vols = _vols(result, options, surface, trades.vol_override[options.index])
-        years = options.days / DAYS_PER_YEAR
-        per_unit = option_measures(
-            options.sign,
-            schedule.spot,
-            options.strike,
-            vols,
-            years,
-            options.settlement_years,
-            options.forward,
-            options.discount,
+        _find_vols(result, options, surface, trades.vol_override[options.index])
+        for product in np.unique(options.product):
+            part = options.where(options.product == product)
+            per_unit = _option_measures(Product(product), trades, part, surface, result.measures["vol"][part.index])
+            _record(result, trades, part.index, per_unit, schedule.spot, to_report)
+        _note_barriers(result, trades, options.where(options.product == Product.EXOTIC), schedule.spot)
+
+
+def _option_measures(
+    product: Product, trades: Trades, held: Positions, surface: Surface, vols: Floats
+) -> dict[str, Floats]:
+    spot = surface.schedule.spot
+    if product == Product.VANILLA:
+        years = held.days / DAYS_PER_YEAR
+        return option_measures(
+            held.sign, spot, held.strike, vols, years, held.settlement_years, held.forward, held.discount
         )
-        _record(result, trades, options.index, per_unit, schedule.spot, to_report)
+    from fxxl.book import exotics  # only a book that has them waits for their kernels
+
+    return (
+        exotics.american_measures(held, spot, vols)
+        if product == Product.AMERICAN
+        else exotics.exotic_measures(trades, held, surface)
+    )
 
 
-def _vols(result: Valuation, options: Positions, surface: Surface, overrides: Floats) -> Floats:
-    vols = surface.vols(options.days, np.log(options.strike / options.forward))
+def _note_barriers(result: Valuation, trades: Trades, held: Positions, spot: float) -> None:
+    terms = trades.exotic.contract(held.index, held.sign, held.strike, spot)
+    for chosen, note in (
+        (trades.exotic.placing[held.index] == Placing.BY_SPOT, "Barrier's side taken from spot"),
+        ((terms.lower >= spot) | (terms.upper <= spot), "Spot is at or past the barrier"),
+        (terms.touched, "Barrier touched"),
+    ):
+        result.notes.update(dict.fromkeys(held.index[chosen].tolist(), note))  # type: ignore[index]
+
+
+def _find_vols(result: Valuation, options: Positions, surface: Surface, overrides: Floats) -> None:
+    vols = surface.vols(options.days, np.nan_to_num(np.log(options.strike / options.forward)))[0]
     overridden = ~np.isnan(overrides)
     vols[overridden] = overrides[overridden]
     result.measures["vol"][options.index] = vols
@@ -109,11 +131,15 @@ def _vols(result: Valuation, options: Positions, surface: Surface, overrides: Fl
             surface.require_pillars(date.fromordinal(options.expiry[i]))
         except FxxlError as error:
             result.problems[int(options.index[i])] = error
+    if any(pillar.is_doubtful for pillar in surface.pillars):
+        for i, expiry in zip(options.index.tolist(), options.expiry.tolist()):
+            for pillar in surface.pillars_for(date.fromordinal(expiry)):
+                if pillar.is_doubtful:
+                    result.notes[i] = f"{pillar.quotes.tenor}: {pillar.note}"
     last = surface.pillars[-1]
     beyond = options.index[options.expiry > last.terms.expiry.toordinal()]
     result.notes.update(dict.fromkeys(beyond.tolist(), f"Vol held flat beyond {last.quotes.tenor}"))
     result.notes.update(dict.fromkeys(options.index[overridden].tolist(), "Vol overridden"))
-    return vols
 
 
 def _forward_measures(forwards: Positions, schedule: Schedule) -> dict[str, Floats]:

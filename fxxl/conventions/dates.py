@@ -46,6 +46,9 @@ class DateRules:
                 expiry += _DAY
         return expiry, self.spot(expiry)
 
+    def both_open(self, day: date) -> bool:
+        return self._both.is_open(day)
+
     def _can_expire(self, day: date) -> bool:
         is_new_year = (day.month, day.day) == (1, 1)
         return day.weekday() < SATURDAY and not is_new_year and any(c.is_open(day) for c in self._centres)

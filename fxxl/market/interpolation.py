@@ -63,11 +63,12 @@ def shape_at(smiles: Floats, pillars: Floats, time: float, k: float) -> tuple[fl
 
 
 @kernel
-def stdevs_at(smiles: Floats, pillars: Floats, times: Floats, ks: Floats) -> Floats:
-    stdevs = np.empty(len(ks))
+def shapes_at(smiles: Floats, pillars: Floats, times: Floats, ks: Floats) -> Floats:
+    """A row of standard deviations, and a row of their slopes."""
+    shapes = np.empty((2, len(ks)))
     for i in range(len(ks)):
-        stdevs[i] = shape_at(smiles, pillars, times[i], ks[i])[0]
-    return stdevs
+        shapes[0, i], shapes[1, i], _ = shape_at(smiles, pillars, times[i], ks[i])
+    return shapes
 
 
 @kernel

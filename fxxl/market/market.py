@@ -6,8 +6,10 @@ from datetime import date
 from fxxl.conventions.pairs import Pair, as_pair
 from fxxl.errors import FxxlError, InputError, MissingError
 from fxxl.market.curves import Curve, Curves, has_own_curves
+from fxxl.market.labels import Label
 from fxxl.market.quotes import PairQuotes
-from fxxl.market.schedule import Schedule
+from fxxl.market.schedule import Expiry, Schedule
+from fxxl.market.sides import quotes_on_side, reversal_half_spread
 from fxxl.market.surface import Surface
 
 
@@ -19,6 +21,7 @@ class Market:
         self._quotes = dict(quotes)
         self._schedules: dict[Pair, Schedule] = {}
         self._surfaces: dict[Pair, Surface] = {}
+        self._sides: dict[int, Market] = {}
 
     @property
     def pairs(self) -> list[Pair]:
@@ -28,15 +31,38 @@ class Market:
         """The surface of a pair, which need not be named where the market holds only one."""
         chosen = self._choose(pair)
         if chosen not in self._surfaces:
-            self._surfaces[chosen] = Surface(self.schedule(chosen))
+            quoted = None if chosen in self._quotes else self.surface(chosen.inverse)
+            self._surfaces[chosen] = Surface(self.schedule(chosen), quoted)
         return self._surfaces[chosen]
 
     def schedule(self, pair: Pair | str | None = None) -> Schedule:
         chosen = self._choose(pair)
+        if chosen not in self._quotes:
+            return self.schedule(chosen.inverse).inverted()
         if chosen not in self._schedules:
             quotes = self.quotes(chosen)
             self._schedules[chosen] = Schedule(quotes, None if has_own_curves(quotes) else self._legs(chosen))
         return self._schedules[chosen]
+
+    def on_side(self, side: int) -> "Market":
+        """The market of bid vols for -1, and of ask vols for +1."""
+        if side and side not in self._sides:
+            sided: dict[Pair, PairQuotes | FxxlError] = {}
+            for pair in self._quotes:
+                try:
+                    sided[pair] = quotes_on_side(self.quotes(pair), side)
+                except FxxlError as error:
+                    sided[pair] = error
+            self._sides[side] = Market(self.today, sided)
+        return self._sides[side] if side else self
+
+    def quote(self, pair: Pair | None, expiry: Expiry, label: Label, side: int) -> float:
+        if not side or label.kind != "RR":
+            return self.on_side(side).surface(pair).at(expiry).quote(label)
+        section = self.surface(pair).at(expiry)
+        return section.quote(label) + side * reversal_half_spread(
+            self.schedule(pair), label, section.terms.expiry.toordinal()
+        )
 
     def quotes(self, pair: Pair) -> PairQuotes:
         quotes = self._quotes[pair]
@@ -77,7 +103,7 @@ class Market:
         if pair is None and len(self._quotes) == 1:
             return next(iter(self._quotes))
         chosen = None if pair is None else as_pair(pair)
-        if chosen is not None and chosen in self._quotes:
+        if chosen is not None and (chosen in self._quotes or chosen.inverse in self._quotes):
             return chosen
         held = ", ".join(map(str, self._quotes))
         if chosen is None:

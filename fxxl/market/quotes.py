@@ -1,11 +1,12 @@
 """A day's quotes for one pair, as they were given. Vols and rates are decimals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.quoting import AtmType, ButterflyType, DeltaType
 from fxxl.conventions.tenors import Tenor
+from fxxl.market.labels import Label
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,10 +32,21 @@ class TenorQuotes:
     butterfly_type: ButterflyType = ButterflyType.BROKER
     delta_type: DeltaType | None = None
     atm_type: AtmType | None = None
+    model: str = "spline"
+    half_spreads: tuple[tuple[Label, float], ...] = ()  # of the vols that have a bid and an ask
 
     @property
     def has_broker_wings(self) -> bool:
         return self.butterfly_type is ButterflyType.BROKER and not self.from_pillar_vols
+
+
+@dataclass(frozen=True, slots=True)
+class DayWeights:
+    """Each day's variance, as a multiple of an ordinary day's."""
+
+    weekend: float = 1.0
+    holiday: float = 1.0
+    events: tuple[tuple[date, float], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,3 +56,4 @@ class PairQuotes:
     spot: float
     rows: tuple[TenorQuotes, ...]
     holidays: frozenset[date] = frozenset()
+    weights: DayWeights = field(default_factory=DayWeights)

@@ -1,5 +1,6 @@
 """A pair's dates and curves on one day: all that a forward needs, and an option short of its vol."""
 
+import copy
 import math
 from bisect import bisect_left
 from datetime import date
@@ -8,6 +9,7 @@ from itertools import pairwise
 from fxxl.conventions.dates import DAYS_PER_YEAR, as_date, date_rules
 from fxxl.conventions.tenors import MAX_YEARS, ONE_YEAR, Tenor, as_tenor
 from fxxl.errors import InputError, NumberError
+from fxxl.market.clock import Clock
 from fxxl.market.curves import Curves, build_curves
 from fxxl.market.pillars import Terms
 from fxxl.market.quotes import PairQuotes, TenorQuotes
@@ -21,6 +23,7 @@ class Schedule:
         self.pair, self.today, self.spot = quotes.pair, quotes.today, quotes.spot
         self.rules = date_rules(quotes.pair, quotes.holidays)
         self.spot_date = self.rules.spot(self.today)
+        self.clock = Clock(self.today, quotes.weights, self.rules)
         self._one_year = self.rules.dates(self.today, ONE_YEAR)[0]
         self.rows = sorted(((*self._dates_of(row), row) for row in quotes.rows), key=lambda item: item[0])
         for (expiry, _, row), (next_expiry, _, next_row) in pairwise(self.rows):
@@ -31,6 +34,16 @@ class Schedule:
             start = self.spot_date.toordinal()
             legs = Curves(legs.quote.starting(start), legs.base.starting(start))
         self.curves = build_curves(quotes, self.spot_date, [(day, row) for _, day, row in self.rows], legs)
+
+    def inverted(self) -> "Schedule":
+        """The same dates and curves, for the pair the other way up."""
+        other = copy.copy(self)
+        other.pair, other.spot, other.curves = (
+            self.pair.inverse,
+            1 / self.spot,
+            Curves(self.curves.base, self.curves.quote),
+        )
+        return other
 
     def _dates_of(self, row: TenorQuotes) -> tuple[date, date]:
         try:

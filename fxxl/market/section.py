@@ -29,6 +29,7 @@ class Section:
     pillars: Floats
     time: float  # on the surface's clock
     root_years: float  # turns a standard deviation into a vol
+    quoted: "Section | None" = None  # where the pair is upside down: the way up in which deltas are meant
 
     def strike(self, strike: Strike) -> float:
         """The rate for a label such as ATM or 25C; a rate is checked and given back."""
@@ -46,6 +47,8 @@ class Section:
         label = _as_label(quote)
         if label.kind in STRIKE_KINDS:
             return self.vol(label)
+        if self.quoted and label.kind != "RR":
+            return self.quoted.quote(label)
         if label.delta >= 0.5:
             raise NumberError(f"{label} has no out-of-the-money strikes. Enter a delta below 50.")
         call, put = self.vol(Label("C", label.delta)), self.vol(Label("P", label.delta))
@@ -66,6 +69,8 @@ class Section:
         terms = self.terms
         if label.kind not in STRIKE_KINDS:
             raise InputError(f"{label} is a quote, not a strike. Enter a rate, or ATM, ATMF, 25C or 10P.")
+        if self.quoted:
+            return 1 / self.quoted.strike(label._replace(kind={"C": "P", "P": "C"}.get(label.kind, label.kind)))
         if label.kind == "ATMS":
             return terms.spot
         if label.kind == "ATMF" or (label.kind == "ATM" and terms.years == 0):

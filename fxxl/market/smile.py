@@ -27,9 +27,10 @@ def stdev_and_derivatives(smile: Floats, k: float) -> tuple[float, float, float]
     """sqrt(w) at k, with its first and second derivatives."""
     last = smile.shape[1] - 1
     if smile[KNOT, 0] < k < smile[KNOT, last]:
-        left = 0
-        while smile[KNOT, left + 1] < k:
-            left += 1
+        left, right = 0, last
+        while right - left > 1:
+            middle = (left + right) // 2
+            left, right = (middle, right) if smile[KNOT, middle] < k else (left, middle)
         width = smile[KNOT, left + 1] - smile[KNOT, left]
         chord = (smile[STDEV, left + 1] - smile[STDEV, left]) / width
         start, end = smile[SLOPE, left], smile[SLOPE, left + 1]

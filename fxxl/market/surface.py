@@ -8,7 +8,7 @@ import numpy as np
 
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.errors import MissingError
-from fxxl.market.interpolation import neighbours, stdevs_at
+from fxxl.market.interpolation import neighbours, shapes_at
 from fxxl.market.measures import option_measure
 from fxxl.market.pillars import Pillar, calibrate
 from fxxl.market.quotes import TenorQuotes, WingQuote
@@ -27,16 +27,19 @@ class Surface:
     A tenor that cannot be calibrated fails the expiries that depend on it, and no others.
     """
 
-    def __init__(self, schedule: Schedule) -> None:
-        self.schedule = schedule
-        self.pillars = _calibrate_all(schedule)
+    def __init__(self, schedule: Schedule, quoted: "Surface | None" = None) -> None:
+        """`quoted` is the surface of the pair the other way up, to be mirrored."""
+        self.schedule, self._quoted = schedule, quoted
+        self.pillars: list[Pillar] = (
+            [_mirrored(p, schedule) for p in quoted.pillars] if quoted else _calibrate_all(schedule)
+        )
         widest = max(1 if pillar.smile is None else pillar.smile.shape[1] for pillar in self.pillars)
         self._smiles = np.full((len(self.pillars), 3, widest), np.nan)
         rows = []
         for pillar, slot in zip(self.pillars, self._smiles):
             knots = 1 if pillar.smile is None else pillar.smile.shape[1]
             slot[:, :knots] = np.nan if pillar.smile is None else pillar.smile
-            rows.append((pillar.terms.years, pillar.atm_knot, pillar.atm_stdev, knots))
+            rows.append((self._time(pillar.terms.expiry), pillar.atm_knot, pillar.atm_stdev, knots))
         self._grid = np.array(rows)
         self._sections: dict[Expiry, Section] = {}
 
@@ -69,22 +72,42 @@ class Surface:
             years = max(terms.years, 1 / DAYS_PER_YEAR)  # on expiry day the overnight vol is shown
             self.require_pillars(terms.expiry)
             butterfly_type = self.schedule.row_for(terms.expiry).butterfly_type
-            section = Section(terms, butterfly_type, self._smiles, self._grid, years, math.sqrt(years))
+            section = Section(
+                terms,
+                butterfly_type,
+                self._smiles,
+                self._grid,
+                self._time(terms.expiry),
+                math.sqrt(years),
+                self._quoted.at(expiry) if self._quoted else None,
+            )
             if len(self._sections) >= _SECTIONS_KEPT:
                 self._sections.clear()
             self._sections[expiry] = section
         return section
 
+    def _time(self, expiry: date) -> float:
+        return float(self.schedule.clock.time(max((expiry - self.schedule.today).days, 1)))
+
+    def pillars_for(self, expiry: date) -> list[Pillar]:
+        return [self.pillars[int(index)] for index in neighbours(self._grid, self._time(expiry))[::2]]
+
     def require_pillars(self, expiry: date) -> None:
         """Raises the reason if a tenor that this expiry depends on failed to calibrate."""
-        years = max((expiry - self.schedule.today).days, 1) / DAYS_PER_YEAR
-        for index in neighbours(self._grid, years)[::2]:
-            self.pillars[int(index)].require_smile()
+        for pillar in self.pillars_for(expiry):
+            pillar.require_smile()
 
     def vols(self, days: Ints, log_moneyness: Floats) -> Floats:
-        """Vols for many options, by days to expiry and ln(K/F). NaN where a pillar failed."""
-        years = np.maximum(days, 1) / DAYS_PER_YEAR
-        return stdevs_at(self._smiles, self._grid, years, log_moneyness) / np.sqrt(years)
+        """Vols for many options, by days to expiry and ln(K/F), and their slopes by it. NaN where a pillar failed."""
+        days = np.maximum(days, 1)
+        shapes = shapes_at(self._smiles, self._grid, self.schedule.clock.time(days), log_moneyness)
+        return shapes / np.sqrt(days / DAYS_PER_YEAR)
+
+
+def _mirrored(pillar: Pillar, schedule: Schedule) -> Pillar:
+    smile = None if pillar.smile is None else pillar.smile[:, ::-1] * np.array([[-1.0], [1.0], [-1.0]])
+    terms = schedule.terms(pillar.terms.expiry, pillar.terms.delivery)
+    return replace(pillar, terms=terms, atm_knot=-pillar.atm_knot, smile=smile, parameters={}, rejected=None)
 
 
 def _calibrate_all(schedule: Schedule) -> list[Pillar]:

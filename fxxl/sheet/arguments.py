@@ -18,7 +18,7 @@ from fxxl.tables.trades import trade_table
 markets = RangeMemo(lambda rows: MarketTable(rows).market())
 
 
-def _read_strike(cell: Cell, name: str) -> float | Label:
+def read_strike(cell: Cell, name: str) -> float | Label:
     label = find_label(cell) if isinstance(cell, str) else None
     if label and label.kind in STRIKE_KINDS:
         return label
@@ -44,6 +44,8 @@ def _read_names(rows: Rows, name: str) -> list[Cell]:
 
 
 Number = Annotated[float, Reads(read_number)]
+Flag = Annotated[bool, Reads(words.read_flag)]
+Side = Annotated[int, Reads(words.read_price_side)]
 Count = Annotated[int, Reads(cells.read_count)]
 CallPut = Annotated[float, Reads(words.read_call_put)]
 DeltaType = Annotated[quoting.DeltaType, Reads(words.read_delta_type)]
@@ -52,7 +54,7 @@ Pair = Annotated[pairs.Pair, Reads(cells.read_pair)]
 Date = Annotated[date, Reads(dates.read_date)]
 Tenor = Annotated[tenors.Tenor, Reads(dates.read_tenor)]
 Expiry = Annotated[tenors.Tenor | date, Reads(dates.read_expiry)]
-Strike = Annotated[float | Label, Reads(_read_strike)]
+Strike = Annotated[float | Label, Reads(read_strike)]
 Quote = Annotated[Label, Reads(_read_quote)]
 
 Holidays = Annotated[frozenset[date], Reads(_read_holidays, whole_range=True)]

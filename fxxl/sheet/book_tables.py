@@ -32,7 +32,7 @@ _MEASURES = {
     "Expiry": "expiry",
     "Delivery": "delivery",
 }
-_ECHOED = ("Pair", "Side", "Type", "Product", "Notional", "Notional ccy", "Strike", "Book")
+_ECHOED = ("Pair", "Side", "Type", "Product", "Notional", "Notional ccy", "Strike", "Book", "Kind", "Barrier", "Upper")
 ALL_COLUMNS = ("Id", *_MEASURES, "Status", "Note", *_ECHOED)
 _read_column = choice_of(ALL_COLUMNS)
 

@@ -12,7 +12,7 @@ import numpy as np
 from fxxl.errors import CellError, FxxlError, InputError, MissingError, NumberError
 from fxxl.sheet import error_log
 from fxxl.sheet.registry import FUNCTIONS, Argument, Function
-from fxxl.tables.cells import Cell, Rows, is_blank
+from fxxl.tables.cells import Cell, Rows, is_blank, read_number
 from fxxl.tables.dates import serial
 
 MAX_BROADCAST_CELLS = 2_000_000
@@ -135,11 +135,26 @@ def _spread(argument: Argument, rows: Rows, height: int, width: int) -> list[Any
         beyond = error_log.failure(
             MissingError(f"{argument.name} has fewer cells than another range. Make the ranges the same size.")
         )
-    flat: list[Any] = []
-    for row in rows:
-        read = [_read(argument, cell) for cell in chain(row, repeat(None, own_width - len(row)))]
-        flat += read * width if own_width == 1 else read + [beyond] * (width - own_width)
+    if min(map(len, rows)) < own_width:
+        rows = [[*row, *[None] * (own_width - len(row))] for row in rows]
+    flat = _read_all(argument, list(chain.from_iterable(rows)))
+    if own_width != width:
+        lines = (flat[start : start + own_width] for start in range(0, len(flat), own_width))
+        flat = list(
+            chain.from_iterable(
+                line * width if own_width == 1 else line + [beyond] * (width - own_width) for line in lines
+            )
+        )
     return flat * height if len(rows) == 1 else flat + [beyond] * (width * (height - len(rows)))
+
+
+def _read_all(argument: Argument, cells: list[Cell]) -> list[Any]:
+    kinds = set(map(type, cells))
+    if kinds == {float} and argument.read is read_number and math.isfinite(sum(cells)):
+        return cells
+    if kinds == {str}:
+        return list(map({text: _read(argument, text) for text in set(cells)}.get, cells))
+    return [_read(argument, cell) for cell in cells]
 
 
 def _all_at_once(function: Function, values: list[Any], spread: dict[int, list[Any]]) -> list[Cell] | None:

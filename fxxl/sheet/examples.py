@@ -12,15 +12,26 @@ MARKET: list[list[Any]] = [
     ["1Y", 4.5, 2.3, 7.8, -1.5, 0.27, -3.0, 1.05],
 ]
 TRADES: list[list[Any]] = [
-    ["Id", "Pair", "Side", "Type", "Notional", "Strike", "Expiry", "Product", "Delivery", "Notional ccy"],
-    ["A", "EURUSD", "buy", "call", 1e6, 1.1, "3M", None, None, "USD"],
-    ["B", "EURUSD", "sell", None, 1e6, 1.1, None, "forward", "2025-06-02", None],
+    ["Id", "Pair", "Side", "Type", "Notional", "Strike", "Expiry", "Product", "Delivery", "Notional ccy", "Barrier"],
+    ["A", "EURUSD", "buy", "call", 1e6, 1.1, "3M", None, None, "USD", None],
+    ["B", "EURUSD", "sell", None, 1e6, 1.1, None, "forward", "2025-06-02", None, None],
+    ["C", "EURUSD", "buy", "call", 1e6, 1.1, "3M", "up-out", None, None, 1.18],
+    ["D", "EURUSD", "buy", "put", 1e6, 1.1, "3M", "american", None, None, None],
+]
+LEGS: list[list[Any]] = [
+    ["Date", "Pair", "Spot", "Tenor", "Rate", "Base rate", "ATM", "RR25", "BF25", "Smile"],
+    ["2025-02-10", "EURUSD", 1.1, "3M", 4.4, 2.5, 8.0, -1.1, 0.18, "sabr"],
+    ["2025-02-10", "USDJPY", 150.0, "3M", 0.5, 4.4, 10.5, -1.4, 0.2, None],
 ]
 
 EXAMPLES: dict[str, list[Any]] = {
     "FX_GK": ["call", 1.1, 1.1, 1.0, 0.1, 0.02, 0.01],
     "FX_IMPLIED_VOL": ["call", 0.05, 1.1, 1.1, 1.0, 0.02, 0.01],
     "FX_STRIKE": [0.25, 1.1, 1.0, 0.1, 0.02, 0.01, "spot_pa"],
+    "FX_AMERICAN": ["put", 1.1, 1.1, 1.0, 0.1, 0.02, 0.01, "delta"],
+    "FX_DIGITAL": ["call", 1.1, 1.1, 1.0, 0.1, 0.02, 0.01],
+    "FX_BARRIER": ["call", "up-out", 1.1, 1.1, 1.25, 1.0, 0.1, 0.02, 0.01, 0.002],
+    "FX_TOUCH": ["double-one-touch", 1.1, 1.0, 1.0, 0.1, 0.02, 0.01, 1.2, "hit"],
     "FX_SPOT_DATE": ["EURUSD", "2025-02-10"],
     "FX_EXPIRY": ["EURUSD", "2025-02-10", "1M"],
     "FX_DELIVERY": ["EURUSD", "2025-02-10", "1M"],
@@ -31,6 +42,21 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_QUOTE": [MARKET, "2M", "BF25"],
     "FX_PRICE": [MARKET, "put", "2M", 1.1],
     "FX_SURFACE": [MARKET],
+    "FX_FORWARD_VOL": [MARKET, "1M", "3M"],
+    "FX_DENSITY": [MARKET, "2M"],
+    "FX_PROBABILITY": [MARKET, "2M", 1.05],
+    "FX_QUANTILE": [MARKET, "2M", 0.05],
+    "FX_CHECK": [MARKET],
+    "FX_CORRELATION": [0.08, 0.1, 0.09, "EURUSD", "USDJPY"],
+    "FX_CROSS_MARKET": [LEGS, "EURJPY", -0.4],
+    "FX_SOLVE_STRIKE": [MARKET, "call", "3M", 50.0, "pips"],
+    "FX_COLLAR": [MARKET, "put", "3M", 1.07],
+    "FX_SOLVE": [
+        MARKET,
+        [["Pair", "Side", "Type", "Notional", "Strike", "Expiry"], ["EURUSD", "buy", "put", 1e6, "?", "3M"]],
+        1e4,
+    ],
+    "FX_PAYOFF": [MARKET, TRADES, 1.15],
     "FX_REVALUE": [MARKET, TRADES],
     "FX_TOTALS": [MARKET, TRADES],
     "FX_ERRORS": [],

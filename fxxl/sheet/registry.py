@@ -48,6 +48,23 @@ class Function:
 
 FUNCTIONS: dict[str, Function] = {}
 
+# For arguments that mean the same in many functions. A docstring's Args come first.
+_USUAL_HELP = {
+    "call_put": "Call or put, on the base currency.",
+    "spot": "Quote currency per unit of base.",
+    "strike": "Quote currency per unit of base.",
+    "years": "Time to expiry.",
+    "vol": "Volatility, such as 7.25%.",
+    "rd": "Continuous interest rate of the quote (domestic) currency.",
+    "rf": "Continuous interest rate of the base (foreign) currency.",
+    "market": "Range holding the market table.",
+    "trades": "Range holding the trades, with their header.",
+    "expiry": "A date, or a tenor such as 3M.",
+    "pair": "Needed where the table holds several pairs.",
+    "side": "mid (default), bid or ask, where the table has both.",
+    "rows": "Height of a fixed array formula, to fill with blank rows.",
+}
+
 
 def worksheet(
     category: str, *, table: bool = False, vectorised: bool = False, volatile: bool = False
@@ -62,7 +79,7 @@ def worksheet(
         prose, _, listed = (inspect.getdoc(implementation) or "").partition("\nArgs:\n")
         summary, _, details = prose.strip().partition("\n\n")
         entries = re.findall(r"^ {4}(\w+): (.*(?:\n {8}.*)*)", listed, re.MULTILINE)
-        helps = {name: " ".join(text.split()) for name, text in entries}
+        helps = _USUAL_HELP | {name: " ".join(text.split()) for name, text in entries}
         parameters = inspect.signature(implementation).parameters.values()
         arguments = tuple(_argument(parameter, helps[parameter.name]) for parameter in parameters)
         name = implementation.__name__.upper()

@@ -27,9 +27,11 @@ def surface_table(surface: Surface) -> Result:
     """Other deltas come last, so that the usual columns stay where formulas expect them."""
     quoted = sorted({wing.delta for pillar in surface.pillars for wing in pillar.quotes.wings})
     others = [Label(kind, delta) for delta in quoted for kind in "PC" if Label(kind, delta) not in _USUAL]
-    table: Result = [[*_TERMS, *_headers(list(_USUAL)), "Status", *_headers(others)]]
+    parameters = list({name: None for pillar in surface.pillars for name in pillar.parameters})
+    table: Result = [[*_TERMS, *_headers(list(_USUAL)), "Status", *_headers(others), *parameters]]
     for previous, pillar in zip([None, *surface.pillars], surface.pillars):
         usual, extra = (_vols_and_strikes(surface, pillar, labels) for labels in (list(_USUAL), others))
+        extra += [pillar.parameters.get(name, "") for name in parameters]
         table.append([*_terms(surface, pillar), *usual, _status(pillar, previous), *extra])
     return table
 

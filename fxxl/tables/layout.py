@@ -1,7 +1,7 @@
 """Finds a table's header in a range and gives its columns by name."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 
 from fxxl.errors import InputError
@@ -15,6 +15,7 @@ class Table:
     rows: Sequence[int]  # the number of each row that is not blank, counted from the top of the range
     columns: dict[Hashable, Sequence[Cell]]
     headers: dict[Hashable, str]  # as the user wrote them
+    constants: set[Hashable] = field(default_factory=set)  # the columns that are a label above the header
 
     def get(self, key: Hashable) -> Sequence[Cell]:
         """A column that may be absent, which is as good as blank."""
@@ -42,6 +43,7 @@ def read_table(rows: Rows, title: str, recognise: Callable[[str], Hashable | Non
         for label, key, value in neighbours:
             if key is not None and not is_blank(value):
                 _add(table, title, key, label, (value,) * len(numbers))
+                table.constants.add(key)
                 next(neighbours, None)  # a value such as "spot" is no label
     missing = [name for name in required if name not in table.columns]
     if missing:

@@ -44,9 +44,12 @@ class MarketTable:
         """The market of one of `dates`; by default the latest."""
         today = day or max(self._groups)
         quotes: dict[Pair, PairQuotes | FxxlError] = {}
+        days_rows = [index for indices in self._groups[today].values() for index in indices]
         for pair, indices in self._groups[today].items():
             try:
-                quotes[pair] = PairReader(self._table, self._scales, pair, self._tenor_day_first).read(today, indices)
+                quotes[pair] = PairReader(self._table, self._scales, pair, self._tenor_day_first).read(
+                    today, indices, days_rows
+                )
             except FxxlError as error:
                 quotes[pair] = error
         return Market(today, quotes)

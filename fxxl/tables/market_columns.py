@@ -25,6 +25,11 @@ _SYNONYMS = {
     "Units": "unit",
     "Pip": "pip size",
     "Holidays": "holiday",
+    "Weekend weight": "",
+    "Holiday weight": "",
+    "Event": "event date",
+    "Event weight": "",
+    "Event ccy": "event currency|event pair",
 }
 _NAMES = {squeeze(word): name for name, words in _SYNONYMS.items() for word in (name, *words.split("|")) if word}
 _QUOTED_KINDS = ("ATM", "C", "P", "RR", "BF")

@@ -8,11 +8,13 @@ from fxxl.conventions.pairs import Pair
 from fxxl.conventions.quoting import ButterflyType
 from fxxl.errors import FxxlError, InputError, NumberError
 from fxxl.market.labels import ATM, Label
-from fxxl.market.quotes import PairQuotes, TenorQuotes, WingQuote
+from fxxl.market.models import MODELS
+from fxxl.market.quotes import DayWeights, PairQuotes, TenorQuotes, WingQuote
 from fxxl.pricing.inputs import check_level, check_rate, check_vol
 from fxxl.tables import units, words
-from fxxl.tables.cells import Cell, Choice, is_blank, read_number
+from fxxl.tables.cells import Cell, Choice, choice_of, is_blank, read_number
 from fxxl.tables.dates import read_dates, read_expiry
+from fxxl.tables.events import read_events, read_weight
 from fxxl.tables.layout import Table
 from fxxl.tables.market_columns import Side, bid_and_ask
 
@@ -22,7 +24,9 @@ _read_is_continuous = Choice({"deposit|simple|money market": False, "continuous|
 _SETTINGS: dict[str, Callable[[Cell, str], Any]] = {
     "Butterfly": words.read_butterfly_type,
     "Rate basis": _read_is_continuous,
-    "Smile": Choice({"spline|cubic spline": "spline"}),
+    "Smile": choice_of(["spline", *MODELS], {"spline": "cubic spline", "vanna-volga": "vv"}),
+    "Weekend weight": read_weight,
+    "Holiday weight": read_weight,
     "Pip": read_number,
 }
 _CURES = {
@@ -40,11 +44,13 @@ class PairReader:
         self._settings: dict[str, Any] = {}
         self._spot: float | None = None
         keys = dict.fromkeys(key.of if isinstance(key, Side) else key for key in table.columns)
+        self._two_way = {key.of for key in table.columns if isinstance(key, Side)}
         self._numeric = [key for key in keys if isinstance(key, Label) or key in _CURES]
         deltas = sorted({key.delta for key in keys if isinstance(key, Label) and key.delta})
         self._wing_labels = {delta: [Label(kind, delta) for kind in ("RR", "BF", "C", "P")] for delta in deltas}
 
-    def read(self, today: date, indices: Sequence[int]) -> PairQuotes:
+    def read(self, today: date, indices: Sequence[int], days_rows: Sequence[int]) -> PairQuotes:
+        """`indices` are the pair's rows, and `days_rows` those of every pair that day, which share their events."""
         rows = []
         for index in indices:
             tenor = self._table.columns["Tenor"][index]
@@ -57,15 +63,18 @@ class PairReader:
                 rows.append(row)
         assert self._spot is not None
         holidays = read_dates([self._table.get("Holidays")[i] for i in indices], f"Market ({self._pair}): Holidays")
-        return PairQuotes(self._pair, today, self._spot, tuple(rows), holidays)
+        weekend, holiday = (self._settings.get(name, 1.0) for name in ("Weekend weight", "Holiday weight"))
+        weights = DayWeights(weekend, holiday, read_events(self._table, days_rows, self._pair))
+        return PairQuotes(self._pair, today, self._spot, tuple(rows), holidays, weights)
 
     def _read_row(self, index: int, place: str) -> TenorQuotes | None:
         for name, read in _SETTINGS.items():
             if (setting := self._optional(name, read, index)) is not None:
                 self._settings[name] = setting
-        values = {key: value for key in self._numeric if (value := self._mid(key, index)) is not None}
+        sides = {key: both for key in self._numeric if (both := self._sides(key, index)) is not None}
+        values = {key: (bid + ask) / 2 for key, (bid, ask) in sides.items()}
         spot = self._take_spot(values.pop("Spot", None))
-        if not values:
+        if not values or (is_blank(self._table.columns["Tenor"][index]) and values.keys() <= self._table.constants):
             return None
         for name in ("Rate", "Base rate"):
             check_rate(name, values.get(name, 0.0))
@@ -86,6 +95,10 @@ class PairReader:
             butterfly_type=self._settings.get("Butterfly", ButterflyType.BROKER),
             delta_type=self._optional("Delta", words.read_delta_type, index),
             atm_type=self._optional("ATM type", words.read_atm_type, index),
+            model=self._settings.get("Smile", "spline"),
+            half_spreads=tuple(
+                (key, (b - a) / 2) for key, (a, b) in sides.items() if a != b and isinstance(key, Label)
+            ),
         )
 
     def _optional(self, name: str, read: Callable[[Cell, str], Any], index: int) -> Any:
@@ -101,18 +114,19 @@ class PairReader:
             scale = units.PERCENT if "%" in header else self._scales[index]
         return bid_and_ask(cells[index], header, scale, _CURES.get(key, "Enter a volatility or clear the row."))
 
-    def _mid(self, key: Any, index: int) -> float | None:
+    def _sides(self, key: Any, index: int) -> tuple[float, float] | None:
         both = self._cell(key, key, index)
-        if both is None:
+        if both is None or key in self._two_way:
             bid, ask = self._cell(Side(key, "bid"), key, index), self._cell(Side(key, "ask"), key, index)
-            if bid is None and ask is None:
-                return None
-            if bid is None or ask is None:
+            if bid and ask:
+                both = bid[0], ask[1]
+            elif both is None and (bid or ask):
                 raise InputError(f"{key} has only one of bid and ask. Enter both, or a mid.")
-            both = bid[0], ask[1]
+        if both is None:
+            return None
         if key in ("Spot", "Forward", "Points") and both[0] > both[1]:  # once the way to write negative points
             raise InputError(f"{key} is {both[0]:g}/{both[1]:g}. Write both sides in full, with signs, bid first.")
-        return (both[0] + both[1]) / 2
+        return both
 
     def _take_spot(self, spot: float | None) -> float:
         if spot is None:

@@ -25,16 +25,31 @@ def _record(quotes: PairQuotes, row: TenorQuotes) -> dict[str, Cell]:
         for kind, value in (vols if row.from_pillar_vols else {"RR": wing.reversal, "BF": wing.butterfly}).items():
             record[f"{Label(kind, wing.delta)} (%)"] = _percent(value)
     optional = {
+        "Smile": row.model if any(other.model != "spline" for other in quotes.rows) else None,
         "Delta": row.delta_type,
         "ATM type": row.atm_type,
         "Holidays": "; ".join(sorted(map(str, quotes.holidays))) if row is quotes.rows[0] else None,
     }
     record |= {"Butterfly": str(row.butterfly_type), "Rate basis": "continuous" if row.continuous_rates else "deposit"}
+    for label, half in row.half_spreads:
+        mid = record[f"{label} (%)"]
+        record |= {f"{label} bid (%)": mid - 100 * half, f"{label} ask (%)": mid + 100 * half}
+    weights = {"Weekend weight": quotes.weights.weekend, "Holiday weight": quotes.weights.holiday}
+    record |= {name: weight for name, weight in weights.items() if weight != 1}
     return record | {name: str(value) for name, value in optional.items() if value}
 
 
+def _records(quotes: PairQuotes) -> list[dict[str, Cell]]:
+    own = {"Date": serial(quotes.today), "Pair": str(quotes.pair)}
+    events = [
+        {"Event": day.isoformat(), "Event weight": weight, "Event ccy": own["Pair"]}
+        for day, weight in quotes.weights.events
+    ]
+    return [_record(quotes, row) for row in quotes.rows] + [own | event for event in events]
+
+
 def market_records(quotes: Iterable[PairQuotes]) -> list[dict[str, Cell]]:
-    return [_record(pair, row) for pair in quotes for row in pair.rows]
+    return [record for pair in quotes for record in _records(pair)]
 
 
 def as_table(records: list[dict[str, Cell]], first: Iterable[str] = ()) -> list[list[Cell]]:

@@ -109,7 +109,7 @@ def test_macros_write_back_and_the_saved_file_has_excel_names(calc, tmp_path):
     calc("save")
     saved = openpyxl.load_workbook(path)
     assert saved["Summary"]["A10"].value.text.startswith("=FX_TOTALS(")
-    assert saved.defined_names["ValueHistory"].attr_text == "History!$A$10:$L$30"
+    assert saved.defined_names["ValueHistory"].attr_text == "History!$A$10:$L$35"
     book = Workbook.open(path)
     assert recalculate(book).clean
     assert book.sheet("History").value(4, 2) == "Current"

@@ -45,6 +45,6 @@ def test_import_functions_writes_a_wrapper_for_each():
     importlib.import_module("xlwings.udfs").generate_vba_wrapper(
         "fxxl.udfs", module, vba, SimpleNamespace(Name="a.xlsm")
     )
-    assert "Function FX_VOL(market, expiry, strike, Optional pair)" in vba.getvalue()
+    assert "Function FX_VOL(market, expiry, strike, Optional pair, Optional side)" in vba.getvalue()
     assert all(f"Function {name}(" in vba.getvalue() for name in FUNCTIONS)
     assert module.FX_VOL.__xlfunc__["args"][1]["doc"] == "A date, or a tenor such as 3M."

@@ -28,7 +28,9 @@ def test_vanna():
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize("point", [(100, 120, 2, 0.1, 0.03, 0.01), (1.1, 1.2, 0.7, 0.12, 0.04, -0.01), (150, 131, 3, 0.3, -0.005, 0.05)])
+@pytest.mark.parametrize(
+    "point", [(100, 120, 2, 0.1, 0.03, 0.01), (1.1, 1.2, 0.7, 0.12, 0.04, -0.01), (150, 131, 3, 0.3, -0.005, 0.05)]
+)
 def test_greeks_are_derivatives_of_the_exact_price(sign, point):
     spot, _, years, _, _, rf = point
     with mp.workdps(40):

@@ -14,7 +14,7 @@ from tests.support import eurusd_days, good, nearly, seven_pairs
 
 NAMES = {
     "Market": "Market!$A$1:$P$60",
-    "Trades": "Trades!$A$1:$J$9",
+    "Trades": "Trades!$A$1:$K$9",
     "ReportCcy": "Stamps!$E$1",
     "PillarsStamp": "Stamps!$A$1",
     "SnapshotStamp": "Stamps!$A$11",
@@ -80,8 +80,8 @@ def test_snapshots_append_and_make_a_market_table():
         replace_market(book, market)
         run("snapshot", book)
     quotes, values = book.values("MarketHistory"), book.values("ValueHistory")
-    assert (len(quotes), len(values)) == (1 + 11 + 3 + 11, 1 + 3 * 2)
-    assert values[-2][5] == good("FX_REVALUE", second, TRADES)[1][1]
+    assert (len(quotes), len(values)) == (1 + 11 + 3 + 11, 1 + 3 * 4)
+    assert values[-4][5] == good("FX_REVALUE", second, TRADES)[1][1]
     for history, original in ((quotes, MARKET), (quotes[:12], first)):
         for kept, given in zip(good("FX_SURFACE", history), good("FX_SURFACE", original), strict=True):
             assert kept == nearly(given, 1e-11)
@@ -93,10 +93,10 @@ def test_snapshots_append_and_make_a_market_table():
         (lambda: workbook(Values_C3="mine"), "Values!C3 is outside it"),
         (lambda: workbook(Values_C3='=""'), "holds formulas"),
         (lambda: workbook(Values_A1="My notes"), "not a history"),
-        (lambda: workbook(names={"ValueHistory": "Trades!$A$5"}), "overlaps Trades"),
+        (lambda: workbook(names={"ValueHistory": "Trades!$A$7"}), "overlaps Trades"),
         (lambda: workbook(names={"ValueHistory": "Quotes!$C$2"}), "overlaps MarketHistory"),
         (lambda: workbook(names={"SnapshotStamp": None}), "needs a range named SnapshotStamp"),
-        (lambda: workbook(Trades_B2="USDCHF"), "1 of 2 trades fail"),
+        (lambda: workbook(Trades_B2="USDCHF"), "1 of 4 trades fail"),
     ],
 )
 def test_refusals_change_nothing(book, words):

@@ -46,8 +46,16 @@ def test_the_summary_says_when_a_trade_fails_or_is_left_out():
 
 
 def test_the_pricer_agrees_with_the_functions_even_with_a_leg_dropped():
-    book, report = edited("pricer", Pricer_B4="USDJPY", Pricer_C11=None, Pricer_D8="vanilla", Pricer_D10="call")
+    book, report = edited(
+        "pricer", Pricer_B4="USDJPY", Pricer_C11=None, Pricer_D8="vanilla", Pricer_D10="call", Pricer_E11=None
+    )
     assert report.clean
     market = book.values("Market")
     put, call = good("FX_PRICE", market, [["put", "call"]], "6M", [["25P", "ATMF"]], "pips", "USDJPY")[0]
     assert labelled(book, "Pricer", "JPY pips") == pytest.approx([put, "", call, "", "", "", put + call])
+
+
+def test_the_pricer_solves_for_a_premium_with_an_exotic_leg():
+    book = Workbook.open(template_path("pricer"))
+    assert labelled(book, "Pricer", "Vega")[3] != ""
+    assert book.values("Premium") == [[pytest.approx(0, abs=1e-5)]]

@@ -22,12 +22,9 @@ def fx_revalue(
     vega per vol point and theta per day. A trade that cannot be valued shows errors and the reason.
 
     Args:
-        market: Range holding the market table.
-        trades: Range holding the trades, with their header.
         report_ccy: Currency of value, vega and theta; USD by default.
         columns: Which columns to give, as a range or a list with commas: the usual ones, Delta PA,
             Vanna, Volga, Rho, Base rho, Forward, Discount, Note, or a column of the trades.
-        rows: Height of a fixed array formula, to fill with blank rows.
     """
     book = read_trade_table(trades)
     return padded(valuation_table(trades, book, revalue(market, book, report_ccy), columns), rows)
@@ -40,10 +37,7 @@ def fx_totals(market: Market, trades: Trades, report_ccy: Currency = "USD", rows
     A total that would leave out a trade shows an error instead.
 
     Args:
-        market: Range holding the market table.
-        trades: Range holding the trades, with their header.
         report_ccy: Currency of value, vega and theta; USD by default.
-        rows: Height of a fixed array formula, to fill with blank rows.
     """
     book = read_trade_table(trades)
     return padded(totals_table(book, revalue(market, book, report_ccy)), rows)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fxxl.conventions import quoting
 from fxxl.pricing import vanilla
+from fxxl.pricing.american import american_implied_vol
 from fxxl.pricing.delta import strike_from_delta
 from fxxl.pricing.implied import implied_vol
 from fxxl.sheet.arguments import CallPut, DeltaType, Number
@@ -20,7 +21,7 @@ MEASURE_SYNONYMS = {
     "volga": "vomma",
 }
 Measure = Annotated[str, Reads(choice_of(vanilla.MEASURES, MEASURE_SYNONYMS))]
-Style = Annotated[str, Reads(choice_of(["european"], {"european": "e"}))]
+Style = Annotated[str, Reads(choice_of(["european", "american", "baw"], {"european": "e", "american": "a|accurate"}))]
 
 
 @worksheet("Calculators", vectorised=True)
@@ -39,13 +40,6 @@ def fx_gk(
     The price is in quote currency per unit of base. Greeks are plain derivatives, per 1.00 and per year.
 
     Args:
-        call_put: Call or put, on the base currency.
-        spot: Quote currency per unit of base.
-        strike: Quote currency per unit of base.
-        years: Time to expiry.
-        vol: Volatility, such as 7.25%.
-        rd: Continuous interest rate of the quote (domestic) currency.
-        rf: Continuous interest rate of the base (foreign) currency.
         measure: price (default), delta, delta_fwd, delta_pa, delta_fwd_pa, gamma, vega, theta,
             rho_d, rho_f, vanna or volga.
     """
@@ -68,15 +62,11 @@ def fx_implied_vol(
     A price below intrinsic value or above the maximum gives #NUM!, naming the bound.
 
     Args:
-        call_put: Call or put, on the base currency.
         price: In quote currency per unit of base.
-        spot: Quote currency per unit of base.
-        strike: Quote currency per unit of base.
-        years: Time to expiry.
-        rd: Continuous interest rate of the quote (domestic) currency.
-        rf: Continuous interest rate of the base (foreign) currency.
-        style: european (default).
+        style: european (default), american, or baw for Barone-Adesi and Whaley's approximation.
     """
+    if style != "european":
+        return american_implied_vol(call_put, price, spot, strike, years, rd, rf, baw=style == "baw")
     return implied_vol(call_put, price, spot, strike, years, rd, rf)
 
 
@@ -96,11 +86,6 @@ def fx_strike(
 
     Args:
         delta: 0.25 for a call, -0.25 for a put.
-        spot: Quote currency per unit of base.
-        years: Time to expiry.
-        vol: Volatility, such as 7.25%.
-        rd: Continuous interest rate of the quote (domestic) currency.
-        rf: Continuous interest rate of the base (foreign) currency.
         delta_type: spot (default), fwd, spot_pa or fwd_pa, where pa is premium-adjusted.
     """
     return strike_from_delta(delta, spot, years, vol, rd, rf, delta_type)

@@ -43,7 +43,6 @@ def fx_delivery(pair: Pair, trade_date: Date, expiry: Expiry, holidays: Holidays
     Args:
         pair: Such as EURUSD.
         trade_date: The day of the trade.
-        expiry: A date, or a tenor such as 3M.
         holidays: Range of extra holidays, which close every centre.
     """
     if isinstance(expiry, date) and expiry < trade_date:

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from fxxl.market import measures
-from fxxl.sheet.arguments import CallPut, Count, Expiry, Market, Pair, Quote, Strike
+from fxxl.sheet.arguments import CallPut, Count, Expiry, Market, Pair, Quote, Side, Strike
 from fxxl.sheet.functions.calculators import MEASURE_SYNONYMS
 from fxxl.sheet.registry import Reads, worksheet
 from fxxl.sheet.results import Result, padded
@@ -21,27 +21,18 @@ Measure = Annotated[str, Reads(choice_of(measures.MEASURES, _SYNONYMS))]
 
 @worksheet("Surface")
 def fx_forward(market: Market, expiry: Expiry, pair: Pair | None = None) -> float:
-    """The outright forward for an expiry's delivery date.
-
-    Args:
-        market: Range holding the market table.
-        expiry: A date, or a tenor such as 3M.
-        pair: Needed where the table holds several pairs.
-    """
+    """The outright forward for an expiry's delivery date."""
     return market.schedule(pair).forward(expiry)
 
 
 @worksheet("Surface")
-def fx_vol(market: Market, expiry: Expiry, strike: Strike, pair: Pair | None = None) -> float:
+def fx_vol(market: Market, expiry: Expiry, strike: Strike, pair: Pair | None = None, side: Side = 0) -> float:
     """Implied volatility for an expiry and a strike or delta.
 
     Args:
-        market: Range holding the market table.
-        expiry: A date, or a tenor such as 3M.
         strike: A rate, or ATM, ATMF, 25C, 10P (any delta).
-        pair: Needed where the table holds several pairs.
     """
-    return market.surface(pair).at(expiry).vol(strike)
+    return market.on_side(side).surface(pair).at(expiry).vol(strike)
 
 
 @worksheet("Surface")
@@ -49,26 +40,20 @@ def fx_market_strike(market: Market, expiry: Expiry, strike: Strike, pair: Pair 
     """The rate for a strike such as ATM or 25C, at the smile's own vol and in the pair's conventions.
 
     Args:
-        market: Range holding the market table.
-        expiry: A date, or a tenor such as 3M.
         strike: ATM, ATMF, ATMS (spot), or a delta such as 25C or 10P. A rate is given back as it is.
-        pair: Needed where the table holds several pairs.
     """
     return market.surface(pair).at(expiry).strike(strike)
 
 
 @worksheet("Surface")
-def fx_quote(market: Market, expiry: Expiry, quote: Quote, pair: Pair | None = None) -> float:
+def fx_quote(market: Market, expiry: Expiry, quote: Quote, pair: Pair | None = None, side: Side = 0) -> float:
     """The ATM vol, a risk reversal or a butterfly, at any expiry and delta.
 
     Args:
-        market: Range holding the market table.
-        expiry: A date, or a tenor such as 3M.
         quote: ATM, RR25 or BF25 (any delta). BF follows the table's Butterfly setting; MS25 is
             always the broker butterfly and SF25 the smile butterfly.
-        pair: Needed where the table holds several pairs.
     """
-    return market.surface(pair).at(expiry).quote(quote)
+    return market.quote(pair, expiry, quote, side)
 
 
 @worksheet("Surface")
@@ -79,6 +64,7 @@ def fx_price(
     strike: Strike,
     measure: Measure = "price",
     pair: Pair | None = None,
+    side: Side = 0,
 ) -> float:
     """Price or Greek of a vanilla option on the market's smile, valued at the spot date.
 
@@ -89,26 +75,19 @@ def fx_price(
     and `theta_day` (the change over one day).
 
     Args:
-        market: Range holding the market table.
-        call_put: Call or put, on the base currency.
-        expiry: A date, or a tenor such as 3M.
         strike: A rate, or ATM, ATMF, 25C, 10P (any delta).
         measure: price (default), pips, pips_base, pct_base, pct_quote, a Greek of FX_GK,
             delta_quoted, gamma_pct, vega_point or theta_day.
-        pair: Needed where the table holds several pairs.
     """
-    return market.surface(pair).price(call_put, expiry, strike, measure)
+    rate = market.surface(pair).strike(expiry, strike)  # one option on both sides, struck at mid
+    return market.on_side(side).surface(pair).price(call_put, expiry, rate, measure)
 
 
 @worksheet("Surface", table=True)
-def fx_surface(market: Market, pair: Pair | None = None, rows: Count | None = None) -> Result:
+def fx_surface(market: Market, pair: Pair | None = None, rows: Count | None = None, side: Side = 0) -> Result:
     """The calibrated surface: dates, forward, rates, conventions, vols and strikes for each tenor.
 
-    The wings shown are 10 and 25 delta, then any other that is quoted. Rates are deposit rates.
-
-    Args:
-        market: Range holding the market table.
-        pair: Needed where the table holds several pairs.
-        rows: Height of a fixed array formula, to fill with blank rows.
+    The wings shown are 10 and 25 delta, then any other that is quoted. Rates are deposit rates. A smile
+    model's parameters come last.
     """
-    return padded(surface_table(market.surface(pair)), rows)
+    return padded(surface_table(market.on_side(side).surface(pair)), rows)

@@ -1,0 +1,79 @@
+"""Reads a table of trades a column at a time, keeping the first problem of each row."""
+
+from collections.abc import Callable
+from functools import partial
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fxxl.book.trades import Coded
+from fxxl.errors import FxxlError, NumberError
+from fxxl.numerics.blocks import Floats
+from fxxl.tables.cells import Cell, is_blank, unreadable
+from fxxl.tables.dates import day_comes_first
+from fxxl.tables.layout import Table
+
+Reader = Callable[[Cell, str], Any]
+Mask = NDArray[np.bool_]
+
+
+class Columns:
+    """Each distinct cell of a column is read once."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self.problems: dict[int, FxxlError] = {}
+
+    def refuse(self, chosen: Mask, error: Callable[[int], FxxlError]) -> None:
+        for index in np.flatnonzero(chosen).tolist():
+            if index not in self.problems:
+                self.problems[index] = error(index)
+
+    def refuse_cell(self, chosen: Mask, name: str, cure: str) -> None:
+        self.refuse(
+            chosen,
+            lambda index: unreadable(
+                name, self._table.columns[name][index] if name in self._table.columns else None, cure
+            ),
+        )
+
+    def coded(self, name: str, read: Reader, *, optional: bool = False) -> Coded[Any]:
+        """Blank optional cells, and cells that fail, are None."""
+        cells = self._table.columns.get(name)
+        if cells is None:
+            return Coded([None], np.zeros(len(self._table.rows), dtype=np.int64))
+        values: dict[Any, int] = {}
+        codes: dict[Cell, int] = {}
+        errors: dict[Cell, FxxlError] = {}
+        for cell in set(cells):
+            try:
+                value = None if optional and is_blank(cell) else read(cell, name)
+            except FxxlError as error:
+                value, errors[cell] = None, error
+            codes[cell] = values.setdefault(value, len(values))
+        if errors:
+            self.refuse(np.array([cell in errors for cell in cells]), lambda index: errors[cells[index]])
+        # One lookup of every cell at once is twice as fast as a loop, and bytes the fastest way on to an array.
+        found = itemgetter(*cells)(codes) if len(cells) > 1 else [codes[cell] for cell in cells]
+        packed = np.frombuffer(bytes(found), np.uint8) if len(values) <= 256 else np.array(found)
+        return Coded(list(values), packed.astype(np.int64))
+
+    def floats(self, name: str, read: Reader, *, optional: bool = False) -> Floats:
+        """Blank optional cells, and cells that fail, are NaN."""
+        return self.coded(name, read, optional=optional).each(lambda value: value)
+
+    def positive(self, name: str, read: Reader, cure: str, needed: Mask | bool = True) -> Floats:
+        """NaN where blank, which is refused if `needed`."""
+        cells = self._table.columns.get(name)
+        plain = cells is not None and set(map(type, cells)) <= {float, int}
+        values = np.array(cells, dtype=np.float64) if plain else self.floats(name, read, optional=True)
+        wrong = (values <= 0) | (values > 1e30)
+        self.refuse(wrong, lambda index: NumberError(f"{name} is {values[index]:g}. {cure}"))
+        self.refuse_cell(np.isnan(values) & needed, name, cure)
+        return np.where(wrong, np.nan, values)
+
+    def dates(self, name: str, read: Callable[..., Any]) -> Coded[Any]:
+        day_first = day_comes_first(set(self._table.columns.get(name, ())))
+        return self.coded(name, partial(read, day_first=day_first), optional=True)

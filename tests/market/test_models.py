@@ -1,0 +1,103 @@
+import math
+
+import numpy as np
+import pytest
+import QuantLib as ql
+
+from tests.market.oracle import Tenor, assert_no_butterfly_arbitrage
+from tests.market.test_published import clark_quotes, one_expiry
+from tests.support import TRADE_HEADER, WING_HEADER, good, records, reference_json, seven_pairs, skewed, table
+
+
+@pytest.mark.parametrize("model", ["vanna-volga", "sabr", "svi"])
+@pytest.mark.parametrize("butterfly", ["broker", "smile"])
+def test_three_quotes_are_matched(model, butterfly):
+    market = [row[:6] for row in skewed(Smile=model, Butterfly=butterfly)]
+    for tenor, _, _, *quotes in market[-5:]:
+        assert good("FX_QUOTE", market, tenor, [WING_HEADER[:3]])[0] == pytest.approx(
+            [q / 100 for q in quotes], abs=1e-9
+        )
+        assert_no_butterfly_arbitrage(market, tenor)
+    if butterfly == "broker":
+        Tenor(market, "1Y").assert_has_quotes(0.078, 0.25, -0.015, 0.0027)
+
+
+def test_clarks_sabr_parameters():
+    case = reference_json("clark")["EURUSD"]
+    discounts, published = case["df_1y_recalled"], case["values_1y"]
+    market, expiry = one_expiry(
+        365, case["spot"], discounts["usd"], discounts["eur"], clark_quotes(case, 4), Smile="SABR"
+    )
+    row = records("FX_SURFACE", market)[0]
+    for name in ("alpha", "nu", "rho"):
+        assert row[f"SABR {name}"] == pytest.approx(published[f"sabr_{name}"]["published"], abs=1e-6)
+    assert [row["25C strike"], row["25P strike"]] == pytest.approx([1.5410, 1.2034], abs=5e-5)
+    for strike in (0.9, 1.3, 1.9):
+        expected = ql.sabrVolatility(
+            strike, row["Forward"], 1.0, row["SABR alpha"], 1.0, row["SABR nu"], row["SABR rho"]
+        )
+        assert good("FX_VOL", market, expiry, strike) == pytest.approx(expected, abs=1e-8)
+
+
+def test_svi_is_quantlibs_and_matches_five_quotes():
+    market = skewed(Smile="svi")
+    row = records("FX_SURFACE", market)[3]
+    assert good("FX_QUOTE", market, "1Y", [WING_HEADER])[0] == pytest.approx(
+        [0.078, -0.015, 0.0027, -0.03, 0.0105], abs=1e-9
+    )
+    section = ql.SviSmileSection(
+        row["Days"] / 365, row["Forward"], [row[f"SVI {name}"] for name in ("a", "b", "sigma", "rho", "m")]
+    )
+    for strike in (0.9, 1.1, 1.3):
+        assert good("FX_VOL", market, "1Y", strike) == pytest.approx(section.volatility(strike), abs=1e-8)
+
+
+def test_vanna_volga_is_close_to_the_price_of_its_hedge():
+    market = [row[:6] for row in skewed(Smile="vv")]
+    tenor, atm = Tenor(market, "1Y"), 0.078
+    pillars = good("FX_MARKET_STRIKE", market, "1Y", [["25P", "ATM", "25C"]])[0]
+
+    def exposures(strike):
+        return good("FX_GK", "c", tenor.forward, strike, tenor.root_years**2, atm, 0, 0, [["vega", "vanna", "volga"]])[
+            0
+        ]
+
+    costs = [tenor.price(1, strike, tenor.vol(strike)) - tenor.price(1, strike, atm) for strike in pillars]
+    for strike in (1.08, 1.1, 1.16, 1.18):  # between the pillars, where the expansion is meant to hold
+        hedged = (
+            tenor.price(1, strike, atm)
+            + np.linalg.solve(np.array([exposures(k) for k in pillars]).T, exposures(strike)) @ costs
+        )
+        implied = ql.blackFormulaImpliedStdDev(1, strike, tenor.forward, hedged) / tenor.root_years
+        assert tenor.vol(strike) == pytest.approx(implied, abs=5e-5)
+
+
+def test_a_model_that_misses_a_quote_says_by_how_much():
+    market = skewed(Smile="sabr")
+    miss = good("FX_QUOTE", market, "1Y", "RR10") + 0.03
+    found = [row for row in records("FX_CHECK", market) if row["Tenor"] == "1Y" and "RR10" in row["Detail"]]
+    assert [(row["Check"], row["Value"]) for row in found] == [("Quote not matched", pytest.approx(miss))]
+    assert "misses a quote" in records("FX_SURFACE", market)[3]["Status"]
+    trades = [TRADE_HEADER, [1, "EURUSD", "buy", "call", 1, 1.1, "9M"]]
+    assert "misses a quote" in records("FX_REVALUE", market, trades, None, "Note")[0]["Note"]
+
+
+@pytest.mark.parametrize("model", ["vanna-volga", "sabr", "svi"])
+def test_real_quotes(model):
+    market = [["Smile", model], *seven_pairs()]
+    reported = {
+        (r["Pair"], r["Tenor"], r["Detail"].split()[3]): r["Value"]
+        for r in records("FX_CHECK", market)
+        if r["Check"] == "Quote not matched"
+    }
+    for _, pair, _, tenor, _, _, _, *percents in market[2:]:
+        for label, percent in zip(WING_HEADER, percents):
+            miss = reported.get((pair, tenor, label), 0)
+            assert good("FX_QUOTE", market, tenor, label, pair) == pytest.approx(percent / 100 + miss, abs=1e-8)
+    assert {label for _, _, label in reported} <= {"RR10", "BF10", *(["RR25", "BF25"] if model == "svi" else [])}
+
+
+def test_a_flat_quote_is_flat_in_every_model():
+    for model in ("vanna-volga", "sabr", "svi"):
+        market = table(["Tenor", *WING_HEADER[:3]], ["1Y", 10, 0, 0], Rate=4, Base_rate=2, Smile=model)
+        assert math.isclose(good("FX_VOL", market, "1Y", "10P"), 0.1, abs_tol=1e-4)
