@@ -27,7 +27,7 @@ def _rows(source: Source, title: str, check: Callable[[Rows], object]) -> Rows:
 
 def read_market(source: Source) -> Market:
     """The market of the latest date in a market table."""
-    return MarketTable(_rows(source, "Market", MarketTable)).market()
+    return MarketTable(_rows(source, "Market", MarketTable)).latest
 
 
 def revalue(market: Market | Source, trades: Source, report_ccy: str = "USD") -> list[dict[str, Any]]:

@@ -14,7 +14,13 @@ from fxxl.sheet.macros import run_macro
 from fxxl.xlsx.workbook import Workbook
 
 # Each template, and the macros whose results it ships with.
-TEMPLATES = {"revaluation": ("calibrate-surface",), "pricer": (), "surface": ("calibrate-surface",), "selftest": ()}
+TEMPLATES = {
+    "revaluation": ("calibrate-surface",),
+    "pricer": (),
+    "surface": ("calibrate-surface",),
+    "forecast": ("fit-garch", "backtest"),
+    "selftest": (),
+}
 _BUILT = datetime(2026, 9, 15, 17)  # fixed, so that the same code gives the same bytes
 
 

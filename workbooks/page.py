@@ -137,6 +137,13 @@ class Page:
         self.define(name, cell)
         return cell
 
+    def settings(self, name: str, at: str, values: dict[str, Any]) -> None:
+        """Labels and values for a macro, named after the arguments of its worksheet function."""
+        table = Area.sized(*area(at)[:2], len(values), 2)
+        self.rows(at, [[label] for label in values], [None], "label")
+        self.rows(str(column_of(table, 1)), [[value] for value in values.values()], [None], "input")
+        self.define(name, table)
+
     def offer(self, cells: Area | str, choices: Sequence[str]) -> None:
         """A drop-down list that does not forbid other spellings."""
         whole = area(cells) if isinstance(cells, str) else cells

@@ -70,6 +70,11 @@ class Market:
             raise type(quotes)(*quotes.args)
         return quotes
 
+    def held_pair(self, pair: Pair | None) -> Pair:
+        """The way up that the market has it."""
+        chosen = self._choose(pair)
+        return chosen if chosen in self._quotes else chosen.inverse
+
     def conversion(self, source: str, target: str) -> float:
         """Units of `target` for one of `source` at spot, through as few pairs as will do."""
         route = self._route(source, target)

@@ -11,6 +11,7 @@ import numpy as np
 from fxxl.market.smile import KNOT, SLOPE, STDEV, stdev_at
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.jit import kernel
+from fxxl.numerics.roots import solve_in_place
 from fxxl.pricing.delta import moneyness_from_delta
 from fxxl.pricing.vanilla import black
 
@@ -76,21 +77,6 @@ def strangle_misses(smile: Floats, strangles: Floats, misses: Floats) -> float:
 
 
 @kernel
-def _solve_in_place(matrix: Floats, vector: Floats) -> None:
-    """Gauss-Jordan elimination. numpy's solver would make the first cell wait for scipy's LAPACK."""
-    size = len(vector)
-    for pivot in range(size):
-        for row in range(size):
-            if row != pivot:
-                factor = matrix[row, pivot] / matrix[pivot, pivot]
-                vector[row] -= factor * vector[pivot]
-                for column in range(size):
-                    matrix[row, column] -= factor * matrix[pivot, column]
-    for row in range(size):
-        vector[row] /= matrix[row, row]
-
-
-@kernel
 def _match_strangles(
     smile: Floats, atm_knot: float, atm: float, wings: Floats, adjusted: bool, nudges: Floats, strangles: Floats
 ) -> float:
@@ -112,7 +98,7 @@ def _match_strangles(
             trial[BUTTERFLY, column] = wings[BUTTERFLY, column]
             for row in range(count):
                 jacobian[row, column] = (bumped[row] - misses[row]) / bump
-        _solve_in_place(jacobian, misses)
+        solve_in_place(jacobian, misses)
         length, reached = 1.0, math.inf
         while length > 1e-3 and not reached < worst:
             for i in range(count):

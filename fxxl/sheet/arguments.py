@@ -15,7 +15,7 @@ from fxxl.tables.layout import Table
 from fxxl.tables.market import MarketTable
 from fxxl.tables.trades import trade_table
 
-markets = RangeMemo(lambda rows: MarketTable(rows).market())
+markets = RangeMemo(MarketTable)
 
 
 def read_strike(cell: Cell, name: str) -> float | Label:
@@ -60,5 +60,6 @@ Quote = Annotated[Label, Reads(_read_quote)]
 Holidays = Annotated[frozenset[date], Reads(_read_holidays, whole_range=True)]
 Cells = Annotated[Rows, Reads(lambda rows, name: rows, whole_range=True)]
 Names = Annotated[list[Cell], Reads(_read_names, whole_range=True)]
-Market = Annotated[market.Market, Reads(lambda rows, name: markets(rows), whole_range=True)]
+Market = Annotated[market.Market, Reads(lambda rows, name: markets(rows).latest, whole_range=True)]
+History = Annotated[MarketTable, Reads(lambda rows, name: markets(rows), whole_range=True)]
 Trades = Annotated[Table, Reads(lambda rows, name: trade_table(rows), whole_range=True)]

@@ -1,5 +1,7 @@
 """A working call of every function, on illustrative numbers. They compile the kernels at install."""
 
+import math
+import random
 from typing import Any
 
 from fxxl.sheet.dispatch import call
@@ -22,6 +24,23 @@ LEGS: list[list[Any]] = [
     ["Date", "Pair", "Spot", "Tenor", "Rate", "Base rate", "ATM", "RR25", "BF25", "Smile"],
     ["2025-02-10", "EURUSD", 1.1, "3M", 4.4, 2.5, 8.0, -1.1, 0.18, "sabr"],
     ["2025-02-10", "USDJPY", 150.0, "3M", 0.5, 4.4, 10.5, -1.4, 0.2, None],
+]
+
+
+def _walk(count: int, step: float) -> list[list[Any]]:
+    """Dates and prices with spells of high and low vol, ending on the market's date."""
+    draws, price, rows = random.Random(1), 1.1, []
+    for at in range(count):
+        price *= math.exp(draws.gauss(0, 0.005 * math.exp(0.5 * math.sin(at / 25))))
+        rows.append([45698.0 - step * (count - 1 - at), price])
+    return rows
+
+
+PRICES, HOURS = _walk(300, 1.0), _walk(200, 1 / 24)
+MODEL: list[list[Any]] = [
+    *(["model", "garch"], ["distribution", "normal"], ["format", 1], ["p", 1], ["q", 1], ["days per year", 252]),
+    *(["mu", 0], ["omega", 5e-7], ["alpha", 0.06], ["beta", 0.92], ["next variance", 3e-5]),
+    *(["last date", 45690], ["last price", 1.1]),
 ]
 
 EXAMPLES: dict[str, list[Any]] = {
@@ -59,6 +78,22 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_PAYOFF": [MARKET, TRADES, 1.15],
     "FX_REVALUE": [MARKET, TRADES],
     "FX_TOTALS": [MARKET, TRADES],
+    "FX_HIST_VOL": [PRICES, 21],
+    "FX_ROLLING_VOL": [PRICES],
+    "FX_VOL_CONE": [PRICES],
+    "FX_HIST_CORRELATION": [PRICES, PRICES[100:]],
+    "FX_SERIES_INFO": [PRICES],
+    "FX_BARTLETT": [PRICES],
+    "FX_DIAGNOSTICS": [PRICES],
+    "FX_REALISED": [HOURS],
+    "FX_SCALING_LAW": [PRICES],
+    "FX_ACTIVITY": [HOURS],
+    "FX_GARCH_FIT": [PRICES],
+    "FX_GARCH_FORECAST": [MODEL, "1M", "upper"],
+    "FX_GARCH_UPDATE": [MODEL, PRICES],
+    "FX_BACKTEST": [PRICES, "1W", "garch,egarch", 200, 50],
+    "FX_VOL_EDGE": [MARKET, PRICES],
+    "FX_FALLBACK_MARKET": [MARKET, PRICES, 0.01],
     "FX_ERRORS": [],
     "FX_FINGERPRINT": [MARKET],
 }
@@ -70,3 +105,4 @@ def compile_kernels() -> None:
         call(name, *arguments)
         call(name, *([[argument]] * 16 if type(argument) is float else argument for argument in arguments))
     call("FX_SURFACE", [["Butterfly", "smile"], *MARKET])
+    call("FX_GARCH_FIT", PRICES, "sv")

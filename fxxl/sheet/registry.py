@@ -62,6 +62,13 @@ _USUAL_HELP = {
     "expiry": "A date, or a tenor such as 3M.",
     "pair": "Needed where the table holds several pairs.",
     "side": "mid (default), bid or ask, where the table has both.",
+    "prices": "Range holding prices, or open, high, low and close; with or without dates and headers.",
+    "series": "Range holding prices or returns, with or without dates and headers.",
+    "bars": "Range holding intraday prices or bars, with their dates and times.",
+    "holds": "What the series holds: prices (default) or returns.",
+    "method": "close (default), ewma, parkinson, garman-klass, rogers-satchell or yang-zhang.",
+    "days_per_year": "The rows in a year; 252 by default.",
+    "decay": "Of the ewma's weights, each day; 0.94 by default.",
     "rows": "Height of a fixed array formula, to fill with blank rows.",
 }
 

@@ -1,5 +1,8 @@
 """Shapes the tables that functions give back."""
 
+import math
+from collections.abc import Iterable
+
 from fxxl.errors import NumberError
 from fxxl.tables.cells import Cell
 
@@ -19,3 +22,12 @@ def padded(table: Result, rows: int | None) -> Result:
             "Enter the formula over a taller range, and raise rows to match."
         )
     return table + [[""] * len(table[0]) for _ in range(rows - len(table))]
+
+
+def latest_rows(table: Result, rows: int | None) -> Result:
+    """For a history, where a fixed array formula is better filled with its end than refused."""
+    return table if rows is None else padded([table[0], *table[max(len(table) - rows + 1, 1) :]], rows)
+
+
+def blank_if_nan(cells: Iterable[Cell]) -> list[Cell]:
+    return ["" if isinstance(cell, float) and not math.isfinite(cell) else cell for cell in cells]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from fxxl.conventions.pairs import Pair
@@ -40,12 +41,21 @@ class MarketTable:
     def dates(self) -> list[date]:
         return sorted(self._groups)
 
-    def market(self, day: date | None = None) -> Market:
-        """The market of one of `dates`; by default the latest."""
-        today = day or max(self._groups)
+    @cached_property
+    def latest(self) -> Market:
+        return self.market(max(self._groups))
+
+    def history(self, pair: Pair) -> Iterator[PairQuotes]:
+        """Oldest first, for the dates that have the pair."""
+        return (self.market(day, pair).quotes(pair) for day in self.dates if pair in self._groups[day])
+
+    def market(self, today: date, only: Pair | None = None) -> Market:
+        """The market of one of `dates`."""
         quotes: dict[Pair, PairQuotes | FxxlError] = {}
         days_rows = [index for indices in self._groups[today].values() for index in indices]
         for pair, indices in self._groups[today].items():
+            if only not in (None, pair):
+                continue
             try:
                 quotes[pair] = PairReader(self._table, self._scales, pair, self._tenor_day_first).read(
                     today, indices, days_rows

@@ -1,6 +1,8 @@
-"""The worksheet functions, a module for each topic, in the order of the reference page."""
+"""The worksheet functions, a module for each topic."""
 
-# isort: off
-from fxxl.sheet.functions import calculators, exotics, dates, surface, analysis, crosses, book, structuring, diagnostics
+from importlib import import_module
 
-__all__ = ["analysis", "book", "calculators", "crosses", "dates", "diagnostics", "exotics", "structuring", "surface"]
+# In the order of the reference page.
+_TOPICS = "calculators exotics dates surface analysis crosses book structuring history forecasts edge diagnostics"
+for _topic in _TOPICS.split():
+    import_module(f"{__name__}.{_topic}")

@@ -105,8 +105,7 @@ def fx_check(market: Market, pair: Pair | None = None, everything: Flag = False,
         pair: By default, every pair in the table.
         everything: TRUE lists the checks that passed too, with the share of each bound that is used.
     """
-    named = market.schedule(pair).pair if pair and not {pair, pair.inverse} & set(market.pairs) else pair
-    chosen = [held for held in market.pairs if named in (None, held, held.inverse)]
+    chosen = [market.held_pair(pair)] if pair else market.pairs
     found = [(str(held), finding) for held in chosen for finding in _findings(market, held)]
     shown = [entry for entry in found if everything or entry[1].level != checks.OK]
     shown.sort(key=lambda entry: (checks.ERROR, checks.WARNING, checks.OK).index(entry[1].level))
@@ -115,6 +114,6 @@ def fx_check(market: Market, pair: Pair | None = None, everything: Flag = False,
             max([f.value or 0.0 for _, f in found if f.check == name] or [0]) for name in ("Smile slope", "Term slope")
         )
         detail = f"The smiles use at most {smile:.0%} of their slope bounds, and the term structures {term:.0%}."
-        shown = [(str(named or "All"), checks.Finding("", None, "All", checks.OK, None, detail))]
+        shown = [(str(pair or "All"), checks.Finding("", None, "All", checks.OK, None, detail))]
     table = [[name, *("" if cell is None else cell for cell in finding)] for name, finding in shown]
     return padded([["Pair", "Tenor", "Strike", "Check", "Level", "Value", "Detail"], *table], rows)

@@ -27,7 +27,7 @@ def _records(surface: Surface) -> list[dict[str, Cell]]:
 @macro("Calibrate surface", template="revaluation", inputs=("Market",), outputs=("Pillars",), stamp="PillarsStamp")
 def calibrate_surface(ranges: dict[str, Rows], progress: Progress) -> Outcome:
     """Calibrate every pair in Market, and write its pillars and repricing errors."""
-    market = MarketTable(ranges["Market"]).market()
+    market = MarketTable(ranges["Market"]).latest
     records: list[dict[str, Cell]] = []
     for done, pair in enumerate(market.pairs):
         progress(str(pair), done / len(market.pairs))

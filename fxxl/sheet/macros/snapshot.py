@@ -36,7 +36,7 @@ def _with_day(name: str, history: Rows, today: date, records: list[dict[str, Cel
 )
 def snapshot(ranges: dict[str, Rows], progress: Progress) -> Outcome:
     """Append today's market and trade values to the history, replacing any snapshot of the same date."""
-    market, source = MarketTable(ranges["Market"]).market(), trade_table(ranges["Trades"])
+    market, source = MarketTable(ranges["Market"]).latest, trade_table(ranges["Trades"])
     ccy = "USD" if is_blank(cell := ranges["ReportCcy"][0][0]) else read_currency(cell, "ReportCcy")
     quotes = market_records(map(market.quotes, market.pairs))
     progress("revaluing", 0.3)

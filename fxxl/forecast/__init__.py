@@ -1,0 +1,1 @@
+"""Historical and realised vol, models of its dynamics, and how well they forecast."""

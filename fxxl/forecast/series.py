@@ -1,0 +1,74 @@
+"""A series of prices, bars or returns, oldest first."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fxxl.errors import InputError, NumberError
+from fxxl.numerics.blocks import Floats
+
+TRADING_DAYS = 252
+LONG_GAP = 5  # calendar days: more than a weekend with Easter
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str  # for messages
+    values: Floats  # closes
+    times: Floats | None = None  # date ordinals, with the time of day as a fraction
+    bars: Floats | None = None  # rows of open, high and low
+    counts: dict[str, int] = field(default_factory=dict)  # of the rows that were skipped or mended
+    in_percent: bool = False  # its header said so
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def part(self, chosen: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Series":
+        times, bars = (None if rows is None else rows[..., chosen] for rows in (self.times, self.bars))
+        return replace(self, values=self.values[chosen], times=times, bars=bars)
+
+    @property
+    def spacing(self) -> float:
+        """The usual number of days between rows; 1 without dates."""
+        return 1.0 if self.times is None or len(self) < 2 else float(np.median(np.diff(self.times)))
+
+    @property
+    def long_gaps(self) -> int:
+        return 0 if self.times is None else int((np.diff(self.times) > LONG_GAP * max(self.spacing, 1)).sum())
+
+    def log_prices(self) -> Floats:
+        if len(self) and self.values.min() <= 0:
+            raise NumberError(
+                f"{self.name} holds {self.values.min():g}, which is no price. Clear it, or say that these are returns."
+            )
+        return np.log(self.values)
+
+    def returns(self) -> Floats:
+        """Log returns from each price to the next, however many days lie between."""
+        return np.diff(self.log_prices())
+
+    def periods_per_year(self, stated: float | None) -> float:
+        if stated is None and not 0.9 < self.spacing < 4:
+            raise InputError(
+                f"{self.name} has a row every {self.spacing:.3g} days, not daily. Enter days_per_year, such as 52."
+            )
+        if stated is not None and stated <= 0:
+            raise NumberError(f"days_per_year is {stated:g}. Enter the number of rows in a year, such as 252.")
+        return stated or TRADING_DAYS
+
+    def require(self, rows: int, purpose: str) -> None:
+        if len(self) < rows:
+            raise NumberError(f"{self.name} has {len(self):,} usable rows, and {purpose} needs {rows:,}. Select more.")
+
+    def as_of(self, other: "Series", oldest: float = 7.0) -> Floats:
+        """The latest value at each of another series's rows, or NaN if none is recent. Without dates, row for row."""
+        if self.times is None or other.times is None:
+            if len(self) != len(other):
+                raise InputError(
+                    f"{self.name} has {len(self):,} rows and {other.name} {len(other):,}. "
+                    "Give both dates, or equal rows."
+                )
+            return self.values
+        latest = np.searchsorted(self.times, other.times, side="right") - 1
+        return np.where((latest >= 0) & (other.times - self.times[latest] <= oldest), self.values[latest], np.nan)

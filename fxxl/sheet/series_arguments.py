@@ -1,0 +1,48 @@
+"""The types of worksheet arguments for series and the models fitted to them."""
+
+from dataclasses import replace
+from itertools import chain
+from typing import Annotated
+
+from fxxl.conventions.tenors import find_tenor
+from fxxl.forecast import fit, series
+from fxxl.forecast.edge import trading_days
+from fxxl.forecast.historical import METHODS
+from fxxl.sheet.memo import RangeMemo
+from fxxl.sheet.registry import Reads
+from fxxl.tables.cells import Cell, Choice, Rows, choice_of, is_blank, read_count
+from fxxl.tables.series import read_series, read_vol_series
+from fxxl.tables.variance_model import read_model
+
+_series = RangeMemo(lambda rows: read_series(rows, "The series"))
+_models = RangeMemo(read_model)
+
+
+def read_days(cell: Cell, name: str) -> int:
+    tenor = find_tenor(cell) if isinstance(cell, str) else None
+    return read_count(float(trading_days(tenor)) if tenor else cell, name, fit.LONGEST_HORIZON)
+
+
+def _read_day_list(rows: Rows, name: str) -> list[int]:
+    cells = chain.from_iterable(cell.split(",") if isinstance(cell, str) else [cell] for cell in chain(*rows))
+    return [read_days(cell, name) for cell in cells if not is_blank(cell)]
+
+
+def _named_series(rows: Rows, name: str) -> series.Series:
+    return replace(_series(rows), name=name)
+
+
+Series = Annotated[series.Series, Reads(_named_series, whole_range=True)]
+Vols = Annotated[series.Series, Reads(read_vol_series, whole_range=True)]
+VarianceModel = Annotated[fit.Model, Reads(lambda rows, name: _models(rows), whole_range=True)]
+Days = Annotated[int, Reads(read_days)]
+DayList = Annotated[list[int], Reads(_read_day_list, whole_range=True)]
+Method = Annotated[
+    str,
+    Reads(
+        choice_of(
+            METHODS, {"close": "close to close", "garman-klass": "gk", "rogers-satchell": "rs", "yang-zhang": "yz"}
+        )
+    ),
+]
+HoldsPrices = Annotated[bool, Reads(Choice({"prices|price": True, "returns|return": False}))]

@@ -1,0 +1,212 @@
+"""Reads a series: prices or bars, down or across, with or without dates and headers."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from itertools import chain, zip_longest
+
+import numpy as np
+
+from fxxl.errors import CellError, FxxlError, InputError
+from fxxl.forecast.series import Series
+from fxxl.numerics.blocks import Floats
+from fxxl.tables.cells import Cell, Rows, is_blank, is_number, number_in, read_number, squeeze, unreadable
+from fxxl.tables.dates import FIRST_YEAR, LAST_YEAR, SERIAL_ZERO, day_comes_first, read_date
+
+Column = Sequence[Cell]
+
+_ROLES = {
+    "date": "date|dates|day|datetime|timestamp|observationdate",
+    "time": "time",
+    "open": "open|pxopen|o",
+    "high": "high|pxhigh|h",
+    "low": "low|pxlow|l",
+    "close": "close|pxlast|last|price|value|rate|spot|mid|return|returns|c",
+}
+_ROLE_OF = {word: (role, rank) for role, words in _ROLES.items() for rank, word in enumerate(words.split("|"))}
+_MISSING = re.compile(r"\.|-+|nd|na|nan|null|#?n/a.*", re.IGNORECASE)
+_CLOCK = re.compile(r"(?:^|[ T])(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(am|pm)?z?$", re.IGNORECASE)
+_SERIALS = [date(year, 1, 1).toordinal() - SERIAL_ZERO for year in (FIRST_YEAR, LAST_YEAR)]
+_DEEPEST_HEADER = 30
+
+
+def _is_missing(cell: Cell) -> bool:
+    return (
+        is_blank(cell)
+        or (isinstance(cell, CellError) and cell.code == "#N/A")
+        or (isinstance(cell, str) and bool(_MISSING.fullmatch(cell.strip())))
+        or cell != cell
+    )
+
+
+def _is_figure(cell: Cell) -> bool:
+    return is_number(cell) or (isinstance(cell, str) and number_in(cell, grouped=True) is not None)
+
+
+def _is_date(cell: Cell) -> bool:
+    """Not counting a number, which may be a price."""
+    try:
+        return not _is_figure(cell) and bool(read_date(cell, "", day_comes_first([cell]) is not False))
+    except FxxlError:
+        return False
+
+
+def _time_of_day(cell: Cell) -> float:
+    if isinstance(cell, datetime | time):
+        return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second) / timedelta(1)
+    found = _CLOCK.search(cell.strip()) if isinstance(cell, str) else None
+    if found is None:
+        return cell % 1 if is_number(cell) else 0.0
+    hour = int(found[1]) % 12 + 12 * (found[4].lower() == "pm") if found[4] else int(found[1])
+    return (hour + int(found[2]) / 60 + float(found[3] or 0) / 3600) / 24
+
+
+def _are_serials(column: Column) -> bool:
+    numbers = [cell if is_number(cell) else number_in(cell) for cell in column if _is_figure(cell)]
+    return all(n is not None and (_SERIALS[0] <= n < _SERIALS[1] or FIRST_YEAR < n / 1e4 < LAST_YEAR) for n in numbers)
+
+
+def _roles(header: Column, columns: list[Column], name: str) -> dict[str, int]:
+    """Which column is which: by what it holds for dates and times, and otherwise by header or by position."""
+    firsts = {
+        at: cell
+        for at, column in enumerate(columns)
+        if (cell := next((c for c in column if not _is_missing(c)), None)) is not None
+    }
+    clocks = [
+        at
+        for at, cell in firsts.items()
+        if isinstance(cell, time) or (isinstance(cell, str) and _CLOCK.match(cell.strip()))
+    ]
+    titles = [squeeze(re.sub(r"\(.*\)|%", "", title)) if isinstance(title, str) else "" for title in header]
+    if clocks and "time" not in titles and len(list(filter(None, titles))) == len(firsts) - 1:
+        titles.insert(clocks[0], "time")  # MetaTrader heads its date and time with one name
+    named = sorted(
+        ((_ROLE_OF[title], at) for at, title in enumerate(titles) if title in _ROLE_OF and at in firsts), reverse=True
+    )
+    roles = {role: at for (role, _), at in named}
+    if "date" not in roles:
+        roles.pop("time", None)
+        first = next(iter(firsts), None)
+        dated = [at for at, cell in firsts.items() if _is_date(cell)]
+        if dated or (
+            len(firsts) > 1 and first not in roles.values() and first is not None and _are_serials(columns[first])
+        ):
+            roles["date"] = dated[0] if dated else first  # type: ignore[assignment]
+    roles |= {"time": clocks[0]} if clocks else {}
+    if "close" not in roles:
+        figures = [at for at, cell in firsts.items() if _is_figure(cell) and at not in roles.values()]
+        if len(figures) != 1 and (len(figures) != 4 or any(titles)):
+            raise InputError(
+                f"{name} has {len(figures)} columns of numbers. Select one, with any dates; "
+                "or head them Open, High, Low and Close."
+            )
+        roles |= dict(zip(("close", "low", "high", "open"), reversed(figures)))
+    return roles
+
+
+def _numbers(column: Column, name: str, top: int) -> Floats:
+    if set(map(type, column)) == {float} and not np.isinf(values := np.array(column)).any():
+        return values
+    return np.array(
+        [
+            np.nan if _is_missing(cell) else read_number(cell, f"{name} row {row}")
+            for row, cell in enumerate(column, top)
+        ]
+    )
+
+
+def _times(days: Column, clocks: Column | None, rows: list[int], name: str, top: int) -> Floats:
+    cells = [days[row] for row in rows]
+    if set(map(type, cells)) == {float} and _SERIALS[0] <= min(cells) and max(cells) < _SERIALS[1] and sum(cells) > 0:
+        times = np.array(cells) + SERIAL_ZERO
+    else:
+        day_first = day_comes_first(set(cells))
+        times = np.array(
+            [
+                read_date(cell, f"{name} row {top + row}: the date", day_first).toordinal() + _time_of_day(cell)
+                for row, cell in zip(rows, cells)
+            ]
+        )
+    return times if clocks is None else np.floor(times) + [_time_of_day(clocks[row]) for row in rows]
+
+
+def _in_order(series: Series) -> Series:
+    """Oldest first. A repeated row is dropped; two prices for one time are refused."""
+    assert series.times is not None
+    ordered = series.part(np.argsort(series.times, kind="stable"))
+    repeats = np.diff(np.sort(series.times), prepend=0) < 1e-6
+    if (clashes := np.flatnonzero(repeats & (np.diff(ordered.values, prepend=0) != 0))).size:
+        day, values = date.fromordinal(int(np.sort(series.times)[clashes[0]])), ordered.values[clashes[0] - 1 :]
+        raise InputError(
+            f"{series.name} has both {values[0]:g} and {values[1]:g} for {day}. Remove one, or add times of day."
+        )
+    return replace(ordered.part(~repeats), counts=series.counts | {"repeated rows": int(repeats.sum())})
+
+
+def _with_sound_bars(series: Series, bars: Floats) -> Series:
+    """A missing open, high or low is the close, and each range is widened to hold all four prices."""
+    filled = np.vstack([np.where(bars > 0, bars, series.values), series.values])
+    sound = np.array([filled[0], filled.max(axis=0), filled.min(axis=0)])
+    return replace(series, bars=sound, counts=series.counts | {"mended bars": int((sound != bars).any(axis=0).sum())})
+
+
+def _down_the_page(rows: Rows) -> Rows:
+    """A series runs across where it is one row, or much wider than it is tall."""
+    filled = sum(1 for row in rows[:_DEEPEST_HEADER] if not all(map(is_blank, row)))
+    width = max((sum(not is_blank(cell) for cell in row) for row in rows[:_DEEPEST_HEADER]), default=0)
+    has_date_row = any(
+        sum(map(_is_date, row[:4])) > 2 or (width > 2 and _are_serials(row) and _is_figure(row[-1])) for row in rows[:2]
+    )
+    across = (filled == 1 and width > 2) or (filled <= 6 and (width > 8 or (has_date_row and width > filled)))
+    return list(zip_longest(*rows)) if across else rows
+
+
+def read_series(rows: Rows, name: str) -> Series:
+    """Rows with no price are skipped and counted. Without dates, the first row is the oldest."""
+    rows = _down_the_page(rows)
+    first = next((at for at, row in enumerate(rows) if any(_is_figure(cell) or _is_date(cell) for cell in row)), None)
+    if first is None:
+        raise unreadable(name, next((c for c in chain(*rows) if not is_blank(c)), None), "Select a column of prices.")
+    header = max(
+        reversed(rows[max(first - _DEEPEST_HEADER, 0) : first]),
+        key=lambda row: sum(isinstance(c, str) and squeeze(c) in _ROLE_OF for c in row),
+        default=(),
+    )
+    columns: list[Column] = list(zip_longest(*rows[first:]))
+    roles = _roles(header, columns, name)
+    closes = _numbers(columns[roles["close"]], name, first + 1)
+    kept = np.flatnonzero(~np.isnan(closes))
+    is_gap = [
+        not is_blank(columns[roles["close"]][row])
+        or ("date" in roles and not is_blank(columns[roles["date"]][row]))
+        or row < kept.max(initial=0)
+        for row in np.flatnonzero(np.isnan(closes)).tolist()
+    ]
+    in_percent = any(isinstance(title, str) and "%" in title for title in header[roles["close"] : roles["close"] + 1])
+    series = Series(name, closes[kept], counts={"missing prices": sum(map(bool, is_gap))}, in_percent=in_percent)
+    if roles.keys() >= {"open", "high", "low"}:
+        series = _with_sound_bars(
+            series,
+            np.array([_numbers(columns[roles[role]], name, first + 1)[kept] for role in ("open", "high", "low")]),
+        )
+    if "date" not in roles or not len(series):
+        return series
+    clocks = columns[roles["time"]] if "time" in roles else None
+    return _in_order(replace(series, times=_times(columns[roles["date"]], clocks, kept.tolist(), name, first + 1)))
+
+
+def read_vol_series(rows: Rows, name: str) -> Series | None:
+    """Vols as decimals; None for a range with no numbers in it."""
+    if not any(map(_is_figure, chain.from_iterable(rows))):
+        return None
+    series = read_series(rows, name)
+    series.require(1, "a comparison")
+    middle = float(np.median(series.values))
+    if series.values.min() <= 0 or (not series.in_percent and 0.5 < middle <= 1.5):
+        raise InputError(
+            f"{name} runs from {series.values.min():g} to {series.values.max():g}. "
+            "Enter vols above zero, with (%) in the header if they are percentages."
+        )
+    return replace(series, values=series.values / 100) if series.in_percent or middle > 1.5 else series
