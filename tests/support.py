@@ -3,11 +3,13 @@
 import csv
 import json
 from datetime import date, timedelta
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from fxxl.sheet import CellError, call
+from fxxl.xlsx.workbook import Workbook
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -33,6 +35,13 @@ def _cell(text):
 def shared_rows(relative):
     with shared(relative).open(newline="", encoding="utf-8") as file:
         return [[_cell(text) for text in row] for row in csv.reader(file)]
+
+
+@cache
+def shared_sheet(relative, name=None):
+    book = Workbook.open(shared(relative))
+    sheet = book.sheet(name or book.sheet_names[0])
+    return sheet.values(sheet.used)
 
 
 def reference_table(name):

@@ -19,6 +19,7 @@ TEMPLATES = {
     "pricer": (),
     "surface": ("calibrate-surface",),
     "forecast": ("fit-garch", "backtest"),
+    "term_structure": ("fit-term-structure", "fit-earch"),
     "selftest": (),
 }
 _BUILT = datetime(2026, 9, 15, 17)  # fixed, so that the same code gives the same bytes

@@ -63,18 +63,8 @@ def _model(book: xlsxwriter.Workbook) -> None:
         [None, figure, figure, figure, "0.000"],
     )
     page.define("CurrentModel", current)
-    for table, letter in ((stored, "A"), (current, "J")):
-        values = column_of(table, 1)
-        page.highlight(values, f'=${letter}10&""="last date"', num_format=DATE)
-        page.highlight(values, f'=RIGHT(${letter}10,4)=" vol"', num_format=VOL)
-        page.highlight(
-            values,
-            f'=OR(LEN(${letter}10)=1,${letter}10&""="format",${letter}10&""="observations",LEFT(${letter}10,4)="days")',
-            num_format="#,##0",
-        )
-        figures, first = values._replace(right=min(values.right + 2, table.right)), f"N({chr(ord(letter) + 1)}10)"
-        page.highlight(figures, f"=ABS({first})>=1000", num_format="#,##0.0")
-        page.highlight(figures, f"=AND({first}<>0,ABS({first})<0.001)", num_format="0.000E+00")
+    page.format_model(stored)
+    page.format_model(current)
 
 
 def _forecast(page: Page) -> None:

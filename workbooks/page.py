@@ -6,7 +6,7 @@ from typing import Any
 
 import xlsxwriter
 
-from fxxl.xlsx.references import Area, on_sheet
+from fxxl.xlsx.references import Area, address, on_sheet
 
 NAVY, GREY, LINE = "#1F3A5F", "#5F6B7A", "#D0D7E0"
 SERIES_COLOURS = (NAVY, "#D9730D", "#2A9D8F", "#9B5DE5", "#C0392B", "#7F8C8D")
@@ -156,6 +156,19 @@ class Page:
 
     def warn(self, cells: Area | str, condition: str) -> None:
         self.highlight(cells, condition, font_color="#9C0006", bg_color="#FDE2E2")
+
+    def format_model(self, table: Area) -> None:
+        """A model table has dates, vols, counts and tiny numbers in one column."""
+        values, figures = (
+            column_of(table, 1),
+            table._replace(left=table.left + 1, right=min(table.left + 3, table.right)),
+        )
+        label, first = "$" + address(table.top, table.left), f"N({address(table.top, table.left + 1)})"
+        self.highlight(values, f'={label}&""="last date"', num_format=DATE)
+        self.highlight(values, f'=RIGHT({label},4)=" vol"', num_format=VOL)
+        self.highlight(figures, f"={first}=INT({first})", num_format="#,##0")
+        self.highlight(figures, f"=ABS({first})>=1000", num_format="#,##0.0")
+        self.highlight(figures, f"=ABS({first})<0.001", num_format="0.000E+00")
 
     def reference(self, cells: Area | str) -> str:
         return "=" + on_sheet(self.name, (area(cells) if isinstance(cells, str) else cells).absolute)

@@ -18,7 +18,7 @@ _TERM = ("1W", "2W", "1M", "2M", "3M", "6M", "9M", "1Y", "18M", "2Y")
 def build(book: xlsxwriter.Workbook) -> None:
     summary = _summary(book)
     market_page.add_market(book)
-    _trades(book)
+    add_trades(book)
     _results(book)
     _surface(book, summary)
     market_page.add_calibration(book)
@@ -61,7 +61,7 @@ def _summary(book: xlsxwriter.Workbook) -> Page:
     return page
 
 
-def _trades(book: xlsxwriter.Workbook) -> None:
+def add_trades(book: xlsxwriter.Workbook) -> None:
     note = (
         "Sample trades: replace them with yours. "
         "Calls and puts are on the base currency, and a forward's Side buys or sells it."

@@ -1,4 +1,4 @@
-"""The history that the templates ship with: real reference rates, and simulated hourly bars."""
+"""The history that the templates ship with: real reference rates, and simulated bars, vols and listed options."""
 
 import csv
 import math
@@ -9,7 +9,11 @@ from typing import Any
 
 import numpy as np
 
+import fxxl
+from workbooks.sample_market import TODAY
+
 ECB_CREDIT = "Source: European Central Bank, euro reference rates. USDZAR is EURZAR divided by EURUSD."
+CURVE_TENORS = {"1W": 7, "1M": 30, "2M": 61, "3M": 91, "6M": 182, "9M": 274, "1Y": 365}
 
 
 def ecb_rates() -> list[tuple[date, float, float]]:
@@ -28,3 +32,29 @@ def simulated_hours(weeks: int = 16) -> Iterator[list[Any]]:
             busy = 0.5 + math.exp(-(((moment.hour - 13) / 4) ** 2))
             price *= math.exp(0.0015 * busy * random.standard_normal() + 0.02 * (hour == 168 * (weeks - 5) + 62))
             yield [moment, round(price, 4)]
+
+
+def simulated_curves(count: int = 500) -> Iterator[list[Any]]:
+    """Short and long vol revert at their own speeds, with shocks that cluster."""
+    random, days = np.random.default_rng(3), np.array(list(CURVE_TENORS.values()))
+    weights, logs, shocks = (1 - 0.972**days) / (days * 0.028), np.zeros(3), np.zeros((2, 3))
+    for day in np.busday_offset(np.datetime64(TODAY), np.arange(1 - count, 1)).tolist():
+        shock = np.sqrt(0.55 + [0.25, 0.2] @ shocks**2) * random.standard_normal(3)
+        shocks, logs = np.array([shock, shocks[0]]), logs * [0.95, 0.99, 0.6] + shock * [0.07, 0.012, 0.012]
+        vols = 7.2 * np.sqrt(weights * math.exp(2 * logs[0]) + 1 - weights) * math.exp(logs[1])
+        yield [
+            day,
+            *(vols * np.exp(4 * logs[2] * weights * (1 - weights) + random.normal(0, 0.002, len(days))))
+            .round(3)
+            .tolist(),
+        ]
+
+
+def illustrative_chain() -> Iterator[list[Any]]:
+    for days, future, vol in ((24, 1.166, 0.066), (80, 1.169, 0.069), (171, 1.173, 0.072)):
+        for kind in ("call", "put"):
+            for strike in (1.1, 1.14, 1.17, 1.2, 1.24):
+                price = fxxl.american(
+                    kind, future, strike, days / 365, vol + math.log(strike / future) ** 2, 0.037, 0.037
+                )
+                yield [TODAY, TODAY + timedelta(days), kind, strike, round(float(price), 4), 0.037]

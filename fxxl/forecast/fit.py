@@ -169,7 +169,7 @@ def fit(
             f"The {kind.name} fit did not converge; {cause}. "
             "Try another model or distribution, or a period without a break."
         )
-    theta = kind.rescaled(found.x, scale, implied_scale)
+    theta = kind.rescaled(np.where(np.abs(found.x) < 1e-12, 0.0, found.x), scale, implied_scale)
     state = kind.states(theta, kind.first_state(theta, returns, known), returns, known)[-1]
     last_time = None if series.times is None else float(series.times[-1])
     model = Model(

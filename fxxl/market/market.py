@@ -70,6 +70,9 @@ class Market:
             raise type(quotes)(*quotes.args)
         return quotes
 
+    def with_quotes(self, quotes: PairQuotes) -> "Market":
+        return Market(self.today, self._quotes | {quotes.pair: quotes})
+
     def held_pair(self, pair: Pair | None) -> Pair:
         """The way up that the market has it."""
         chosen = self._choose(pair)

@@ -132,7 +132,9 @@ def maximise(
     return Optimum(x, loglik, False, inverse)
 
 
-def covariances(likelihood: Likelihood, x: Floats, limits: Limits, steps: Floats) -> tuple[Floats, Floats] | None:
+def covariances(
+    likelihood: Likelihood, x: Floats, limits: Limits, steps: Floats, longest_step: float = math.inf
+) -> tuple[Floats, Floats] | None:
     """From the Hessian, and robust to a wrong distribution; None where the likelihood is not curved down.
 
     Limits that were reached are held, as if known. `steps` are for differencing, in standard errors.
@@ -141,6 +143,7 @@ def covariances(likelihood: Likelihood, x: Floats, limits: Limits, steps: Floats
     outer, held = scores @ scores.T, limits.weights[limits.weights @ x - limits.floors < 1e-7]
     free = np.linalg.svd(held)[2][np.linalg.matrix_rank(held) :] if len(held) else np.eye(len(x))
     sizes = (np.abs(free) @ steps) / np.sqrt(np.maximum(np.diag(free @ outer @ free.T), 1.0))
+    sizes = np.minimum(sizes, longest_step)
     slopes = [
         (likelihood(x - size * way)[1] - likelihood(x + size * way)[1]) / (2 * size) for way, size in zip(free, sizes)
     ]

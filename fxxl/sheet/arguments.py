@@ -38,7 +38,7 @@ def _read_holidays(rows: Rows, name: str) -> frozenset[date]:
     return dates.read_dates(rest if is_heading else [first, *rest], name)
 
 
-def _read_names(rows: Rows, name: str) -> list[Cell]:
+def read_names(rows: Rows, name: str) -> list[Cell]:
     parts = (cell.split(",") if isinstance(cell, str) else [cell] for cell in chain.from_iterable(rows))
     return [part for part in chain.from_iterable(parts) if not is_blank(part)]
 
@@ -59,7 +59,7 @@ Quote = Annotated[Label, Reads(_read_quote)]
 
 Holidays = Annotated[frozenset[date], Reads(_read_holidays, whole_range=True)]
 Cells = Annotated[Rows, Reads(lambda rows, name: rows, whole_range=True)]
-Names = Annotated[list[Cell], Reads(_read_names, whole_range=True)]
+Names = Annotated[list[Cell], Reads(read_names, whole_range=True)]
 Market = Annotated[market.Market, Reads(lambda rows, name: markets(rows).latest, whole_range=True)]
 History = Annotated[MarketTable, Reads(lambda rows, name: markets(rows), whole_range=True)]
 Trades = Annotated[Table, Reads(lambda rows, name: trade_table(rows), whole_range=True)]

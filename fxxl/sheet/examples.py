@@ -43,6 +43,28 @@ MODEL: list[list[Any]] = [
     *(["last date", 45690], ["last price", 1.1]),
 ]
 
+
+def _curves(count: int) -> list[list[Any]]:
+    """Short and long vols that wander, quoted with noise."""
+    draws, short, long = random.Random(2), 0.0, 0.0
+    rows: list[list[Any]] = [["Date", "1M", "3M", "6M", "1Y"]]
+    for at in range(count):
+        short, long = 0.9 * short + draws.gauss(0, 0.4), 0.95 * long + draws.gauss(0, 0.1)
+        rows.append(
+            [45500.0 + at, *(8 + long + short * share + draws.gauss(0, 0.05) for share in (0.7, 0.4, 0.2, 0.1))]
+        )
+    return rows
+
+
+CURVES = _curves(120)
+FACTOR_MODEL: Any = call("FX_EARCH_FIT", CURVES)
+CHAIN: list[list[Any]] = [
+    ["Date", "Expiry", "Type", "Strike", "Price"],
+    ["2025-02-10", "2025-06-06", "call", 1.1, 0.022],
+    ["2025-02-10", "2025-06-06", "put", 1.1, 0.019],
+    ["2025-02-10", "2025-06-06", "put", 1.05, 0.005],
+]
+
 EXAMPLES: dict[str, list[Any]] = {
     "FX_GK": ["call", 1.1, 1.1, 1.0, 0.1, 0.02, 0.01],
     "FX_IMPLIED_VOL": ["call", 0.05, 1.1, 1.1, 1.0, 0.02, 0.01],
@@ -94,6 +116,14 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_BACKTEST": [PRICES, "1W", "garch,egarch", 200, 50],
     "FX_VOL_EDGE": [MARKET, PRICES],
     "FX_FALLBACK_MARKET": [MARKET, PRICES, 0.01],
+    "FX_TERM_VOL": [0.1, 0.14, 0.972, 30.0],
+    "FX_TERM_FIT": [CURVES[:41]],
+    "FX_CHAIN_VOLS": [CHAIN, 0.04, None, None, "least squares"],
+    "FX_VOL_PCA": [CURVES],
+    "FX_EARCH_FIT": [CURVES],
+    "FX_VOL_BANDS": [FACTOR_MODEL, "1W", None, "continuous"],
+    "FX_VOL_PATH": [FACTOR_MODEL, "1W"],
+    "FX_FACTOR_HEDGE": [MARKET, TRADES, FACTOR_MODEL],
     "FX_ERRORS": [],
     "FX_FINGERPRINT": [MARKET],
 }

@@ -69,6 +69,8 @@ _USUAL_HELP = {
     "method": "close (default), ewma, parkinson, garman-klass, rogers-satchell or yang-zhang.",
     "days_per_year": "The rows in a year; 252 by default.",
     "decay": "Of the ewma's weights, each day; 0.94 by default.",
+    "history": "Range holding a market table of many dates, or ATM vols with dates down and tenors across.",
+    "tenors": "Range or list of those to use; by default all but ON and those missing on a fifth of the dates.",
     "rows": "Height of a fixed array formula, to fill with blank rows.",
 }
 

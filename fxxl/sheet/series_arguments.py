@@ -1,16 +1,16 @@
 """The types of worksheet arguments for series and the models fitted to them."""
 
 from dataclasses import replace
-from itertools import chain
 from typing import Annotated
 
 from fxxl.conventions.tenors import find_tenor
 from fxxl.forecast import fit, series
 from fxxl.forecast.edge import trading_days
 from fxxl.forecast.historical import METHODS
+from fxxl.sheet.arguments import read_names
 from fxxl.sheet.memo import RangeMemo
 from fxxl.sheet.registry import Reads
-from fxxl.tables.cells import Cell, Choice, Rows, choice_of, is_blank, read_count
+from fxxl.tables.cells import Cell, Choice, Rows, choice_of, read_count
 from fxxl.tables.series import read_series, read_vol_series
 from fxxl.tables.variance_model import read_model
 
@@ -18,14 +18,13 @@ _series = RangeMemo(lambda rows: read_series(rows, "The series"))
 _models = RangeMemo(read_model)
 
 
-def read_days(cell: Cell, name: str) -> int:
+def read_days(cell: Cell, name: str, most: int = fit.LONGEST_HORIZON) -> int:
     tenor = find_tenor(cell) if isinstance(cell, str) else None
-    return read_count(float(trading_days(tenor)) if tenor else cell, name, fit.LONGEST_HORIZON)
+    return read_count(float(trading_days(tenor)) if tenor else cell, name, most)
 
 
 def _read_day_list(rows: Rows, name: str) -> list[int]:
-    cells = chain.from_iterable(cell.split(",") if isinstance(cell, str) else [cell] for cell in chain(*rows))
-    return [read_days(cell, name) for cell in cells if not is_blank(cell)]
+    return [read_days(cell, name) for cell in read_names(rows, name)]
 
 
 def _named_series(rows: Rows, name: str) -> series.Series:

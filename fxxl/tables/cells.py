@@ -17,11 +17,22 @@ _PLAIN_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCI
 _GROUPED_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?", re.ASCII)
 _ONE_COMMA = re.compile(r"[+-]?\d{1,3},\d{3}")
 _MULTIPLES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "mio": 1e6, "b": 1e9, "bn": 1e9}
+_MISSING = re.compile(r"\.|-+|nd|na|nan|null|#?n/a.*", re.IGNORECASE)
 _LONGEST_SHOWN = 60
 
 
 def is_blank(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def is_missing(cell: Cell) -> bool:
+    """Blank, or one of the ways that data vendors mark a gap."""
+    return (
+        is_blank(cell)
+        or (isinstance(cell, CellError) and cell.code == "#N/A")
+        or (isinstance(cell, str) and bool(_MISSING.fullmatch(cell.strip())))
+        or cell != cell
+    )
 
 
 def is_number(cell: Cell) -> bool:

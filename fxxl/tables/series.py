@@ -8,10 +8,11 @@ from itertools import chain, zip_longest
 
 import numpy as np
 
-from fxxl.errors import CellError, FxxlError, InputError
+from fxxl.errors import FxxlError, InputError
 from fxxl.forecast.series import Series
 from fxxl.numerics.blocks import Floats
-from fxxl.tables.cells import Cell, Rows, is_blank, is_number, number_in, read_number, squeeze, unreadable
+from fxxl.tables import units
+from fxxl.tables.cells import Cell, Rows, is_blank, is_missing, is_number, number_in, read_number, squeeze, unreadable
 from fxxl.tables.dates import FIRST_YEAR, LAST_YEAR, SERIAL_ZERO, day_comes_first, read_date
 
 Column = Sequence[Cell]
@@ -25,19 +26,9 @@ _ROLES = {
     "close": "close|pxlast|last|price|value|rate|spot|mid|return|returns|c",
 }
 _ROLE_OF = {word: (role, rank) for role, words in _ROLES.items() for rank, word in enumerate(words.split("|"))}
-_MISSING = re.compile(r"\.|-+|nd|na|nan|null|#?n/a.*", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:^|[ T])(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(am|pm)?z?$", re.IGNORECASE)
 _SERIALS = [date(year, 1, 1).toordinal() - SERIAL_ZERO for year in (FIRST_YEAR, LAST_YEAR)]
 _DEEPEST_HEADER = 30
-
-
-def _is_missing(cell: Cell) -> bool:
-    return (
-        is_blank(cell)
-        or (isinstance(cell, CellError) and cell.code == "#N/A")
-        or (isinstance(cell, str) and bool(_MISSING.fullmatch(cell.strip())))
-        or cell != cell
-    )
 
 
 def _is_figure(cell: Cell) -> bool:
@@ -72,7 +63,7 @@ def _roles(header: Column, columns: list[Column], name: str) -> dict[str, int]:
     firsts = {
         at: cell
         for at, column in enumerate(columns)
-        if (cell := next((c for c in column if not _is_missing(c)), None)) is not None
+        if (cell := next((c for c in column if not is_missing(c)), None)) is not None
     }
     clocks = [
         at
@@ -110,10 +101,7 @@ def _numbers(column: Column, name: str, top: int) -> Floats:
     if set(map(type, column)) == {float} and not np.isinf(values := np.array(column)).any():
         return values
     return np.array(
-        [
-            np.nan if _is_missing(cell) else read_number(cell, f"{name} row {row}")
-            for row, cell in enumerate(column, top)
-        ]
+        [np.nan if is_missing(cell) else read_number(cell, f"{name} row {row}") for row, cell in enumerate(column, top)]
     )
 
 
@@ -203,10 +191,4 @@ def read_vol_series(rows: Rows, name: str) -> Series | None:
         return None
     series = read_series(rows, name)
     series.require(1, "a comparison")
-    middle = float(np.median(series.values))
-    if series.values.min() <= 0 or (not series.in_percent and 0.5 < middle <= 1.5):
-        raise InputError(
-            f"{name} runs from {series.values.min():g} to {series.values.max():g}. "
-            "Enter vols above zero, with (%) in the header if they are percentages."
-        )
-    return replace(series, values=series.values / 100) if series.in_percent or middle > 1.5 else series
+    return replace(series, values=series.values * units.vol_scale(series.values.tolist(), series.in_percent, name))

@@ -48,3 +48,17 @@ def check_stated_percent(vols: Mapping[Pair, Sequence[float]]) -> None:
                 f"Market: {pair} ATM is at most {max(values):g}, and stated to be in percent. If the cells "
                 "are decimals or formatted as percentages, remove (%) from the header and set Units to decimal."
             )
+
+
+def vol_scale(vols: Sequence[float], stated_percent: bool, name: str) -> float:
+    """PERCENT or DECIMAL, for vols that come with no pair or rates."""
+    if not vols:
+        return DECIMAL
+    middle = median(vols)
+    scale = PERCENT if stated_percent or middle > _HIGHEST_DECIMAL_VOL else DECIMAL
+    if min(vols) * scale < 1e-6 or max(vols) * scale > 5 or (scale == DECIMAL and middle > _LOWEST_PERCENT_VOL):
+        raise InputError(
+            f"{name} runs from {min(vols):g} to {max(vols):g}. "
+            "Enter vols above zero and in one unit, with (%) in the header if they are percentages."
+        )
+    return scale

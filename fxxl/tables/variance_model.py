@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fxxl.errors import InputError, NumberError
+from fxxl.errors import NumberError
 from fxxl.forecast.fit import FAMILIES, Fit, Model, family
 from fxxl.tables.cells import Cell, Rows, choice_of, read_count
 from fxxl.tables.dates import SERIAL_ZERO
@@ -68,10 +68,7 @@ def model_table(fit: Fit, notes: str) -> list[list[Cell]]:
 def read_model(rows: Rows) -> Model:
     table = Labelled(rows, "The model table")
     name = read_model_name(table.cell("model"), "The model table's model")
-    if table.number("format") > FORMAT:
-        raise InputError(
-            f"The model table has format {table.number('format'):g}, which is newer than this fxxl. Upgrade it."
-        )
+    table.require_format(FORMAT)
     p, q = (read_count(table.cell(lags), lags) if table.number(lags) else None for lags in "pq")
     kind = family(name, read_distribution(table.cell("distribution"), "distribution") == "t", "delta" in table, p, q)
     theta = np.array([table.number(label) for label in kind.labels])

@@ -1,0 +1,132 @@
+"""Reads ATM vols through time: a market table of many dates, dates down and tenors across, or a row for each quote."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.conventions.dates import date_rules
+from fxxl.conventions.pairs import Pair
+from fxxl.conventions.tenors import Tenor, find_tenor
+from fxxl.errors import InputError, MissingError, NumberError
+from fxxl.tables import units
+from fxxl.tables.cells import Cell, Rows, is_blank, is_missing, read_number, squeeze
+from fxxl.tables.dates import day_comes_first, read_date, read_expiry
+from fxxl.tables.layout import read_table
+from fxxl.tables.market import MarketTable
+from fxxl.term.panel import Panel, nominal_days
+
+_TENOR_TITLE = re.compile(r"(?:([A-Z]{3})/?([A-Z]{3}) ?V?)? ?(?:ATM )?(\d+ ?[A-Z]+|ON)(?: ATM)?(?: BGN)?(?: CURNCY)?")
+_COLUMNS = {"date": "Date", "days": "Days", "expiry": "Expiry", "tenor": "Expiry", "source": "Source", "vol": "Vol"}
+_DEEPEST_HEADER = 50
+
+
+class _Quote(NamedTuple):
+    day: date
+    days: float
+    vol: float
+    source: str = ""
+    tenor: Tenor | None = None
+
+
+def _bare(title: str) -> str:
+    return " ".join(re.sub(r"\(.*\)|%", "", title).upper().split())
+
+
+def _tenor_of(title: Cell) -> tuple[str, Tenor] | None:
+    """The pair, if the title has one, and the tenor."""
+    found = _TENOR_TITLE.fullmatch(_bare(title)) if isinstance(title, str) else None
+    tenor = found and find_tenor(found[3])
+    return ((found[1] or "") + (found[2] or ""), tenor) if found and tenor else None
+
+
+def _from_market(rows: Rows, pair: Pair | None) -> Iterator[_Quote]:
+    table = MarketTable(rows)
+    for quotes in table.history(table.latest.held_pair(pair)):
+        rules = date_rules(quotes.pair, quotes.holidays)
+        for row in quotes.rows:
+            if row.atm:
+                days = (rules.dates(quotes.today, row.tenor)[0] - quotes.today).days
+                yield _Quote(quotes.today, days, row.atm, "", row.tenor if isinstance(row.tenor, Tenor) else None)
+
+
+def _vol(cell: Cell, name: str) -> float:
+    return np.nan if is_missing(cell) else read_number(cell, name)
+
+
+def _scaled(quotes: list[_Quote], headers: str) -> list[_Quote]:
+    scale = units.vol_scale([quote.vol for quote in quotes if quote.vol == quote.vol], "%" in headers, "history")
+    return [quote._replace(vol=quote.vol * scale) for quote in quotes]
+
+
+def _from_wide(rows: Rows, top: int, pair: Pair | None) -> list[_Quote]:
+    titled = {at: found for at, title in enumerate(rows[top]) if (found := _tenor_of(title))}
+    pairs = sorted({name for name, _ in titled.values()})
+    wanted = [name for name in pairs if pair is None or name in ("", str(pair), str(pair.inverse))]
+    if len(wanted) != 1:
+        kind = InputError if wanted else MissingError
+        raise kind(f"history holds {', '.join(pairs)}. Name one of them in the pair argument.")
+    if 0 in titled:
+        raise InputError("history starts with a tenor. Select it with the dates in its first column.")
+    columns = {at: tenor for at, (name, tenor) in titled.items() if name == wanted[0]}
+    body = [(n, row) for n, row in enumerate(rows[top + 1 :], top + 2) if not all(map(is_blank, row))]
+    day_first, quotes = day_comes_first({row[0] for _, row in body}), []
+    for number, row in body:
+        day = read_date(row[0], f"history row {number}: the date", day_first)
+        for at, tenor in columns.items():
+            vol = _vol(row[at] if at < len(row) else None, f"history row {number}: {tenor}")
+            quotes.append(_Quote(day, nominal_days(tenor), vol, "", tenor))
+    return _scaled(quotes, "".join(rows[top][at] for at in columns))
+
+
+def _from_long(rows: Rows) -> list[_Quote]:
+    table = read_table(rows, "history", lambda title: _COLUMNS.get(squeeze(_bare(title))), ("Date", "Vol"))
+    day_first, quotes = day_comes_first({*table.get("Date"), *table.get("Expiry")}), []
+    for number, *cells in zip(table.rows, *map(table.get, ("Date", "Days", "Expiry", "Vol", "Source"))):
+        place, (cell, days, expiry, vol, source), tenor = f"history row {number}", cells, None
+        day = read_date(cell, f"{place}: Date", day_first)
+        if not is_blank(expiry):
+            end = read_expiry(expiry, f"{place}: Expiry", day_first)
+            tenor, days = (end, nominal_days(end)) if isinstance(end, Tenor) else (None, (end - day).days)
+        days = read_number(days, f"{place}: Days", "Enter the days to expiry, or an Expiry.")
+        if not 1 <= days < 20_000:
+            raise NumberError(f"{place} has {days:g} days to expiry. Enter an expiry after its date.")
+        quotes.append(
+            _Quote(day, days, _vol(vol, f"{place}: Vol"), "" if is_blank(source) else squeeze(str(source)), tenor)
+        )
+    return _scaled(quotes, table.headers["Vol"])
+
+
+def read_panel(rows: Rows, pair: Pair | None) -> Panel:
+    """Quotes with no vol are skipped and counted. The first source is the one with the most quotes."""
+    head = rows[:_DEEPEST_HEADER]
+    words = {squeeze(_bare(cell)) for row in head for cell in row if isinstance(cell, str)}
+    top = next((at for at, row in enumerate(head) if sum(bool(_tenor_of(cell)) for cell in row) > 1), None)
+    if top is not None:
+        quotes = _from_wide(rows, top, pair)
+    elif "vol" in words and "spot" not in words:
+        quotes = _from_long(rows)
+    else:
+        quotes = list(_from_market(rows, pair))
+    held: dict[tuple[date, float, str, str], _Quote] = {}
+    for quote in quotes:
+        key = (quote.day, quote.days, quote.source, str(quote.tenor))
+        if quote.vol == quote.vol and (other := held.setdefault(key, quote).vol) != quote.vol:
+            raise InputError(
+                f"history has both {other:.3%} and {quote.vol:.3%} for {quote.days:g} days on {quote.day}. Remove one."
+            )
+    if not held:
+        raise InputError("history has no vols. Select its header and its rows.")
+    days, lives, vols, sources, tenors = zip(*(held[key] for key in sorted(held)))
+    if len(names := sorted(set(sources))) > 2:
+        raise InputError(f"history has {len(names)} sources ({', '.join(names[:4])}). Group them into two.")
+    return Panel(
+        np.array([day.toordinal() for day in days]),
+        np.array(lives, dtype=np.float64),
+        np.array(vols),
+        (np.array(sources) != max(names, key=sources.count)).astype(np.int64),
+        np.array(tenors, dtype=object),
+        len(quotes) - len(held),
+    )

@@ -1,0 +1,1 @@
+"""Models of how the term structure of implied vol moves."""
