@@ -20,6 +20,8 @@ TEMPLATES = {
     "surface": ("calibrate-surface",),
     "forecast": ("fit-garch", "backtest"),
     "term_structure": ("fit-term-structure", "fit-earch"),
+    "synthetic": ("fit-synthetic",),
+    "pegged": ("fit-peg",),
     "selftest": (),
 }
 _BUILT = datetime(2026, 9, 15, 17)  # fixed, so that the same code gives the same bytes

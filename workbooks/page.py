@@ -164,7 +164,7 @@ class Page:
             table._replace(left=table.left + 1, right=min(table.left + 3, table.right)),
         )
         label, first = "$" + address(table.top, table.left), f"N({address(table.top, table.left + 1)})"
-        self.highlight(values, f'={label}&""="last date"', num_format=DATE)
+        self.highlight(values, f'=RIGHT({label},5)=" date"', num_format=DATE)
         self.highlight(values, f'=RIGHT({label},4)=" vol"', num_format=VOL)
         self.highlight(figures, f"={first}=INT({first})", num_format="#,##0")
         self.highlight(figures, f"=ABS({first})>=1000", num_format="#,##0.0")

@@ -44,7 +44,7 @@ def _expectations(book: xlsxwriter.Workbook, front: Page) -> None:
         [26, 12, 11, 3, 24, 11, 14, 10, 9, 16, 3, 11, 9, 9, 9, 3, 11, 9, 9, 9],
     )
     add_stamp(page, "A4", "fit-term-structure")
-    page.settings("TermSettings", "I4", {"method": "kalman", "variant": "preferred", "shortest": 6})
+    page.settings("TermSettings", "I4", {"method": "kalman", "form": "preferred", "shortest": 6})
     page.offer("J4", ["kalman", "quick"])
     model = page.result_area("A10", 30, [None, "0.0000", "0.0000"])
     page.define("TermModel", model)
@@ -77,7 +77,7 @@ def _factors(book: xlsxwriter.Workbook, front: Page) -> None:
     model = page.result_area("A10", 100, [None, "0.0000", "0.0000"])
     page.define("FactorModel", model)
     page.format_model(model)
-    page.array("E10", '=FX_VOL_PCA(VolHistory,"",I4,"tests",20)', 20, [None, None, "0.00", "0.000", None])
+    page.array("E10", '=FX_VOL_PCA(VolHistory,"",I4&"","tests",20)', 20, [None, None, "0.00", "0.000", None])
     page.put("K9", "One simulated month", "heading")
     page.array("K10", '=FX_VOL_PATH(FactorModel,"1M")', 23, ["0", *[VOL] * len(CURVE_TENORS)])
 
@@ -86,7 +86,10 @@ def _factors(book: xlsxwriter.Workbook, front: Page) -> None:
     front.warn("B4:K4", '=$B$4<>"Expectations: Current. Factors: Current."')
     front.put("H21", "Loadings, and variance explained", "heading")
     front.array(
-        "H22", f'=FX_VOL_PCA(VolHistory,"",Factors!I4,"loadings",{_ROOM})', _ROOM, [None, *["0.00"] * 3, *["0.0%"] * 4]
+        "H22",
+        f'=FX_VOL_PCA(VolHistory,"",Factors!I4&"","loadings",{_ROOM})',
+        _ROOM,
+        [None, *["0.00"] * 3, *["0.0%"] * 4],
     )
     front.put("Q21", "Bands for the whole period", "heading")
     front.array(

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from fxxl.errors import InputError, MissingError, NumberError
+from fxxl.errors import InputError, NumberError
 from fxxl.forecast.egarch import Egarch
 from fxxl.forecast.family import Family
 from fxxl.forecast.garch import Garch
-from fxxl.forecast.series import LONG_GAP, TRADING_DAYS, Series
+from fxxl.forecast.series import TRADING_DAYS, Series
 from fxxl.forecast.stochastic_vol import StochasticVol
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.likelihood import Limits, Optimum, covariances, maximise
@@ -72,14 +72,7 @@ class Model:
 
     def updated(self, series: Series, implied: Series | None) -> "Model":
         """With the rows after its last date, or without dates all of them. The parameters stay."""
-        if series.times is not None and self.last_time is not None:
-            is_new, times = series.times > self.last_time + 1e-6, series.times
-            if is_new.all() and len(series) and (gap := times[0] - self.last_time) > LONG_GAP * max(series.spacing, 1):
-                raise MissingError(
-                    f"{series.name} starts {gap:.0f} days after the model's last date. "
-                    "Add the rows between, or fit again."
-                )
-            series = series.part(is_new)
+        series = series.after(self.last_time)
         if not len(series):
             return self
         returns = (

@@ -44,7 +44,7 @@ def _times(series: Series, longest: float) -> Floats:
     return series.times
 
 
-def _day(ordinal: int, returns: Floats) -> Day:
+def measure(ordinal: int, returns: Floats) -> Day:
     """Barndorff-Nielsen and Shephard's measures, and Huang and Tauchen's ratio statistic."""
     count, sizes, realised = len(returns), np.abs(returns), float(returns @ returns)
     bipower = math.pi / 2 * count / max(count - 1, 1) * float(sizes[1:] @ sizes[:-1])
@@ -64,7 +64,7 @@ def realised_days(series: Series, day_starts: float = 0.0) -> list[Day]:
     kept = np.diff(times) < _LONGEST_BREAK * series.spacing
     days = np.floor(times[1:][kept] + (-day_starts / 24) % 1 + _SECOND / 2).astype(np.int64)
     ordinals, starts = np.unique(days, return_index=True)
-    return [_day(int(day), returns) for day, returns in zip(ordinals, np.split(series.returns()[kept], starts[1:]))]
+    return [measure(int(day), returns) for day, returns in zip(ordinals, np.split(series.returns()[kept], starts[1:]))]
 
 
 def scaling_law(series: Series) -> ScalingLaw:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fxxl.errors import InputError, NumberError
+from fxxl.errors import InputError, MissingError, NumberError
 from fxxl.numerics.blocks import Floats
 
 TRADING_DAYS = 252
-LONG_GAP = 5  # calendar days: more than a weekend with Easter
+_LONG_GAP = 5  # calendar days: more than a weekend with Easter
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,21 @@ class Series:
 
     @property
     def long_gaps(self) -> int:
-        return 0 if self.times is None else int((np.diff(self.times) > LONG_GAP * max(self.spacing, 1)).sum())
+        return 0 if self.times is None else int((np.diff(self.times) > _LONG_GAP * max(self.spacing, 1)).sum())
+
+    def after(self, time: float | None) -> "Series":
+        """The rows that are new to a model whose last was at `time`. Without dates, all are."""
+        if self.times is None:
+            return self
+        if time is None:
+            raise InputError(
+                "The model was fitted without dates, so cannot tell which rows are new. Select only the new prices."
+            )
+        if len(self) and (gap := self.times[0] - time) > _LONG_GAP * max(self.spacing, 1):
+            raise MissingError(
+                f"{self.name} starts {gap:.0f} days after the model's last date. Add the rows between, or fit again."
+            )
+        return self.part(self.times > time + 1e-6)
 
     def log_prices(self) -> Floats:
         if len(self) and self.values.min() <= 0:

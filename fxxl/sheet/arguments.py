@@ -38,6 +38,11 @@ def _read_holidays(rows: Rows, name: str) -> frozenset[date]:
     return dates.read_dates(rest if is_heading else [first, *rest], name)
 
 
+def _read_filled_history(rows: Rows, name: str) -> MarketTable | None:
+    """None for a header with nothing under it."""
+    return markets(rows) if sum(not all(map(is_blank, row)) for row in rows) > 1 else None
+
+
 def read_names(rows: Rows, name: str) -> list[Cell]:
     parts = (cell.split(",") if isinstance(cell, str) else [cell] for cell in chain.from_iterable(rows))
     return [part for part in chain.from_iterable(parts) if not is_blank(part)]
@@ -62,4 +67,5 @@ Cells = Annotated[Rows, Reads(lambda rows, name: rows, whole_range=True)]
 Names = Annotated[list[Cell], Reads(read_names, whole_range=True)]
 Market = Annotated[market.Market, Reads(lambda rows, name: markets(rows).latest, whole_range=True)]
 History = Annotated[MarketTable, Reads(lambda rows, name: markets(rows), whole_range=True)]
+OptionalHistory = Annotated[MarketTable, Reads(_read_filled_history, whole_range=True)]
 Trades = Annotated[Table, Reads(lambda rows, name: trade_table(rows), whole_range=True)]

@@ -64,6 +64,16 @@ CHAIN: list[list[Any]] = [
     ["2025-02-10", "2025-06-06", "put", 1.1, 0.019],
     ["2025-02-10", "2025-06-06", "put", 1.05, 0.005],
 ]
+SYNTHETIC_MODEL: Any = call("FX_SYNTHETIC_FIT", PRICES, "asv", "EURUSD")
+QUOTES: list[list[Any]] = [
+    ["Date", "Pair", "Spot", "Tenor", "Rate", "Base rate", "ATM"],
+    *([day, "EURUSD", spot, "1M", 4.3, 2.6, 8.3] for day, spot in PRICES[-6:-3]),
+]
+FORWARDS: list[list[Any]] = [
+    ["Date", "Pair", "Spot", "Tenor", "Points", "Rate (%)", "Base rate (%)"],
+    *([45660.0 + at, "USDSAR", 3.75, "1M", 25 + 20 * math.sin(at), 4.8, 4.3] for at in range(31)),
+]
+PEG_MODEL: Any = call("FX_PEG_FIT", FORWARDS, None, 0.05)
 
 EXAMPLES: dict[str, list[Any]] = {
     "FX_GK": ["call", 1.1, 1.1, 1.0, 0.1, 0.02, 0.01],
@@ -124,6 +134,12 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_VOL_BANDS": [FACTOR_MODEL, "1W", None, "continuous"],
     "FX_VOL_PATH": [FACTOR_MODEL, "1W"],
     "FX_FACTOR_HEDGE": [MARKET, TRADES, FACTOR_MODEL],
+    "FX_SYNTHETIC_FIT": [PRICES, "asv-shift", None, None, QUOTES],
+    "FX_SYNTHETIC_UPDATE": [SYNTHETIC_MODEL, PRICES],
+    "FX_SYNTHETIC_MARKET": [SYNTHETIC_MODEL, None, None, "bounds"],
+    "FX_SYNTHETIC_SCORE": [PRICES, QUOTES, None, None, 1],
+    "FX_PEG_FIT": [FORWARDS],
+    "FX_PEG_PROBABILITY": [PEG_MODEL, "1Y"],
     "FX_ERRORS": [],
     "FX_FINGERPRINT": [MARKET],
 }

@@ -71,6 +71,9 @@ _USUAL_HELP = {
     "decay": "Of the ewma's weights, each day; 0.94 by default.",
     "history": "Range holding a market table of many dates, or ATM vols with dates down and tenors across.",
     "tenors": "Range or list of those to use; by default all but ON and those missing on a fifth of the dates.",
+    "rate": "For astsv: range holding the quote currency's dated deposit rate, in percent.",
+    "base_rate": "For astsv: range holding the base currency's, in percent.",
+    "step": "Trading days in a step, or 1M; 1 by default.",
     "rows": "Height of a fixed array formula, to fill with blank rows.",
 }
 

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable
 
 from fxxl.errors import NumberError
-from fxxl.tables.cells import Cell
+from fxxl.tables.cells import Cell, Rows, is_blank, squeeze
+from fxxl.tables.dates import cell_of
 
 Result = list[list[Cell]]
 
@@ -31,3 +32,14 @@ def latest_rows(table: Result, rows: int | None) -> Result:
 
 def blank_if_nan(cells: Iterable[Cell]) -> list[Cell]:
     return ["" if isinstance(cell, float) and not math.isfinite(cell) else cell for cell in cells]
+
+
+def with_values(table: Rows, values: dict[str, Cell]) -> Result:
+    """A labelled table with new values for some labels, and less its blank rows."""
+    new, width = {squeeze(label): value for label, value in values.items()}, max(map(len, table))
+    rows = [
+        [*("" if cell is None else cell_of(cell) for cell in row), *[""] * (width - len(row))]
+        for row in table
+        if not all(map(is_blank, row))
+    ]
+    return [[label, new.get(squeeze(str(label)), value), *rest] for label, value, *rest in rows]

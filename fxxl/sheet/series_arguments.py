@@ -11,7 +11,7 @@ from fxxl.sheet.arguments import read_names
 from fxxl.sheet.memo import RangeMemo
 from fxxl.sheet.registry import Reads
 from fxxl.tables.cells import Cell, Choice, Rows, choice_of, read_count
-from fxxl.tables.series import read_series, read_vol_series
+from fxxl.tables.series import read_optional_series, read_series, read_vol_series
 from fxxl.tables.variance_model import read_model
 
 _series = RangeMemo(lambda rows: read_series(rows, "The series"))
@@ -32,6 +32,7 @@ def _named_series(rows: Rows, name: str) -> series.Series:
 
 
 Series = Annotated[series.Series, Reads(_named_series, whole_range=True)]
+Rates = Annotated[series.Series, Reads(read_optional_series, whole_range=True)]
 Vols = Annotated[series.Series, Reads(read_vol_series, whole_range=True)]
 VarianceModel = Annotated[fit.Model, Reads(lambda rows, name: _models(rows), whole_range=True)]
 Days = Annotated[int, Reads(read_days)]
@@ -45,3 +46,4 @@ Method = Annotated[
     ),
 ]
 HoldsPrices = Annotated[bool, Reads(Choice({"prices|price": True, "returns|return": False}))]
+IsRunning = Annotated[bool, Reads(Choice({"summary": False, "running": True}))]

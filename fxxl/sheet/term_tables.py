@@ -28,7 +28,7 @@ def long_enough(panel: Panel, shortest: int) -> Panel:
 
 def term_fit(panel: Panel, method: str, variant: str, window: int) -> TermFit:
     if method == "quick" and variant != PREFERRED:
-        raise InputError(f'variant is "{variant}", and the quick method has none. Clear it, or choose kalman.')
+        raise InputError(f'form is "{variant}", and the quick method has none. Clear it, or choose kalman.')
     return quick_fit(panel, window // 2) if method == "quick" else kalman_fit(panel, variant)
 
 
@@ -43,7 +43,7 @@ def model_table(fit: TermFit, panel: Panel, method: str, variant: str) -> Result
     entries = {
         "model": "xu-taylor",
         "method": method,
-        "variant": variant,
+        "form": variant,
         "status": " ".join(warnings) or "OK",
         **fit.estimates,
         **{label: math.log(0.5) / math.log(rate) for label, rate in rates.items() if 0 < rate < 1},

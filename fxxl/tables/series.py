@@ -185,10 +185,14 @@ def read_series(rows: Rows, name: str) -> Series:
     return _in_order(replace(series, times=_times(columns[roles["date"]], clocks, kept.tolist(), name, first + 1)))
 
 
+def read_optional_series(rows: Rows, name: str) -> Series | None:
+    """None for a range with no numbers in it."""
+    return read_series(rows, name) if any(map(_is_figure, chain.from_iterable(rows))) else None
+
+
 def read_vol_series(rows: Rows, name: str) -> Series | None:
-    """Vols as decimals; None for a range with no numbers in it."""
-    if not any(map(_is_figure, chain.from_iterable(rows))):
+    """As decimals."""
+    if (series := read_optional_series(rows, name)) is None:
         return None
-    series = read_series(rows, name)
     series.require(1, "a comparison")
     return replace(series, values=series.values * units.vol_scale(series.values.tolist(), series.in_percent, name))

@@ -109,7 +109,7 @@ def _needs_two_sources(variant: Variant) -> bool:
 def kalman_fit(panel: Panel, name: str = PREFERRED) -> TermFit:
     variant = VARIANTS[name]
     if _needs_two_sources(variant) and not panel.sources.any():
-        raise InputError(f'variant is "{name}", and history has one source. Add a Source column, or choose another.')
+        raise InputError(f'form is "{name}", and history has one source. Add a Source column, or choose another.')
     burn_in = _BURN_IN * ("mean_variance" in variant.fixed)
     problem = _Problem(panel, variant, burn_in)
     found, scale = problem.solve(), problem.scale

@@ -92,9 +92,9 @@ def test_parameters_are_recovered(model, tails):
 
 def test_the_weight_of_implied_variance_is_recovered():
     implied = simulate("sv", TRUE["sv"], 10_000, seed=5)[1][:, 0]
-    true = {"omega": 0.05, "alpha": 0.06, "beta": 0.6, "delta": 0.3}
-    returns = simulate("garch", true, 10_000, implied=implied)[0][:, 0]
-    vols = [["Vol (%)"], *column(100 * np.sqrt(252 * implied))]
+    true = {"omega": 5e-6, "alpha": 0.06, "beta": 0.6, "delta": 0.3}
+    returns = simulate("garch", true, 10_000, first=1e-4, implied=implied / 1e4)[0][:, 0]
+    vols = [["Vol (%)"], *column(np.sqrt(252 * implied))]
     rows = {row[0]: row for row in good("FX_GARCH_FIT", column(returns), "garch", None, "returns", None, None, vols)}
     for label, value in true.items():
         assert abs(rows[label][1] - value) < 3 * rows[label][2] < 0.15

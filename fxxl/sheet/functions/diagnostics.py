@@ -20,7 +20,11 @@ def fx_errors(rows: Count | None = None) -> Result:
 
 @worksheet("Diagnostics")
 def fx_fingerprint(
-    first: Cells, second: Cells | None = None, third: Cells | None = None, fourth: Cells | None = None
+    first: Cells,
+    second: Cells | None = None,
+    third: Cells | None = None,
+    fourth: Cells | None = None,
+    fifth: Cells | None = None,
 ) -> str:
     """A short text that changes whenever the content of the ranges does.
 
@@ -31,5 +35,6 @@ def fx_fingerprint(
         second: Its second input.
         third: Its third input.
         fourth: Its fourth input.
+        fifth: Its fifth input.
     """
-    return fingerprint(rows or () for rows in (first, second, third, fourth))
+    return fingerprint(rows or () for rows in (first, second, third, fourth, fifth))

@@ -2,23 +2,21 @@
 
 from typing import Annotated
 
-from fxxl.errors import InputError, NumberError
+from fxxl.errors import NumberError
 from fxxl.forecast import fit
 from fxxl.forecast.backtest import RANDOM_WALK
 from fxxl.sheet.arguments import Cells, Count, Names, Number
 from fxxl.sheet.backtest_tables import backtest_from_cells, running_table, summary_table
 from fxxl.sheet.registry import Reads, worksheet
-from fxxl.sheet.results import Result, latest_rows, padded
-from fxxl.sheet.series_arguments import DayList, Days, HoldsPrices, Series, VarianceModel, Vols
-from fxxl.tables.cells import Choice, choice_of, is_blank, squeeze
-from fxxl.tables.dates import cell_of
+from fxxl.sheet.results import Result, latest_rows, padded, with_values
+from fxxl.sheet.series_arguments import DayList, Days, HoldsPrices, IsRunning, Series, VarianceModel, Vols
+from fxxl.tables.cells import choice_of
 from fxxl.tables.variance_model import model_table, read_distribution, read_model, read_model_name, state_entries
 
 ModelName = Annotated[str, Reads(read_model_name)]
 Distribution = Annotated[str, Reads(read_distribution)]
 ForecastMeasure = Annotated[str, Reads(choice_of(["vol", "daily", "lower", "upper"]))]
 Benchmark = Annotated[str, Reads(choice_of([RANDOM_WALK, "ewma", "implied", "combination", *fit.FAMILIES]))]
-IsRunning = Annotated[bool, Reads(Choice({"summary": False, "running": True}))]
 
 
 @worksheet("Forecasts", table=True)
@@ -81,15 +79,7 @@ def fx_garch_update(model: Cells, series: Series, implied: Vols | None = None, r
             last date are used; without, they must all be new.
         implied: Range holding implied vols for the new rows, if the model uses them.
     """
-    stored = read_model(model)
-    if series.times is not None and stored.last_time is None:
-        raise InputError(
-            "The model was fitted without dates, so cannot tell which rows are new. Select only the new prices."
-        )
-    new = {squeeze(label): value for label, value in state_entries(stored.updated(series, implied)).items()}
-    width = max(map(len, model))
-    table = [[*map(cell_of, row), *[""] * (width - len(row))] for row in model if not all(map(is_blank, row))]
-    return padded([[label, new.get(squeeze(str(label)), value), *rest] for label, value, *rest in table], rows)
+    return padded(with_values(model, state_entries(read_model(model).updated(series, implied))), rows)
 
 
 @worksheet("Forecasts", table=True)

@@ -53,7 +53,7 @@ def fx_term_fit(
     method: TermMethod = "kalman",
     pair: Pair | None = None,
     output: TermOutput = "model",
-    variant: Variant = PREFERRED,
+    form: Variant = PREFERRED,
     shortest: Count = SHORTEST,
     window: Count = 11,
     rows: Count | None = None,
@@ -66,7 +66,7 @@ def fx_term_fit(
         method: kalman (default) or quick.
         output: model (default); daily, for each date's expectations; richness, for each quote against the model; or
             tests, for likelihood-ratio tests of every variant.
-        variant: preferred (default), or a restriction or extension as the tests name it.
+        form: preferred (default), or a variant as the tests name it.
         shortest: Quotes with fewer days to expiry are left out; 6 by default.
         window: The dates in each of the quick method's regressions; 11 by default.
     """
@@ -75,9 +75,9 @@ def fx_term_fit(
         if method == "quick":
             raise InputError("output is tests, and the quick method has no likelihood. Choose kalman.")
         return padded(term_tables.tests_table(comparisons(panel)), rows)
-    fit = term_tables.term_fit(panel, method, variant, window)
+    fit = term_tables.term_fit(panel, method, form, window)
     if output == "model":
-        return padded(term_tables.model_table(fit, panel, method, variant), rows)
+        return padded(term_tables.model_table(fit, panel, method, form), rows)
     return latest_rows((term_tables.daily_table if output == "daily" else term_tables.richness_table)(fit, panel), rows)
 
 

@@ -21,9 +21,9 @@ def fit_term_structure(ranges: dict[str, Rows], progress: Progress) -> Outcome:
     """Fit short and long vol expectations to VolHistory, and write the model, its daily values and its tests."""
     given = arguments_for("FX_TERM_FIT", ranges, "TermSettings", history="VolHistory")
     panel = term_tables.long_enough(read_panel(given["history"], given["pair"]), given["shortest"])
-    fit = term_tables.term_fit(panel, given["method"], given["variant"], given["window"])
+    fit = term_tables.term_fit(panel, given["method"], given["form"], given["window"])
     tables = {
-        "TermModel": term_tables.model_table(fit, panel, given["method"], given["variant"]),
+        "TermModel": term_tables.model_table(fit, panel, given["method"], given["form"]),
         "Expectations": term_tables.daily_table(fit, panel),
         "TermTests": term_tables.tests_table(comparisons(panel, progress) if given["method"] == "kalman" else ()),
     }
