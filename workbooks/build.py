@@ -22,6 +22,7 @@ TEMPLATES = {
     "term_structure": ("fit-term-structure", "fit-earch"),
     "synthetic": ("fit-synthetic",),
     "pegged": ("fit-peg",),
+    "moments": ("regress-returns",),
     "selftest": (),
 }
 _BUILT = datetime(2026, 9, 15, 17)  # fixed, so that the same code gives the same bytes

@@ -10,7 +10,7 @@ from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.errors import MissingError
 from fxxl.market.interpolation import neighbours, shapes_at
 from fxxl.market.measures import option_measure
-from fxxl.market.pillars import Pillar, calibrate
+from fxxl.market.pillars import Pillar, Terms, calibrate
 from fxxl.market.quotes import TenorQuotes, WingQuote
 from fxxl.market.schedule import Expiry, Schedule
 from fxxl.market.section import Section, Strike
@@ -41,6 +41,7 @@ class Surface:
             slot[:, :knots] = np.nan if pillar.smile is None else pillar.smile
             rows.append((self._time(pillar.terms.expiry), pillar.atm_knot, pillar.atm_stdev, knots))
         self._grid = np.array(rows)
+        self._terms: dict[Expiry, Terms] = {} if quoted else {p.quotes.tenor: p.terms for p in self.pillars}
         self._sections: dict[Expiry, Section] = {}
 
     def forward(self, expiry: Expiry) -> float:
@@ -68,7 +69,7 @@ class Surface:
     def at(self, expiry: Expiry) -> Section:
         section = self._sections.get(expiry)
         if section is None:
-            terms = self.schedule.terms(*self.schedule.dates(expiry))
+            terms = self._terms.get(expiry) or self.schedule.terms(*self.schedule.dates(expiry))
             years = max(terms.years, 1 / DAYS_PER_YEAR)  # on expiry day the overnight vol is shown
             self.require_pillars(terms.expiry)
             butterfly_type = self.schedule.row_for(terms.expiry).butterfly_type

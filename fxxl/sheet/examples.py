@@ -73,7 +73,14 @@ FORWARDS: list[list[Any]] = [
     ["Date", "Pair", "Spot", "Tenor", "Points", "Rate (%)", "Base rate (%)"],
     *([45660.0 + at, "USDSAR", 3.75, "1M", 25 + 20 * math.sin(at), 4.8, 4.3] for at in range(31)),
 ]
-PEG_MODEL: Any = call("FX_PEG_FIT", FORWARDS, None, 0.05)
+PEG_MODEL: Any = call("FX_PEG_FIT", FORWARDS, None, -0.05)
+SMILES: list[list[Any]] = [
+    ["Date", "Pair", "Spot", "Tenor", "Rate", "Base rate", "ATM", "RR25", "BF25"],
+    *(
+        [day, "EURUSD", spot, "1W", 4.3, 2.6, 8 + math.sin(day), math.cos(day / 2) / 2, 0.2]
+        for day, spot in PRICES[::12]
+    ),
+]
 
 EXAMPLES: dict[str, list[Any]] = {
     "FX_GK": ["call", 1.1, 1.1, 1.0, 0.1, 0.02, 0.01],
@@ -140,6 +147,9 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_SYNTHETIC_SCORE": [PRICES, QUOTES, None, None, 1],
     "FX_PEG_FIT": [FORWARDS],
     "FX_PEG_PROBABILITY": [PEG_MODEL, "1Y"],
+    "FX_MOMENTS": [MARKET, "2M"],
+    "FX_MOMENT_HISTORY": [SMILES],
+    "FX_PREMIUM_REGRESSION": [SMILES, None, "1W", PRICES],
     "FX_ERRORS": [],
     "FX_FINGERPRINT": [MARKET],
 }

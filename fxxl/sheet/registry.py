@@ -74,6 +74,7 @@ _USUAL_HELP = {
     "rate": "For astsv: range holding the quote currency's dated deposit rate, in percent.",
     "base_rate": "For astsv: range holding the base currency's, in percent.",
     "step": "Trading days in a step, or 1M; 1 by default.",
+    "smile": "spline, vanna-volga, sabr or svi; by default the table's own.",
     "rows": "Height of a fixed array formula, to fill with blank rows.",
 }
 

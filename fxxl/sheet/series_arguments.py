@@ -32,7 +32,7 @@ def _named_series(rows: Rows, name: str) -> series.Series:
 
 
 Series = Annotated[series.Series, Reads(_named_series, whole_range=True)]
-Rates = Annotated[series.Series, Reads(read_optional_series, whole_range=True)]
+OptionalSeries = Annotated[series.Series, Reads(read_optional_series, whole_range=True)]
 Vols = Annotated[series.Series, Reads(read_vol_series, whole_range=True)]
 VarianceModel = Annotated[fit.Model, Reads(lambda rows, name: _models(rows), whole_range=True)]
 Days = Annotated[int, Reads(read_days)]

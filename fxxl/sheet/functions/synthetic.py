@@ -7,7 +7,7 @@ from fxxl.errors import NumberError
 from fxxl.sheet.arguments import Cells, Count, History, Market, Names, Number, OptionalHistory, Pair
 from fxxl.sheet.registry import Reads, worksheet
 from fxxl.sheet.results import Result, blank_if_nan, padded, with_values
-from fxxl.sheet.series_arguments import IsRunning, Rates, Series, read_days
+from fxxl.sheet.series_arguments import IsRunning, OptionalSeries, Series, read_days
 from fxxl.sheet.synthetic_tables import fitted_table, quoted_days, score_table
 from fxxl.synthetic import fit
 from fxxl.synthetic.fourier import QUOTES
@@ -33,8 +33,8 @@ def fx_synthetic_fit(
     pair: Pair | None = None,
     carry: Number = 0.0,
     quotes: OptionalHistory | None = None,
-    rate: Rates | None = None,
-    base_rate: Rates | None = None,
+    rate: OptionalSeries | None = None,
+    base_rate: OptionalSeries | None = None,
     step: Step = 1,
     rows: Count | None = None,
 ) -> Result:
@@ -108,8 +108,8 @@ def fx_synthetic_score(
     days: Count = 10,
     carry: Number = 0.0,
     output: IsRunning = False,
-    rate: Rates | None = None,
-    base_rate: Rates | None = None,
+    rate: OptionalSeries | None = None,
+    base_rate: OptionalSeries | None = None,
     step: Step = 1,
     rows: Count | None = None,
 ) -> Result:
