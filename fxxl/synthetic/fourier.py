@@ -81,9 +81,11 @@ class Smile:
         self._step, blocks, count = 2 * math.pi / (_PERIOD * self._control + 8 * largest_jump), [], 0
         while count < _MOST_NODES:
             u = self._step * np.arange(count, count := count + max(_BLOCK, count // 2))
-            moments, squares = np.exp(log_moments((0.5 + 1j * u).astype(np.complex128))), u * u + 0.25
+            logs, squares = log_moments((0.5 + 1j * u).astype(np.complex128)), u * u + 0.25
+            sizes = np.exp(logs.real)
+            moments = sizes * (np.cos(logs.imag) + 1j * np.sin(logs.imag))  # Wine's C library has no complex exp
             blocks.append((np.exp(-variance * squares / 2) - moments) * self._step / (math.pi * squares))
-            if np.abs(moments[len(u) // 2 :]).max() < 1e-11 * u[-1] * self._control:
+            if sizes[len(u) // 2 :].max() < 1e-11 * u[-1] * self._control:
                 self._weights: Complexes = np.concatenate(blocks)  # the first is zero, so needs no halving
                 return
         raise NumberError("The model's variance comes too near zero to price. Check its parameters, or fit again.")
