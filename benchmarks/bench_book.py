@@ -25,7 +25,7 @@ def afresh(name: str, *arguments: Any) -> Any:
     return result
 
 
-def _quantlib_market(pair: str) -> tuple[Any, ...]:
+def quantlib_market(pair: str) -> tuple[Any, ...]:
     """Curves and a vol grid filled from ours. Building them is left out of QuantLib's time."""
     today, count = ql.Date(int(TODAY)), ql.Actual365Fixed()
     calendar = ql.JointCalendar(ql.TARGET(), ql.UnitedStates(ql.UnitedStates.FederalReserve))
@@ -73,7 +73,7 @@ def run() -> Iterator[Outcome]:
 
     small, large = (random_trades(SPOTS, TODAY, count) for count in (10_000, 100_000))
     ours, ours_large = (partial(afresh, "FX_REVALUE", MARKET, trades) for trades in (small, large))
-    peer = partial(_quantlib_loop, {pair: _quantlib_market(pair) for pair in SPOTS}, small)
+    peer = partial(_quantlib_loop, {pair: quantlib_market(pair) for pair in SPOTS}, small)
     yield faster("FX_REVALUE of 10,000 trades, against a QuantLib loop", ours, peer, 10)
     short, long = best_times(ours, ours_large)
     yield Outcome("Time of 100,000 trades over 10,000", long / short, 12, f"{long * 1e3:.0f} ms", at_most=True)

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.signal import lfilter
 
 import fxxl
-from workbooks.sample_market import TODAY
+from workbooks.sample_market import TENORS, TODAY, market_rows
 
 ECB_CREDIT = "Source: European Central Bank, euro reference rates. USDZAR is EURZAR divided by EURUSD."
 CURVE_TENORS = {"1W": 7, "1M": 30, "2M": 61, "3M": 91, "6M": 182, "9M": 274, "1Y": 365}
@@ -48,6 +49,28 @@ def simulated_curves(count: int = 500) -> Iterator[list[Any]]:
             .round(3)
             .tolist(),
         ]
+
+
+def simulated_risk_history(count: int = 601) -> list[list[Any]]:
+    """Dates down, and the sample pairs' spots and ATM vols across, ending at the sample market."""
+    random, rows = np.random.default_rng(5), list(market_rows())
+    spots = {row[1]: row[2] for row in rows if row[1]}
+    atms = {(pair, row[3]): row[7] for at, pair in enumerate(spots) for row in rows[at * len(TENORS) :][: len(TENORS)]}
+    size = np.exp(0.25 * np.sin(np.arange(count) / 45))[:, np.newaxis] / math.sqrt(252 * 8 / 6)
+    shocks = size * (0.65 * random.standard_t(8, (count, 1)) + 0.76 * random.standard_t(8, (count, 4)))
+    eur, gbp, jpy, zar = (shocks * [0.07, 0.075, 0.1, 0.12]).T
+    returns = {"EURUSD": eur, "GBPUSD": gbp, "USDJPY": -jpy, "USDZAR": -zar, "EURJPY": eur - jpy}
+    days = np.busday_offset(np.datetime64(TODAY), np.arange(1 - count, 1)).tolist()
+    columns: dict[str, Any] = {"Date": days}
+    for pair, moves in returns.items():
+        columns[pair] = (spots[pair] * np.exp(moves.cumsum() - moves.sum())).round(3 if "JPY" in pair else 5).tolist()
+    for pair, moves in returns.items():
+        with_spot = (0.5 if pair == "USDZAR" else -0.3) * moves / moves.std()
+        short, long = (lfilter([1], [1, -pull], random.standard_normal(count) + with_spot) for pull in (0.94, 0.99))
+        for tenor, share in (("1M", 1.0), ("3M", 0.55), ("1Y", 0.2)):
+            logs = 0.028 * share * short + 0.007 * long + random.normal(0, 0.002, count)
+            columns[f"{pair} {tenor}"] = (atms[pair, tenor] * np.exp(logs - logs[-1])).round(3).tolist()
+    return [list(columns), *map(list, zip(*columns.values()))]
 
 
 def illustrative_chain() -> Iterator[list[Any]]:

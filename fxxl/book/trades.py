@@ -77,3 +77,7 @@ class Trades:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def place(self, index: int, title: str = "Trades") -> str:
+        name = self.ids[index]
+        return f"{title} row {self.rows[index]}" + (f" ({name})" if isinstance(name, str) and name else "")

@@ -1,7 +1,8 @@
 """Every pair's quotes on one day."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import cached_property, lru_cache
 
 from fxxl.conventions.pairs import Pair, as_pair
 from fxxl.errors import FxxlError, InputError, MissingError
@@ -13,11 +14,32 @@ from fxxl.market.sides import quotes_on_side, reversal_half_spread
 from fxxl.market.surface import Surface
 
 
+def _dollar_first(pairs: Iterable[Pair], code: str) -> list[Pair]:
+    holding = [pair for pair in pairs if code in pair.currencies]
+    return sorted(holding, key=lambda pair: ("USD" not in pair.currencies, str(pair)))
+
+
+@lru_cache(maxsize=1024)
+def _route(pairs: tuple[Pair, ...], source: str, target: str) -> tuple[Pair, ...] | None:
+    routes: dict[str, tuple[Pair, ...]] = {source: ()}
+    reached = [source]
+    for code in reached:
+        for pair in _dollar_first(pairs, code):
+            other = pair.quote if pair.base == code else pair.base
+            if other not in routes:
+                routes[other] = (*routes[code], pair)
+                reached.append(other)
+    return routes.get(target)
+
+
 class Market:
     """Surfaces are calibrated when first asked for. A pair with bad quotes fails alone."""
 
-    def __init__(self, today: date, quotes: Mapping[Pair, PairQuotes | FxxlError]) -> None:
-        self.today = today
+    def __init__(
+        self, today: date, quotes: Mapping[Pair, PairQuotes | FxxlError], curves: Mapping[Pair, Curves] | None = None
+    ) -> None:
+        """`curves` stand in place of the forwards and rates in those pairs' quotes."""
+        self.today, self._curves = today, curves or {}
         self._quotes = dict(quotes)
         self._schedules: dict[Pair, Schedule] = {}
         self._surfaces: dict[Pair, Surface] = {}
@@ -41,8 +63,14 @@ class Market:
             return self.schedule(chosen.inverse).inverted()
         if chosen not in self._schedules:
             quotes = self.quotes(chosen)
-            self._schedules[chosen] = Schedule(quotes, None if has_own_curves(quotes) else self._legs(chosen))
+            legs = None if has_own_curves(quotes) else self._legs(chosen)
+            self._schedules[chosen] = Schedule(quotes, legs, self._curves.get(chosen))
         return self._schedules[chosen]
+
+    @cached_property
+    def has_curves(self) -> bool:
+        """Whether any pair has. A history of spots and vols has none."""
+        return any(not isinstance(quotes, FxxlError) and has_own_curves(quotes) for quotes in self._quotes.values())
 
     def on_side(self, side: int) -> "Market":
         """The market of bid vols for -1, and of ask vols for +1."""
@@ -80,7 +108,7 @@ class Market:
 
     def conversion(self, source: str, target: str) -> float:
         """Units of `target` for one of `source` at spot, through as few pairs as will do."""
-        route = self._route(source, target)
+        route = _route(tuple(self._quotes), source, target)
         if route is None:
             raise MissingError(
                 f"The market has no spot rate that turns {source} into {target}. "
@@ -92,20 +120,8 @@ class Market:
             rate, held = (rate * spot, pair.quote) if pair.base == held else (rate / spot, pair.base)
         return rate
 
-    def _route(self, source: str, target: str) -> list[Pair] | None:
-        routes: dict[str, list[Pair]] = {source: []}
-        reached = [source]
-        for code in reached:
-            for pair in self._dollar_first(code):
-                other = pair.quote if pair.base == code else pair.base
-                if other not in routes:
-                    routes[other] = [*routes[code], pair]
-                    reached.append(other)
-        return routes.get(target)
-
-    def _dollar_first(self, code: str) -> list[Pair]:
-        holding = [pair for pair in self._quotes if code in pair.currencies]
-        return sorted(holding, key=lambda pair: ("USD" not in pair.currencies, str(pair)))
+    def converts(self, source: str, target: str) -> bool:
+        return _route(tuple(self._quotes), source, target) is not None
 
     def _choose(self, pair: Pair | str | None) -> Pair:
         if pair is None and len(self._quotes) == 1:
@@ -120,7 +136,7 @@ class Market:
 
     def _legs(self, cross: Pair) -> Curves | None:
         """Each currency's curve from its pair with a common third currency."""
-        for first in self._dollar_first(cross.base):
+        for first in _dollar_first(self._quotes, cross.base):
             third = first.quote if first.base == cross.base else first.base
             if third == cross.quote:
                 continue

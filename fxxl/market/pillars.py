@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 
 from fxxl.conventions.quoting import AtmType, DeltaType
+from fxxl.conventions.tenors import Tenor
 from fxxl.errors import NumberError
 from fxxl.market.model_fit import fit_model
 from fxxl.market.models import MODELS
@@ -16,6 +17,8 @@ from fxxl.market.repair import LEAST_DENSITY_RATIO, repaired_smile
 from fxxl.market.smile import density_profile, flat_smile, stdev_at
 from fxxl.market.spline import through_pillars, through_strangles
 from fxxl.numerics.blocks import Floats
+
+_BENT = "Spline bent to keep the density positive."
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +54,11 @@ class Pillar:
     is_doubtful: bool = False  # its model misses a quote or has arbitrage, so prices from it carry the note
     parameters: Mapping[str, float] = field(default_factory=dict)
     rejected: Floats | None = None  # the smile through the quotes, where it had arbitrage
+    donor: Tenor | date | None = None  # the tenor whose wings it took, having none
+
+    @property
+    def is_bent(self) -> bool:
+        return self.note == _BENT
 
     def require_smile(self) -> Floats:
         if self.smile is None:
@@ -94,7 +102,7 @@ def calibrate(quotes: TenorQuotes, terms: Terms, note: str = "") -> Pillar:
         cause = "no arbitrage-free smile was found that has these quotes"
     repaired = repaired_smile(knot, atm, wings, adjusted, broker)
     if repaired is not None:
-        return Pillar(quotes, terms, knot, atm, repaired, "Spline bent to keep the density positive.")
+        return Pillar(quotes, terms, knot, atm, repaired, _BENT)
     shown = ", ".join(
         f"RR{100 * w.delta:g} {w.reversal:.3%}, BF{100 * w.delta:g} {w.butterfly:.3%}" for w in quotes.wings[::-1]
     )

@@ -18,8 +18,8 @@ Expiry = Tenor | date | str
 
 
 class Schedule:
-    def __init__(self, quotes: PairQuotes, legs: Curves | None = None) -> None:
-        """`legs` are the two currencies' curves from other pairs, for a cross that lacks its own."""
+    def __init__(self, quotes: PairQuotes, legs: Curves | None = None, curves: Curves | None = None) -> None:
+        """`legs` are the currencies' curves from other pairs, for a cross that lacks its own. `curves` replace both."""
         self.pair, self.today, self.spot = quotes.pair, quotes.today, quotes.spot
         self.rules = date_rules(quotes.pair, quotes.holidays)
         self.spot_date = self.rules.spot(self.today)
@@ -33,7 +33,7 @@ class Schedule:
         if legs is not None:
             start = self.spot_date.toordinal()
             legs = Curves(legs.quote.starting(start), legs.base.starting(start))
-        self.curves = build_curves(quotes, self.spot_date, [(day, row) for _, day, row in self.rows], legs)
+        self.curves = curves or build_curves(quotes, self.spot_date, [(day, row) for _, day, row in self.rows], legs)
 
     def inverted(self) -> "Schedule":
         """The same dates and curves, for the pair the other way up."""

@@ -10,16 +10,33 @@ import math
 import numpy as np
 
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import inline, kernel
+from fxxl.numerics.special import exp
 
 KNOT, STDEV, SLOPE = range(3)
 
 _POINTS_PER_INTERVAL = 24
 _WING_POINTS = 32
+_MOST_PIECES = 24
 
 
 def flat_smile(knot: float, stdev: float) -> Floats:
     return np.array([[knot], [stdev], [0.0]])
+
+
+@inline
+def _cubic(smile: Floats, left: int) -> tuple[float, float]:
+    """The second and third coefficients, from this knot to the next."""
+    width = smile[KNOT, left + 1] - smile[KNOT, left]
+    chord = (smile[STDEV, left + 1] - smile[STDEV, left]) / width
+    start, end = smile[SLOPE, left], smile[SLOPE, left + 1]
+    return (3.0 * chord - 2.0 * start - end) / width, (start + end - 2.0 * chord) / (width * width)
+
+
+@inline
+def _fall(stdev: float, slope: float) -> float:
+    """A wing falls as far as its slope would take it in one standard deviation, and by at most a half."""
+    return stdev * abs(slope) / (1.0 + 2.0 * abs(slope))
 
 
 @kernel
@@ -31,11 +48,7 @@ def stdev_and_derivatives(smile: Floats, k: float) -> tuple[float, float, float]
         while right - left > 1:
             middle = (left + right) // 2
             left, right = (middle, right) if smile[KNOT, middle] < k else (left, middle)
-        width = smile[KNOT, left + 1] - smile[KNOT, left]
-        chord = (smile[STDEV, left + 1] - smile[STDEV, left]) / width
-        start, end = smile[SLOPE, left], smile[SLOPE, left + 1]
-        square = (3.0 * chord - 2.0 * start - end) / width
-        cube = (start + end - 2.0 * chord) / (width * width)
+        start, (square, cube) = smile[SLOPE, left], _cubic(smile, left)
         x = k - smile[KNOT, left]
         value = smile[STDEV, left] + x * (start + x * (square + x * cube))
         return value, start + x * (2.0 * square + 3.0 * x * cube), 2.0 * square + 6.0 * x * cube
@@ -46,8 +59,7 @@ def stdev_and_derivatives(smile: Floats, k: float) -> tuple[float, float, float]
         value = math.sqrt(stdev * (stdev + 2.0 * slope * x))
         first = stdev * slope / value
         return value, first, -first * first / value
-    # It falls as far as its slope would take it in one standard deviation, and by at most a half.
-    fall = stdev * abs(slope) / (1.0 + 2.0 * abs(slope))
+    fall = _fall(stdev, slope)
     decay = math.exp(slope * x / fall)
     return stdev - fall * (1.0 - decay), slope * decay, slope * slope * decay / fall
 
@@ -55,6 +67,41 @@ def stdev_and_derivatives(smile: Floats, k: float) -> tuple[float, float, float]
 @kernel
 def stdev_at(smile: Floats, k: float) -> float:
     return stdev_and_derivatives(smile, k)[0]
+
+
+@kernel
+def fill_variances(smile: Floats, ks: Floats, variances: Floats) -> None:
+    """w at many k. Each piece of the smile is worked out for all of them, which vectorises as a search would not."""
+    last = smile.shape[1] - 1
+    if last > _MOST_PIECES:
+        for i in range(len(ks)):
+            variances[i] = stdev_at(smile, ks[i]) ** 2
+        return
+    for i in range(len(ks)):
+        variances[i] = math.nan
+    for left in range(last):
+        knot, stdev, slope, (square, cube) = (
+            smile[KNOT, left],
+            smile[STDEV, left],
+            smile[SLOPE, left],
+            _cubic(smile, left),
+        )
+        for i in range(len(ks)):
+            x, held = ks[i] - knot, variances[i]
+            value = stdev + x * (slope + x * (square + x * cube))
+            variances[i] = value * value if x > 0.0 else held
+    for edge, outward in ((0, -1.0), (last, 1.0)):
+        knot, stdev, slope = smile[KNOT, edge], smile[STDEV, edge], smile[SLOPE, edge]
+        fall = _fall(stdev, slope)
+        if slope * outward >= 0.0:
+            for i in range(len(ks)):
+                x, held = ks[i] - knot, variances[i]
+                variances[i] = stdev * (stdev + 2.0 * slope * x) if x * outward >= 0.0 else held
+        else:
+            for i in range(len(ks)):
+                x, held = ks[i] - knot, variances[i]
+                value = stdev - fall * (1.0 - exp(-abs(slope / fall * x)))
+                variances[i] = value * value if x * outward >= 0.0 else held
 
 
 @kernel

@@ -12,7 +12,7 @@ from fxxl.market.smile import KNOT, SLOPE, STDEV, stdev_at
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.jit import kernel
 from fxxl.numerics.roots import solve_in_place
-from fxxl.pricing.delta import moneyness_from_delta
+from fxxl.pricing.delta import moneyness_from_delta, moneyness_from_guess
 from fxxl.pricing.vanilla import black
 
 # Rows of a `wings` array, which has a column for each delta.
@@ -43,19 +43,32 @@ def _natural_slopes(smile: Floats) -> None:
 
 
 @kernel
-def through_pillars(smile: Floats, atm_knot: float, atm: float, wings: Floats, adjusted: bool, nudges: Floats) -> bool:
-    """Fills `smile` from smile butterflies. False where the pillars have no strikes, or cross."""
+def place_pillars(smile: Floats, atm_knot: float, atm: float, wings: Floats, adjusted: bool, guesses: Floats) -> bool:
+    """Fills `smile` from smile butterflies. False where the pillars have no strikes, or cross.
+
+    `guesses` start each knot's search, and are left where it ended.
+    """
     count = wings.shape[1]
     smile[KNOT, count], smile[STDEV, count] = atm_knot, atm
     for i in range(count):
         for at, sign in ((i, -1.0), (2 * count - i, 1.0)):
             smile[STDEV, at] = atm + wings[BUTTERFLY, i] + 0.5 * sign * wings[REVERSAL, i]
-            smile[KNOT, at] = moneyness_from_delta(sign * wings[DELTA, i], smile[STDEV, at], adjusted)
+            smile[KNOT, at], guesses[at] = moneyness_from_guess(
+                sign * wings[DELTA, i], smile[STDEV, at], adjusted, guesses[at]
+            )
     for at in range(2 * count):
         if not smile[KNOT, at] < smile[KNOT, at + 1]:
             return False
     _natural_slopes(smile)
-    for at in range(2 * count + 1):
+    return True
+
+
+@kernel
+def through_pillars(smile: Floats, atm_knot: float, atm: float, wings: Floats, adjusted: bool, nudges: Floats) -> bool:
+    """As `place_pillars`, with `nudges` added to the slopes."""
+    if not place_pillars(smile, atm_knot, atm, wings, adjusted, np.full(len(nudges), math.nan)):
+        return False
+    for at in range(len(nudges)):
         smile[SLOPE, at] += nudges[at]
     return True
 

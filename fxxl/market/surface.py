@@ -8,7 +8,7 @@ import numpy as np
 
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.errors import MissingError
-from fxxl.market.interpolation import neighbours, shapes_at
+from fxxl.market.interpolation import at_the_money, neighbours, shapes_at
 from fxxl.market.measures import option_measure
 from fxxl.market.pillars import Pillar, Terms, calibrate
 from fxxl.market.quotes import TenorQuotes, WingQuote
@@ -34,13 +34,13 @@ class Surface:
             [_mirrored(p, schedule) for p in quoted.pillars] if quoted else _calibrate_all(schedule)
         )
         widest = max(1 if pillar.smile is None else pillar.smile.shape[1] for pillar in self.pillars)
-        self._smiles = np.full((len(self.pillars), 3, widest), np.nan)
+        self.smiles = np.full((len(self.pillars), 3, widest), np.nan)
         rows = []
-        for pillar, slot in zip(self.pillars, self._smiles):
+        for pillar, slot in zip(self.pillars, self.smiles):
             knots = 1 if pillar.smile is None else pillar.smile.shape[1]
             slot[:, :knots] = np.nan if pillar.smile is None else pillar.smile
             rows.append((self._time(pillar.terms.expiry), pillar.atm_knot, pillar.atm_stdev, knots))
-        self._grid = np.array(rows)
+        self.grid = np.array(rows)
         self._terms: dict[Expiry, Terms] = {} if quoted else {p.quotes.tenor: p.terms for p in self.pillars}
         self._sections: dict[Expiry, Section] = {}
 
@@ -76,8 +76,8 @@ class Surface:
             section = Section(
                 terms,
                 butterfly_type,
-                self._smiles,
-                self._grid,
+                self.smiles,
+                self.grid,
                 self._time(terms.expiry),
                 math.sqrt(years),
                 self._quoted.at(expiry) if self._quoted else None,
@@ -90,8 +90,12 @@ class Surface:
     def _time(self, expiry: date) -> float:
         return float(self.schedule.clock.time(max((expiry - self.schedule.today).days, 1)))
 
+    def atm_stdev(self, time: float) -> float:
+        """At a time on the surface's clock."""
+        return at_the_money(self.grid, time)[1]
+
     def pillars_for(self, expiry: date) -> list[Pillar]:
-        return [self.pillars[int(index)] for index in neighbours(self._grid, self._time(expiry))[::2]]
+        return [self.pillars[int(index)] for index in neighbours(self.grid, self._time(expiry))[::2]]
 
     def require_pillars(self, expiry: date) -> None:
         """Raises the reason if a tenor that this expiry depends on failed to calibrate."""
@@ -101,7 +105,7 @@ class Surface:
     def vols(self, days: Ints, log_moneyness: Floats) -> Floats:
         """Vols for many options, by days to expiry and ln(K/F), and their slopes by it. NaN where a pillar failed."""
         days = np.maximum(days, 1)
-        shapes = shapes_at(self._smiles, self._grid, self.schedule.clock.time(days), log_moneyness)
+        shapes = shapes_at(self.smiles, self.grid, self.schedule.clock.time(days), log_moneyness)
         return shapes / np.sqrt(days / DAYS_PER_YEAR)
 
 
@@ -122,7 +126,8 @@ def _calibrate_all(schedule: Schedule) -> list[Pillar]:
             pillars.append(calibrate(row, terms))
         else:
             _, donor = min(with_wings, key=lambda item: abs(math.log(item[0].years / terms.years)))
-            pillars.append(calibrate(_with_wings_of(row, donor), terms, f"Smile shape taken from {donor.tenor}."))
+            pillar = calibrate(_with_wings_of(row, donor), terms, f"Smile shape taken from {donor.tenor}.")
+            pillars.append(replace(pillar, donor=donor.tenor))
     return pillars
 
 

@@ -65,14 +65,21 @@ def _log_strike(y: float, delta: float, stdev: float, adjusted: bool) -> float:
 
 
 @kernel
-def moneyness_from_delta(forward_delta: float, stdev: float, adjusted: bool) -> float:
-    """ln(K/F) at a forward delta, or NaN where no strike has it."""
+def moneyness_from_guess(forward_delta: float, stdev: float, adjusted: bool, guess: float) -> tuple[float, float]:
+    """ln(K/F) and y, starting from the y of a strike close by, or from NaN."""
     y, tilt, target = _set_up(forward_delta, stdev, adjusted)
+    y = y if math.isnan(guess + y) else guess
     for _ in range(_MAX_STEPS):
         y, moving = _improve(y, tilt, target)
         if not moving:
-            return _log_strike(y, forward_delta, stdev, adjusted)
-    return math.nan
+            return _log_strike(y, forward_delta, stdev, adjusted), y
+    return math.nan, math.nan
+
+
+@kernel
+def moneyness_from_delta(forward_delta: float, stdev: float, adjusted: bool) -> float:
+    """ln(K/F) at a forward delta, or NaN where no strike has it."""
+    return moneyness_from_guess(forward_delta, stdev, adjusted, math.nan)[0]
 
 
 @kernel

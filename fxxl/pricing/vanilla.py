@@ -40,7 +40,7 @@ def _d1(base: float, quote: float, stdev: float) -> float:
 
 
 @inline
-def _hedges(sign: float, base: float, quote: float, stdev: float, d1: float, pdf: float) -> tuple[float, float]:
+def hedges(sign: float, base: float, quote: float, stdev: float, d1: float, pdf: float) -> tuple[float, float]:
     """N(d1) and N(d2) with the option's sign. One density serves both."""
     return sign * normal_cdf(sign * d1, pdf), sign * normal_cdf(sign * (d1 - stdev), pdf * (base / quote))
 
@@ -55,7 +55,7 @@ def _floored(value: float) -> float:
 def black(sign: float, base: float, quote: float, stdev: float) -> float:
     """Value of the option to exchange two amounts whose present values are `base` and `quote`."""
     d1 = _d1(base, quote, stdev)
-    n1, n2 = _hedges(sign, base, quote, stdev, d1, normal_pdf(d1))
+    n1, n2 = hedges(sign, base, quote, stdev, d1, normal_pdf(d1))
     return _floored(base * n1 - quote * n2)
 
 
@@ -74,7 +74,7 @@ def _fill_terms(s: Floats, count: int) -> None:
     for i in range(count):
         s[_PDF + i] = normal_pdf(s[_D1 + i]) + 0.0 * s[_BASE + i]  # carries the NaN of a bad input on
     for i in range(count):
-        s[_N1 + i], s[_N2 + i] = _hedges(
+        s[_N1 + i], s[_N2 + i] = hedges(
             s[_SIGN + i], s[_BASE + i], s[_QUOTE + i], s[_STDEV + i], s[_D1 + i], s[_PDF + i]
         )
 

@@ -11,7 +11,7 @@ from fxxl.forecast.fit import family
 from fxxl.forecast.series import Series
 from fxxl.sheet.results import Result, blank_if_nan
 from fxxl.tables.cells import Cell
-from fxxl.tables.dates import SERIAL_ZERO
+from fxxl.tables.dates import serial_zero
 from fxxl.tables.variance_model import read_model_name
 
 _SCORES = ("Forecasts", "RMSE", "Mean error", "Median error", "QLIKE", "Direction", "Diebold-Mariano", "p-value")
@@ -55,7 +55,7 @@ def running_table(found: Backtest, prices: Series, benchmark: str) -> Result:
         for name, vols in found.forecasts.items()
         if name != benchmark
     }
-    times = found.rows[days] + 1.0 if prices.times is None else prices.times[found.rows[days]] - SERIAL_ZERO
+    times = found.rows[days] + 1.0 if prices.times is None else prices.times[found.rows[days]] - serial_zero()
     rows = np.column_stack([times, *tests.values()])
     return [
         ["Row" if prices.times is None else "Date", *tests],

@@ -11,7 +11,7 @@ from fxxl.numerics.blocks import Ints
 from fxxl.sheet.error_log import failure
 from fxxl.sheet.results import Result
 from fxxl.tables.cells import Cell, choice_of
-from fxxl.tables.dates import SERIAL_ZERO, cell_of
+from fxxl.tables.dates import cell_of, serial_zero
 from fxxl.tables.layout import Table
 
 _USUAL = ("Id", "Value", "Delta", "Gamma", "Vega", "Theta", "Vol", "Status")
@@ -38,11 +38,7 @@ _read_column = choice_of(ALL_COLUMNS)
 
 
 def _errors(book: Trades, valuation: Valuation) -> dict[int, CellError]:
-    def place(index: int) -> str:
-        name = book.ids[index]
-        return f"Trades row {book.rows[index]}" + (f" ({name})" if isinstance(name, str) and name else "")
-
-    return {index: failure(valuation.problems[index].at(place(index))) for index in sorted(valuation.problems)}
+    return {index: failure(valuation.problems[index].at(book.place(index))) for index in sorted(valuation.problems)}
 
 
 def _echo(cells: Sequence[Cell]) -> Sequence[Cell]:
@@ -66,7 +62,7 @@ def valuation_table(source: Table, book: Trades, valuation: Valuation, columns: 
             return _with([""] * len(book), valuation.notes)
         if name not in _MEASURES:
             return _echo(book.ids if name == "Id" else source.get(name))
-        values = valuation.measures[_MEASURES[name]] - (SERIAL_ZERO if name in ("Expiry", "Delivery") else 0)
+        values = valuation.measures[_MEASURES[name]] - (serial_zero() if name in ("Expiry", "Delivery") else 0)
         not_applicable: dict[int, Cell] = dict.fromkeys(np.flatnonzero(np.isnan(values)).tolist(), "")
         return _with(values.tolist(), not_applicable | errors)
 

@@ -20,6 +20,12 @@ TRADES: list[list[Any]] = [
     ["C", "EURUSD", "buy", "call", 1e6, 1.1, "3M", "up-out", None, None, 1.18],
     ["D", "EURUSD", "buy", "put", 1e6, 1.1, "3M", "american", None, None, None],
 ]
+OLD_MARKET: list[list[Any]] = [["Date", "2025-02-07", "Pair", "EURUSD", "Spot", 1.09], *MARKET[1:]]
+STRESSES: list[list[Any]] = [
+    ["Stress", "Moves", "Spot", "ATM", "RR25", "Rate", "Days"],
+    ["Euro falls", "EURUSD", -0.05, 0.03, -0.01, None, None],
+    ["Dollar rates rise", "USD", 0.01, None, None, 0.01, 7],
+]
 LEGS: list[list[Any]] = [
     ["Date", "Pair", "Spot", "Tenor", "Rate", "Base rate", "ATM", "RR25", "BF25", "Smile"],
     ["2025-02-10", "EURUSD", 1.1, "3M", 4.4, 2.5, 8.0, -1.1, 0.18, "sabr"],
@@ -37,6 +43,7 @@ def _walk(count: int, step: float) -> list[list[Any]]:
 
 
 PRICES, HOURS = _walk(300, 1.0), _walk(200, 1 / 24)
+SPOTS: list[list[Any]] = [["Date", "EURUSD"], *PRICES[-120:]]
 MODEL: list[list[Any]] = [
     *(["model", "garch"], ["distribution", "normal"], ["format", 1], ["p", 1], ["q", 1], ["days per year", 252]),
     *(["mu", 0], ["omega", 5e-7], ["alpha", 0.06], ["beta", 0.92], ["next variance", 3e-5]),
@@ -117,6 +124,15 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_PAYOFF": [MARKET, TRADES, 1.15],
     "FX_REVALUE": [MARKET, TRADES],
     "FX_TOTALS": [MARKET, TRADES],
+    "FX_VEGA_LADDER": [MARKET, TRADES],
+    "FX_CURRENCY_DELTA": [MARKET, TRADES],
+    "FX_RATE_LADDER": [MARKET, TRADES, "USD", "1M,3M,1Y"],
+    "FX_PIN_RISK": [MARKET, TRADES, "USD", "6M"],
+    "FX_SCENARIOS": [MARKET, TRADES, "-2%,0,2%", "-1%,0,1%"],
+    "FX_STRESS": [MARKET, TRADES, STRESSES],
+    "FX_PNL_EXPLAIN": [MARKET, TRADES, OLD_MARKET],
+    "FX_VAR": [MARKET, TRADES, SPOTS],
+    "FX_VAR_BACKTEST": [MARKET, TRADES, SPOTS, "historical", 0.95, 50],
     "FX_HIST_VOL": [PRICES, 21],
     "FX_ROLLING_VOL": [PRICES],
     "FX_VOL_CONE": [PRICES],

@@ -6,8 +6,10 @@ from typing import Any, Generic, TypeVar
 
 from fxxl.errors import FxxlError
 from fxxl.tables.cells import Rows
+from fxxl.tables.dates import serial_zero
 
 Built = TypeVar("Built")
+_Key = tuple[int, tuple[tuple[Any, ...], ...]]  # the date system, and the cells
 
 
 class RangeMemo(Generic[Built]):
@@ -15,16 +17,16 @@ class RangeMemo(Generic[Built]):
 
     def __init__(self, build: Callable[[Rows], Built], entries: int = 32, cells: int = 2_000_000) -> None:
         self._build, self._entries, self._cells = build, entries, cells
-        self._kept: dict[tuple[tuple[Any, ...], ...], Built | FxxlError] = {}
+        self._kept: dict[_Key, Built | FxxlError] = {}
         self._lock = threading.Lock()
 
     def __call__(self, rows: Rows) -> Built:
-        key = tuple(map(tuple, rows))
+        key = serial_zero(), tuple(map(tuple, rows))
         with self._lock:
             built = self._kept.pop(key, None)
             if built is None:
                 try:
-                    built = self._build(key)
+                    built = self._build(key[1])
                 except FxxlError as error:
                     built = error.with_traceback(None)
                 while self._kept and (len(self._kept) >= self._entries or self._size(key) > self._cells):
@@ -41,5 +43,5 @@ class RangeMemo(Generic[Built]):
         with self._lock:
             self._kept.clear()
 
-    def _size(self, newest: tuple[tuple[Any, ...], ...]) -> int:
-        return sum(len(rows) * len(rows[0]) for rows in (newest, *self._kept))
+    def _size(self, newest: _Key) -> int:
+        return sum(len(rows) * len(rows[0]) for _, rows in (newest, *self._kept))

@@ -12,7 +12,7 @@ from fxxl.premium.regression import forecasts, r_squared, regress
 from fxxl.premium.sample import REGRESSORS, sample_of
 from fxxl.sheet.results import Result, blank_if_nan
 from fxxl.tables.cells import Cell
-from fxxl.tables.dates import SERIAL_ZERO
+from fxxl.tables.dates import serial_zero
 from fxxl.tables.market import MarketTable
 
 FORMAT = 1
@@ -56,7 +56,7 @@ def regression_tables(
         ["out-of-sample r-squared", r_squared(actual, ahead, sample.unchanged)],
         *([f"wald {name}", statistic, "", p_value] for name, (statistic, p_value) in fit.tests.items()),
         ["asymptotic p-value", fit.asymptotic_p],
-        *([["break date", float(sample.dates[fit.cut] - SERIAL_ZERO), "", fit.break_p]] if fit.cut else []),
+        *([["break date", float(sample.dates[fit.cut] - serial_zero()), "", fit.break_p]] if fit.cut else []),
         *map(list, zip(fit.names, fit.coefficients.tolist(), fit.errors.tolist(), fit.p_values.tolist())),
         ["observations", float(len(actual))],
         ["forecasts", float(np.isfinite(ahead).sum())],
@@ -64,7 +64,7 @@ def regression_tables(
         ["lags", float(estimator.lags)],
         ["format", float(FORMAT)],
     ]
-    values = np.column_stack([sample.dates - SERIAL_ZERO, actual, fit.fitted, ahead]).tolist()
+    values = np.column_stack([sample.dates - serial_zero(), actual, fit.fitted, ahead]).tolist()
     return (
         [blank_if_nan(row + [""] * (4 - len(row))) for row in rows],
         [["Date", "Actual", "Fitted", "Out of sample"], *map(blank_if_nan, values)],

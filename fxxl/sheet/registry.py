@@ -75,24 +75,32 @@ _USUAL_HELP = {
     "base_rate": "For astsv: range holding the base currency's, in percent.",
     "step": "Trading days in a step, or 1M; 1 by default.",
     "smile": "spline, vanna-volga, sabr or svi; by default the table's own.",
+    "report_ccy": "Currency of the amounts; USD by default.",
+    "sticky": "delta (default): the smile moves with spot, and vols stay by tenor. strike: each option keeps its vol.",
     "rows": "Height of a fixed array formula, to fill with blank rows.",
 }
 
 
 def worksheet(
-    category: str, *, table: bool = False, vectorised: bool = False, volatile: bool = False
+    category: str,
+    *,
+    table: bool = False,
+    vectorised: bool = False,
+    volatile: bool = False,
+    usual: dict[str, str] | None = None,
 ) -> Callable[[Implementation], Implementation]:
     """Register a function under its name in capitals, with its docstring as its help.
 
     A `table` function gives rows of cells, so cannot broadcast. A `vectorised` one also takes
-    arrays in place of its numbers. A `volatile` one is recalculated every time.
+    arrays in place of its numbers. A `volatile` one is recalculated every time. `usual` is help that several
+    functions share.
     """
 
     def register(implementation: Implementation) -> Implementation:
         prose, _, listed = (inspect.getdoc(implementation) or "").partition("\nArgs:\n")
         summary, _, details = prose.strip().partition("\n\n")
         entries = re.findall(r"^ {4}(\w+): (.*(?:\n {8}.*)*)", listed, re.MULTILINE)
-        helps = _USUAL_HELP | {name: " ".join(text.split()) for name, text in entries}
+        helps = _USUAL_HELP | (usual or {}) | {name: " ".join(text.split()) for name, text in entries}
         parameters = inspect.signature(implementation).parameters.values()
         arguments = tuple(_argument(parameter, helps[parameter.name]) for parameter in parameters)
         name = implementation.__name__.upper()

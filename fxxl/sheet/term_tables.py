@@ -8,7 +8,7 @@ import numpy as np
 from fxxl.errors import InputError, NumberError
 from fxxl.numerics.blocks import Floats
 from fxxl.sheet.results import Result, blank_if_nan
-from fxxl.tables.dates import SERIAL_ZERO
+from fxxl.tables.dates import serial_zero
 from fxxl.term.curve import TermFit, short_weight
 from fxxl.term.kalman_fit import PREFERRED, Comparison, kalman_fit
 from fxxl.term.panel import Panel
@@ -50,7 +50,7 @@ def model_table(fit: TermFit, panel: Panel, method: str, variant: str) -> Result
         "short vol": short,
         "long vol": long,
         **({} if fit.loglik is None else {"loglik": fit.loglik}),
-        "last date": float(panel.dates[-1] - SERIAL_ZERO),
+        "last date": float(panel.dates[-1] - serial_zero()),
         "dates": float(len(panel.distinct_dates)),
         "quotes": float(len(panel.vols)),
         "quotes skipped": float(panel.skipped),
@@ -63,14 +63,14 @@ def model_table(fit: TermFit, panel: Panel, method: str, variant: str) -> Result
 def daily_table(fit: TermFit, panel: Panel) -> Result:
     phi, short, long = fit.expectations
     near = long + phi ** (_NEAR_DAYS - 1) * (short - long)
-    rows = np.column_stack([panel.distinct_dates - SERIAL_ZERO, *map(_vols, (short, near, long))])
+    rows = np.column_stack([panel.distinct_dates - serial_zero(), *map(_vols, (short, near, long))])
     return [["Date", "Short", f"{_NEAR_DAYS}-day", "Long"], *map(blank_if_nan, rows.tolist())]
 
 
 def richness_table(fit: TermFit, panel: Panel) -> Result:
     (phi, short, long), owners = fit.expectations, panel.date_of_quote
     model = _vols(long[owners] + short_weight(phi, panel.days) * (short - long)[owners])
-    rows = np.column_stack([panel.dates - SERIAL_ZERO, panel.days, panel.vols, model, panel.vols - model]).tolist()
+    rows = np.column_stack([panel.dates - serial_zero(), panel.days, panel.vols, model, panel.vols - model]).tolist()
     return [
         ["Date", "Tenor", "Days", "Quote", "Model", "Richness"],
         *(blank_if_nan([day, str(tenor or ""), *rest]) for (day, *rest), tenor in zip(rows, panel.tenors)),

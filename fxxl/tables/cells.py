@@ -18,6 +18,10 @@ _GROUPED_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?", re.ASCII
 _ONE_COMMA = re.compile(r"[+-]?\d{1,3},\d{3}")
 _MULTIPLES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "mio": 1e6, "b": 1e9, "bn": 1e9}
 _MISSING = re.compile(r"\.|-+|nd|na|nan|null|#?n/a.*", re.IGNORECASE)
+_GAP = re.compile(r"\.|-+|nd|na|nan|null|#n/a (?!requesting).+", re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"[+-]?(?:\d+|\d{1,3}(?:[. \u00a0\u202f']\d{3})+),\d+(?:[eE][+-]?\d+)?\s*[%a-zA-Z]{0,3}")
+_DOTTED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+")
+_DECIMAL_POINT = re.compile(r"[+-]?[\d,]*\.\d+\s*%?")
 _LONGEST_SHOWN = 60
 
 
@@ -33,6 +37,11 @@ def is_missing(cell: Cell) -> bool:
         or (isinstance(cell, str) and bool(_MISSING.fullmatch(cell.strip())))
         or cell != cell
     )
+
+
+def is_gap(cell: Cell) -> bool:
+    """A vendor's mark that there is no such quote. An error, or one still on its way, is not that."""
+    return bool(_GAP.fullmatch(cell.strip())) if isinstance(cell, str) else cell != cell
 
 
 def is_number(cell: Cell) -> bool:
@@ -68,8 +77,35 @@ def number_in(text: str, *, grouped: bool = False) -> float | None:
     return float(compact) / scale if _PLAIN_NUMBER.fullmatch(compact) else None
 
 
+def is_figure(cell: Cell) -> bool:
+    """A number, or text that spells one."""
+    return is_number(cell) or (isinstance(cell, str) and number_in(cell, grouped=True) is not None)
+
+
+def _with_decimal_point(text: str) -> str:
+    halves = text.split("/")
+    if all(_DECIMAL_COMMA.fullmatch(half.strip()) or _DOTTED_THOUSANDS.fullmatch(half.strip()) for half in halves):
+        return "/".join(half.replace(".", "").replace("'", "").replace(",", ".") for half in halves)
+    return text
+
+
+def with_decimal_points(rows: Rows) -> Rows:
+    """A table has decimal commas if some comma cannot be for thousands, and no point need be decimal."""
+    texts = {cell for row in rows for cell in row if type(cell) is str}
+    if not any("," in text for text in texts):
+        return rows
+    halves = {half.strip() for text in texts for half in text.split("/")}
+    commas = any(_DECIMAL_COMMA.fullmatch(h) and not _GROUPED_NUMBER.fullmatch(h) for h in halves)
+    if not commas or any(_DECIMAL_POINT.fullmatch(h) and not _DOTTED_THOUSANDS.fullmatch(h) for h in halves):
+        return rows
+    changed = {text: _with_decimal_point(text) for text in texts}
+    return [[changed[cell] if type(cell) is str else cell for cell in row] for row in rows]
+
+
 def read_number(cell: Cell, name: str, cure: str = "Enter a number.") -> float:
     value = float(cell) if is_number(cell) else number_in(cell) if isinstance(cell, str) else None
+    if value is None and isinstance(cell, str) and _ONE_COMMA.fullmatch(cell.strip()):
+        cure = "That comma may be decimal, or for thousands. Enter it as a number, or with a decimal point."
     if value is None or not math.isfinite(value):
         raise unreadable(name, cell, cure)
     return value

@@ -9,9 +9,9 @@ import numpy as np
 
 from fxxl.errors import InputError, NumberError
 from fxxl.numerics.blocks import Floats
-from fxxl.tables.cells import Cell, Rows, is_blank, is_missing, read_number, squeeze
+from fxxl.tables.cells import Cell, Rows, is_blank, is_missing, read_number, squeeze, with_decimal_points
 from fxxl.tables.dates import day_comes_first, read_date
-from fxxl.tables.layout import Table, read_table
+from fxxl.tables.layout import Table, read_table, synonyms
 from fxxl.tables.words import read_call_put
 from fxxl.term.chain import Chain
 
@@ -27,7 +27,7 @@ _SYNONYMS = {
     "Base rate": "rf",
     "Source": "",
 }
-_NAMES = {squeeze(word): name for name, words in _SYNONYMS.items() for word in (name, *words.split("|")) if word}
+_NAMES = synonyms(_SYNONYMS)
 _TICKER = re.compile(r"(\w*?)([CP]) +(\d+(?:\.\d+)?)(?: +[A-Z]+)?")  # JADH4C 58.00 Curncy, or P 1.10
 _HIGHEST_RATE = 0.5
 
@@ -82,7 +82,7 @@ def _rates(table: Table, name: str, argument: str, given: float | None) -> Float
 
 def read_chain(rows: Rows, rd: float | None, rf: float | None, expiry: date | None) -> Chain:
     """The options are on spot where there is a Spot column, and otherwise on futures."""
-    table = _one_row_each(read_table(rows, "chain", _recognise, ("Date",)))
+    table = _one_row_each(read_table(with_decimal_points(rows), "chain", _recognise, ("Date",)))
     if not table.rows or "Price" not in table.columns:
         raise InputError(
             "chain has no prices. Head it Date, Expiry, Type, Strike and Price, or with tickers such as C 1.10."

@@ -1,17 +1,20 @@
 """Reads cells as dates and tenors, and turns dates back into serial numbers."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date
 
 from fxxl.conventions.dates import as_date
 from fxxl.conventions.tenors import Tenor, find_tenor
-from fxxl.errors import InputError
-from fxxl.tables.cells import Cell, is_blank, is_number, number_in, unreadable
+from fxxl.errors import FxxlError, InputError
+from fxxl.tables.cells import Cell, is_blank, is_figure, is_number, number_in, unreadable
 
-SERIAL_ZERO = date(1899, 12, 30).toordinal()
+_ZERO_1900, _ZERO_1904 = date(1899, 12, 30).toordinal(), date(1904, 1, 1).toordinal()
 FIRST_YEAR, LAST_YEAR = 1950, 2150  # a number outside these is likelier a count of days or years
 
+_FIRST_DAY, _LAST_DAY = (date(year, 1, 1).toordinal() for year in (FIRST_YEAR, LAST_YEAR))
 _MONTHS = "january february march april may june july august september october november december"
 _TIME = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*(am|pm|z)?$")
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d{1,2})\2(\d{1,2})")
@@ -20,8 +23,26 @@ _DAY_MONTH = re.compile(r"(?P<day>\d{1,2})[-/. ]*(?P<month>[a-z]{3,9})[-/., ]*(?
 _MONTH_DAY = re.compile(r"(?P<month>[a-z]{3,9})[-/. ]*(?P<day>\d{1,2})[-/, ]+(?P<year>\d{4})")
 
 
+_zero: ContextVar[int] = ContextVar("zero", default=_ZERO_1900)
+
+
+def serial_zero() -> int:
+    """The ordinal of serial number 0, in the workbook that is being worked on."""
+    return _zero.get()
+
+
+@contextmanager
+def date_system(from_1904: bool) -> Iterator[None]:
+    """Serial numbers are read and written in that system meanwhile."""
+    token = _zero.set(_ZERO_1904 if from_1904 else _ZERO_1900)
+    try:
+        yield
+    finally:
+        _zero.reset(token)
+
+
 def serial(day: date) -> float:
-    return float(day.toordinal() - SERIAL_ZERO)
+    return float(day.toordinal() - serial_zero())
 
 
 def cell_of(value: Cell) -> Cell:
@@ -66,7 +87,7 @@ def _from_text(text: str, name: str, day_first: bool | None) -> date | None:
 def _from_number(number: float) -> date:
     if 19_000_000 < number < 22_000_000:  # written as 20250210
         return date(int(number) // 10_000, int(number) // 100 % 100, int(number) % 100)
-    return date.fromordinal(SERIAL_ZERO + int(number))
+    return date.fromordinal(serial_zero() + int(number))
 
 
 def read_date(
@@ -87,6 +108,29 @@ def read_date(
     if day is None or not FIRST_YEAR <= day.year <= LAST_YEAR:
         raise unreadable(name, cell, cure)
     return day
+
+
+def is_date(cell: Cell) -> bool:
+    """Not counting a number, which may be a price."""
+    try:
+        return not is_figure(cell) and bool(read_date(cell, "", day_comes_first([cell]) is not False))
+    except FxxlError:
+        return False
+
+
+def may_be_serial(cell: Cell) -> bool:
+    """A number that is a date as a serial, or written as 20250210."""
+    number = cell if is_number(cell) else number_in(cell) if isinstance(cell, str) else None
+    if number is None:
+        return False
+    return _FIRST_DAY <= number + serial_zero() < _LAST_DAY or FIRST_YEAR < number / 1e4 < LAST_YEAR
+
+
+def is_tenor(cell: Cell) -> bool:
+    try:
+        return isinstance(cell, str) and find_tenor(cell) is not None
+    except InputError:
+        return False
 
 
 def read_tenor(cell: Cell, name: str) -> Tenor:

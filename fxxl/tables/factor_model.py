@@ -6,7 +6,7 @@ from fxxl.conventions.tenors import find_tenor
 from fxxl.errors import InputError, NumberError
 from fxxl.forecast.fit import Fit
 from fxxl.tables.cells import Cell, Rows, choice_of
-from fxxl.tables.dates import SERIAL_ZERO
+from fxxl.tables.dates import serial_zero
 from fxxl.tables.labelled import Labelled
 from fxxl.term.factors import FACTORS, FactorModel
 from fxxl.term.panel import Grid, nominal_days
@@ -26,7 +26,7 @@ def factor_table(model: FactorModel, fits: list[Fit], grid: Grid) -> list[list[C
         rows.append([f"{name} deviation", deviation])
     for tenor, *values in zip(model.tenors, model.vols, *model.loadings, model.residuals):
         rows += [[f"{tenor} {label}", float(v)] for label, v in zip(("vol", *FACTORS, "residual variance"), values)]
-    rows += [["last date", float(grid.dates[-1] - SERIAL_ZERO)], ["dates", float(len(grid.dates))]]
+    rows += [["last date", float(grid.dates[-1] - serial_zero())], ["dates", float(len(grid.dates))]]
     rows += [["dates skipped", float(grid.skipped)], ["format", float(FORMAT)]]
     return [row + [""] * (3 - len(row)) for row in rows]
 

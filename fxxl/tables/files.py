@@ -3,21 +3,17 @@
 import codecs
 import csv
 import io
-import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from fxxl.errors import CellError, FxxlError, InputError
 from fxxl.saving import save_atomically
-from fxxl.tables.cells import Cell, Rows
+from fxxl.tables.cells import Cell, Rows, with_decimal_points
 from fxxl.xlsx.package import is_office_file, read_bytes
 from fxxl.xlsx.references import Area, address, on_sheet
 from fxxl.xlsx.workbook import Workbook
 
 _DELIMITERS = (",", ";", "\t", "|")
-_DECIMAL_COMMA = re.compile(r"[+-]?(?:\d+|\d{1,3}(?:[. \u00a0]\d{3})+),\d+(?:[eE][+-]?\d+)?\s*[%a-zA-Z]{0,3}")
-_DOTTED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+")
-_DECIMAL_POINT = re.compile(r"[+-]?[\d,]*\.\d+\s*%?")
 
 
 def read_rows(path: Path, title: str, check: Callable[[Rows], object]) -> Rows:
@@ -77,9 +73,7 @@ def _read_csv(text: str, path: Path) -> Rows:
     except csv.Error as error:
         raise InputError(f"{path} cannot be read as CSV ({error}). Save it as CSV or xlsx.") from None
     _refuse_overlong_rows(rows, path, delimiter)
-    if _has_decimal_commas(rows):
-        rows = [[_with_decimal_point(cell) for cell in row] for row in rows]
-    return [[cell or None for cell in row] for row in rows]
+    return [[cell or None for cell in row] for row in with_decimal_points(rows)]
 
 
 def _refuse_overlong_rows(rows: list[list[str]], path: Path, delimiter: str) -> None:
@@ -91,20 +85,6 @@ def _refuse_overlong_rows(rows: list[list[str]], path: Path, delimiter: str) -> 
                 f"{path} line {number} has {len(row)} cells, but the header has {len(header)}. "
                 f'Put quotes round any value that holds "{delimiter}".'
             )
-
-
-def _has_decimal_commas(rows: list[list[str]]) -> bool:
-    """Decided once for the file: some comma cannot be for thousands, and no point need be decimal."""
-    halves = {half.strip() for row in rows for cell in row for half in cell.split("/")}
-    commas = any(_DECIMAL_COMMA.fullmatch(h) and not _DOTTED_THOUSANDS.fullmatch(h.replace(",", ".")) for h in halves)
-    return commas and not any(_DECIMAL_POINT.fullmatch(h) and not _DOTTED_THOUSANDS.fullmatch(h) for h in halves)
-
-
-def _with_decimal_point(cell: str) -> str:
-    halves = cell.split("/")
-    if all(_DECIMAL_COMMA.fullmatch(half.strip()) or _DOTTED_THOUSANDS.fullmatch(half.strip()) for half in halves):
-        return cell.replace(".", "").replace(",", ".")
-    return cell
 
 
 def _csv_text(cell: Cell) -> Cell:

@@ -1,13 +1,17 @@
-"""Finds a table's header in a range and gives its columns by name."""
+"""Gives the columns of a table in a range by name."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, pairwise
 
 from fxxl.errors import InputError
 from fxxl.tables.cells import Cell, Rows, is_blank, is_number, squeeze
+from fxxl.tables.headers import Header, Recognise, find_header
 
-_DEEPEST_HEADER = 50
+Guesses = Mapping[str, Callable[[Cell], bool]]
+
+_ROWS_TO_GUESS_BY = 20
 
 
 @dataclass(frozen=True)
@@ -16,41 +20,84 @@ class Table:
     columns: dict[Hashable, Sequence[Cell]]
     headers: dict[Hashable, str]  # as the user wrote them
     constants: set[Hashable] = field(default_factory=set)  # the columns that are a label above the header
+    unknown: list[str] = field(default_factory=list)  # the headers that were passed over
+    top: int = 0  # rows above the header
+    skipped: Counter[str] = field(default_factory=Counter)  # what was left out, for the user to see
 
     def get(self, key: Hashable) -> Sequence[Cell]:
         """A column that may be absent, which is as good as blank."""
         return self.columns.get(key) or (None,) * len(self.rows)
 
+    def require(self, title: str, names: Sequence[str], top: int) -> None:
+        if missing := [name for name in names if name not in self.columns]:
+            raise InputError(
+                f"{title} has no {' or '.join(missing)} column (its header is row {top + 1}). "
+                "Add it, or put the label and its value side by side above the header."
+            )
 
-def read_table(rows: Rows, title: str, recognise: Callable[[str], Hashable | None], required: Sequence[str]) -> Table:
+
+def synonyms(spellings: Mapping[str, str]) -> dict[str, str]:
+    """Each column's name, by that name and by its other spellings (divided by `|`), all squeezed."""
+    return {squeeze(word): name for name, words in spellings.items() for word in (name, *words.split("|")) if word}
+
+
+def _labels(rows: Rows, recognise: Recognise) -> list[tuple[Hashable, str, Cell]]:
+    """The key, text and value of each label that has a value beside it."""
+    found = []
+    for row in rows:
+        neighbours = pairwise(row)
+        for label, value in neighbours:
+            if isinstance(label, str) and not is_blank(value) and (key := recognise(label)) is not None:
+                found.append((key, label, value))
+                next(neighbours, None)  # a value such as "spot" is no label
+    return found
+
+
+def _guessed(header: Header, rows: Rows, guesses: Guesses) -> dict[int, str]:
+    """The one column with no known title whose first cells all pass each test, by position."""
+    sample = [row for row in rows[header.below : header.below + _ROWS_TO_GUESS_BY] if not all(map(is_blank, row))]
+    free = [at for at in range(max(map(len, sample), default=0)) if at >= len(header.keys) or header.keys[at] is None]
+    filled = {at: [row[at] for row in sample if at < len(row) and not is_blank(row[at])] for at in free}
+    passing = {
+        name: [at for at, cells in filled.items() if cells and all(map(test, cells))] for name, test in guesses.items()
+    }
+    # Dates under another title may be expiries or deliveries, unless they come first.
+    return {at[0]: name for name, at in passing.items() if len(at) == 1 and (name != "Date" or at == [0])}
+
+
+def read_table(
+    rows: Rows,
+    title: str,
+    recognise: Recognise,
+    required: Sequence[str],
+    *,
+    mark: str | None = None,
+    guesses: Guesses | None = None,
+) -> Table:
     """`recognise` turns a header into its column's key, or None for a column to ignore.
 
-    A label with a value beside it, above the header, stands for a column of that one value. The
-    last of `required` marks the header row.
+    A label with a value beside it, above the header, stands for a column of that one value. `mark`, or else
+    the last of `required`, marks the header row. `guesses` know columns by their cells, if nothing names them.
     """
-    keys = [[recognise(c) if isinstance(c, str) else None for c in row] for row in rows[:_DEEPEST_HEADER]]
-    counts = [0 if any(map(is_number, row)) else len(set(found) - {None}) for row, found in zip(rows, keys)]
-    if not any(counts):
-        raise InputError(f"{title} has no header row. Select the whole table, headed {', '.join(required)}.")
-    top = max(range(len(keys)), key=lambda at: (counts[at] > 1 and required[-1] in keys[at], counts[at]))
-    known = [(position, key) for position, key in enumerate(keys[top]) if key is not None]
-    numbers, cells = _body(rows, top + 1, [position for position, _ in known])
-    table = Table(numbers, {}, {})
-    for (position, key), column in zip(known, cells):
-        _add(table, title, key, rows[top][position], column)
-    for row, row_keys in zip(rows[:top], keys):
-        neighbours = zip(row, row_keys, row[1:])
-        for label, key, value in neighbours:
-            if key is not None and not is_blank(value):
-                _add(table, title, key, label, (value,) * len(numbers))
-                table.constants.add(key)
-                next(neighbours, None)  # a value such as "spot" is no label
-    missing = [name for name in required if name not in table.columns]
-    if missing:
+    header = find_header(rows, recognise, mark or required[-1])
+    if header is None:
         raise InputError(
-            f"{title} has no {' or '.join(missing)} column (its header is row {top + 1}). "
-            "Add it, or put the label and its value side by side above the header."
+            f"{title} has no header row. Select the whole table, headed {', '.join(required or guesses or ())}."
         )
+    labels = _labels(rows[: header.top], recognise)
+    named = {*header.keys, *(key for key, _, _ in labels)}
+    known = {at: (key, text) for at, (key, text) in enumerate(zip(header.keys, header.titles)) if key is not None}
+    wanted = {name: test for name, test in (guesses or {}).items() if name not in named}
+    known |= {at: (name, name) for at, name in _guessed(header, rows, wanted).items()} if wanted else {}
+    numbers, cells = _body(rows, header.below, sorted(known))
+    unknown = [text for at, text in enumerate(header.titles) if text and at not in known]
+    table = Table(numbers, {}, {}, unknown=unknown, top=header.top)
+    for (_, (key, text)), column in zip(sorted(known.items()), cells):
+        _add(table, title, key, text, column)
+    for key, label, value in labels:
+        _add(table, title, key, label, (value,) * len(numbers))
+        table.constants.add(key)
+    table.require(title, required, header.top)
     return table
 
 

@@ -1,6 +1,6 @@
 """Reads a market table: a row for each date, pair and tenor."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from datetime import date
 from functools import cached_property
@@ -14,8 +14,8 @@ from fxxl.market.quotes import PairQuotes
 from fxxl.tables import units
 from fxxl.tables.cells import Cell, Choice, Rows, is_blank, read_pair
 from fxxl.tables.dates import day_comes_first, read_date
-from fxxl.tables.layout import read_table
-from fxxl.tables.market_columns import Side, bid_and_ask, recognise
+from fxxl.tables.market_columns import Side, bid_and_ask, quote_of
+from fxxl.tables.market_layouts import REPEATS, market_layout
 from fxxl.tables.market_rows import PairReader
 
 _read_units = Choice({"percent|%|pct|percentage": units.PERCENT, "decimal|decimals": units.DECIMAL})
@@ -25,15 +25,23 @@ class MarketTable:
     """The table's dates and pairs. A day's quotes are read when that day is asked for."""
 
     def __init__(self, rows: Rows) -> None:
-        self._table = read_table(rows, "Market", recognise, ("Date", "Pair", "Tenor"))
+        self._table = market_layout(rows)
         if not self._table.rows:
             raise InputError("Market has a header but no rows. Enter a row for each pair and tenor.")
         day_first = day_comes_first(set(self._table.columns["Date"]))
         days = self._filled_down("Date", lambda cell, name: read_date(cell, name, day_first))
         self._pairs: list[Pair] = list(self._filled_down("Pair", read_pair))
         self._groups: dict[date, dict[Pair, list[int]]] = defaultdict(lambda: defaultdict(list))
-        for index, (day, pair) in enumerate(zip(days, self._pairs)):
-            self._groups[day][pair].append(index)
+        quotes = zip(*(cells for key, cells in self._table.columns.items() if key not in ("Date", "Pair")))
+        firsts: dict[Hashable, int] = {}
+        for index, row in enumerate(zip(days, self._pairs, quotes)):
+            if firsts.setdefault(row, index) == index:
+                self._groups[row[0]][row[1]].append(index)
+        self.rows, self.skipped = (
+            len(firsts),
+            +(self._table.skipped + Counter({REPEATS: len(self._pairs) - len(firsts)})),
+        )
+        self._kept: dict[date, Market] = {}
         self._scales = self._row_scales()
         self._tenor_day_first = day_comes_first(set(self._table.columns["Tenor"]))
 
@@ -44,6 +52,14 @@ class MarketTable:
     @cached_property
     def latest(self) -> Market:
         return self.market(max(self._groups))
+
+    def newest_first(self, last: date) -> Iterator[Market]:
+        """These are kept, since a history outlasts many changes to a book."""
+        for day in reversed(self.dates):
+            if day <= last:
+                if day not in self._kept:
+                    self._kept[day] = self.market(day)
+                yield self._kept[day]
 
     def history(self, pair: Pair) -> Iterator[PairQuotes]:
         """Oldest first, for the dates that have the pair."""
@@ -104,8 +120,13 @@ class MarketTable:
     def _refuse_bare_wings(self) -> None:
         """Risk reversals and butterflies are too small to show their unit, so they follow the ATM's."""
         for key, header in self._table.headers.items():
-            label = key.of if isinstance(key, Side) else key
-            if isinstance(label, Label) and label != ATM and any(map(any, self._bare_numbers(key, str).values())):
+            label = quote_of(key)
+            if (
+                key != (label, "spread")
+                and isinstance(label, Label)
+                and label != ATM
+                and any(map(any, self._bare_numbers(key, str).values()))
+            ):
                 raise InputError(f'Market: ATM is marked as percent but "{header}" is not. {units.CURE}')
 
     def _bare_numbers(

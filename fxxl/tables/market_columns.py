@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from fxxl.market.labels import Label, find_label
 from fxxl.tables.cells import Cell, is_blank, number_in, read_number, squeeze, unreadable
+from fxxl.tables.layout import synonyms
+from fxxl.tables.tickers import Ticker, find_ticker
 
 _SYNONYMS = {
-    "Date": "trade date|market date|valuation date|as of|as of date|today",
+    "Date": "trade date|market date|valuation date|as of|as of date|today|dates",
     "Pair": "currency pair|ccy pair|ccy",
     "Spot": "spot rate|fx spot",
     "Tenor": "term|expiry|expiry date|maturity|exp",
@@ -31,31 +33,46 @@ _SYNONYMS = {
     "Event weight": "",
     "Event ccy": "event currency|event pair",
 }
-_NAMES = {squeeze(word): name for name, words in _SYNONYMS.items() for word in (name, *words.split("|")) if word}
+_NAMES = synonyms(_SYNONYMS)
 _QUOTED_KINDS = ("ATM", "C", "P", "RR", "BF")
 _TWO_WAY = ("Spot", "Points", "Forward", "Rate", "Base rate")
-_SIDE = re.compile(r"(?:(bid|ask|offer|mid)[\s_]+)?(.+?)(?:[\s_]*(bid|ask|offer|mid))?")
+_SIDE = re.compile(r"(?:(bid|ask|offer|mid)[\s_]+)?(.+?)(?:[\s_]*(?:px[\s_])?(bid|ask|offer|mid|spread))?")
+_ON_CURRENCY = re.compile(r"(?<=call) [a-z]{3}$|(?<=put) [a-z]{3}$")
 
 
 class Side(NamedTuple):
-    """The key of a bid or an ask column."""
+    """The key of a bid, an ask or a spread column."""
 
-    of: str | Label
+    of: str | Label | Ticker
     side: str
+
+    def __str__(self) -> str:
+        return f"{self.of} {self.side}"
+
+
+def quote_of(key: Hashable) -> Hashable:
+    return key.of if isinstance(key, Side) else key
+
+
+def _name_and_side(header: str) -> tuple[str, str]:
+    parts = _SIDE.fullmatch(" ".join(re.sub(r"[%():\[\]]", " ", header).lower().split()))
+    return (parts[2], (parts[1] or parts[3] or "mid").replace("offer", "ask")) if parts else ("", "mid")
 
 
 @lru_cache(maxsize=1024)
 def recognise(header: str) -> Hashable | None:
-    bare = re.sub(r"[%():\[\]]", " ", header).strip().lower()
-    parts = _SIDE.fullmatch(bare)
-    if parts is None:
-        return None
-    label = find_label(parts[2])
-    key = label if label and label.kind in _QUOTED_KINDS else _NAMES.get(squeeze(parts[2]))
-    side = (parts[1] or parts[3] or "mid").replace("offer", "ask")
+    name, side = _name_and_side(header)
+    label = find_label(_ON_CURRENCY.sub("", name))
+    key = label if label and label.kind in _QUOTED_KINDS else _NAMES.get(squeeze(name))
     if key is None or side == "mid":
         return key
     return Side(key, side) if isinstance(key, Label) or key in _TWO_WAY else None
+
+
+def recognise_ticker(header: str) -> Hashable | None:
+    name, side = _name_and_side(header)
+    ticker = find_ticker(name)
+    return Side(ticker, side) if ticker and side != "mid" else ticker
 
 
 def bid_and_ask(cell: Cell, name: str, scale: float, cure: str) -> tuple[float, float] | None:

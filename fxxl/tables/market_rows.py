@@ -6,17 +6,17 @@ from typing import Any
 
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.quoting import ButterflyType
-from fxxl.errors import FxxlError, InputError, NumberError
+from fxxl.errors import FxxlError, InputError, MissingError, NumberError
 from fxxl.market.labels import ATM, Label
 from fxxl.market.models import MODELS
 from fxxl.market.quotes import DayWeights, PairQuotes, TenorQuotes, WingQuote
 from fxxl.pricing.inputs import check_level, check_rate, check_vol
 from fxxl.tables import units, words
-from fxxl.tables.cells import Cell, Choice, choice_of, is_blank, read_number
+from fxxl.tables.cells import Cell, Choice, choice_of, is_blank, is_gap, read_number
 from fxxl.tables.dates import read_dates, read_expiry
 from fxxl.tables.events import read_events, read_weight
 from fxxl.tables.layout import Table
-from fxxl.tables.market_columns import Side, bid_and_ask
+from fxxl.tables.market_columns import Side, bid_and_ask, quote_of
 
 _read_is_continuous = Choice({"deposit|simple|money market": False, "continuous|cont|cc": True})
 
@@ -43,7 +43,7 @@ class PairReader:
         self._table, self._scales, self._pair, self._day_first = table, scales, pair, day_first
         self._settings: dict[str, Any] = {}
         self._spot: float | None = None
-        keys = dict.fromkeys(key.of if isinstance(key, Side) else key for key in table.columns)
+        keys = dict.fromkeys(quote_of(key) for key in table.columns)
         self._two_way = {key.of for key in table.columns if isinstance(key, Side)}
         self._numeric = [key for key in keys if isinstance(key, Label) or key in _CURES]
         deltas = sorted({key.delta for key in keys if isinstance(key, Label) and key.delta})
@@ -109,9 +109,15 @@ class PairReader:
         cells = self._table.columns.get(column)
         if cells is None:
             return None
+        if key == "Spot" and is_gap(cells[index]):
+            raise MissingError(f'Spot is "{cells[index]}". Enter it, or clear the pair\'s rows for that date.')
         header, scale = self._table.headers[column], 1.0
         if isinstance(key, Label) or key in ("Rate", "Base rate"):
-            scale = units.PERCENT if "%" in header else self._scales[index]
+            scale = (
+                units.PERCENT
+                if "%" in header or (column == (key, "spread") and "%" in self._table.headers.get(key, ""))
+                else self._scales[index]
+            )
         return bid_and_ask(cells[index], header, scale, _CURES.get(key, "Enter a volatility or clear the row."))
 
     def _sides(self, key: Any, index: int) -> tuple[float, float] | None:
@@ -122,6 +128,8 @@ class PairReader:
                 both = bid[0], ask[1]
             elif both is None and (bid or ask):
                 raise InputError(f"{key} has only one of bid and ask. Enter both, or a mid.")
+            elif both and (spread := self._cell(Side(key, "spread"), key, index)):
+                both = sum(both) / 2 - spread[0] / 2, sum(both) / 2 + spread[0] / 2
         if both is None:
             return None
         if key in ("Spot", "Forward", "Points") and both[0] > both[1]:  # once the way to write negative points

@@ -5,7 +5,7 @@ import math
 from fxxl.errors import InputError, NumberError
 from fxxl.synthetic.peg import Jumps, Peg, SquareRoot
 from fxxl.tables.cells import Cell, Rows, choice_of, read_pair, squeeze
-from fxxl.tables.dates import SERIAL_ZERO
+from fxxl.tables.dates import serial_zero
 from fxxl.tables.labelled import Labelled
 from fxxl.tables.synthetic_model import read_time
 
@@ -28,7 +28,11 @@ def peg_table(peg: Peg, warnings: list[str]) -> list[list[Cell]]:
         ("base rate", peg.base_rate),
     ):
         entries |= {f"{name} {label}": float(value) for label, value in (part._asdict() if part else {}).items()}
-    entries |= {"last date": float(peg.last_time - SERIAL_ZERO), "last price": peg.last_price, "format": float(FORMAT)}
+    entries |= {
+        "last date": float(peg.last_time - serial_zero()),
+        "last price": peg.last_price,
+        "format": float(FORMAT),
+    }
     return [["Label", "Value"], *map(list, entries.items())]
 
 

@@ -8,12 +8,23 @@ from itertools import chain, zip_longest
 
 import numpy as np
 
-from fxxl.errors import FxxlError, InputError
+from fxxl.errors import InputError
 from fxxl.forecast.series import Series
 from fxxl.numerics.blocks import Floats
 from fxxl.tables import units
-from fxxl.tables.cells import Cell, Rows, is_blank, is_missing, is_number, number_in, read_number, squeeze, unreadable
-from fxxl.tables.dates import FIRST_YEAR, LAST_YEAR, SERIAL_ZERO, day_comes_first, read_date
+from fxxl.tables.cells import (
+    Cell,
+    Rows,
+    is_blank,
+    is_figure,
+    is_missing,
+    is_number,
+    read_number,
+    squeeze,
+    unreadable,
+    with_decimal_points,
+)
+from fxxl.tables.dates import day_comes_first, is_date, may_be_serial, read_date, serial_zero
 
 Column = Sequence[Cell]
 
@@ -27,20 +38,7 @@ _ROLES = {
 }
 _ROLE_OF = {word: (role, rank) for role, words in _ROLES.items() for rank, word in enumerate(words.split("|"))}
 _CLOCK = re.compile(r"(?:^|[ T])(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(am|pm)?z?$", re.IGNORECASE)
-_SERIALS = [date(year, 1, 1).toordinal() - SERIAL_ZERO for year in (FIRST_YEAR, LAST_YEAR)]
 _DEEPEST_HEADER = 30
-
-
-def _is_figure(cell: Cell) -> bool:
-    return is_number(cell) or (isinstance(cell, str) and number_in(cell, grouped=True) is not None)
-
-
-def _is_date(cell: Cell) -> bool:
-    """Not counting a number, which may be a price."""
-    try:
-        return not _is_figure(cell) and bool(read_date(cell, "", day_comes_first([cell]) is not False))
-    except FxxlError:
-        return False
 
 
 def _time_of_day(cell: Cell) -> float:
@@ -54,8 +52,7 @@ def _time_of_day(cell: Cell) -> float:
 
 
 def _are_serials(column: Column) -> bool:
-    numbers = [cell if is_number(cell) else number_in(cell) for cell in column if _is_figure(cell)]
-    return all(n is not None and (_SERIALS[0] <= n < _SERIALS[1] or FIRST_YEAR < n / 1e4 < LAST_YEAR) for n in numbers)
+    return all(map(may_be_serial, filter(is_figure, column)))
 
 
 def _roles(header: Column, columns: list[Column], name: str) -> dict[str, int]:
@@ -80,14 +77,14 @@ def _roles(header: Column, columns: list[Column], name: str) -> dict[str, int]:
     if "date" not in roles:
         roles.pop("time", None)
         first = next(iter(firsts), None)
-        dated = [at for at, cell in firsts.items() if _is_date(cell)]
+        dated = [at for at, cell in firsts.items() if is_date(cell)]
         if dated or (
             len(firsts) > 1 and first not in roles.values() and first is not None and _are_serials(columns[first])
         ):
             roles["date"] = dated[0] if dated else first  # type: ignore[assignment]
     roles |= {"time": clocks[0]} if clocks else {}
     if "close" not in roles:
-        figures = [at for at, cell in firsts.items() if _is_figure(cell) and at not in roles.values()]
+        figures = [at for at, cell in firsts.items() if is_figure(cell) and at not in roles.values()]
         if len(figures) != 1 and (len(figures) != 4 or any(titles)):
             raise InputError(
                 f"{name} has {len(figures)} columns of numbers. Select one, with any dates; "
@@ -107,8 +104,14 @@ def _numbers(column: Column, name: str, top: int) -> Floats:
 
 def _times(days: Column, clocks: Column | None, rows: list[int], name: str, top: int) -> Floats:
     cells = [days[row] for row in rows]
-    if set(map(type, cells)) == {float} and _SERIALS[0] <= min(cells) and max(cells) < _SERIALS[1] and sum(cells) > 0:
-        times = np.array(cells) + SERIAL_ZERO
+    if (
+        set(map(type, cells)) == {float}
+        and may_be_serial(min(cells))
+        and may_be_serial(max(cells))
+        and sum(cells) > 0
+        and max(cells) < 1e6
+    ):
+        times = np.array(cells) + serial_zero()
     else:
         day_first = day_comes_first(set(cells))
         times = np.array(
@@ -145,7 +148,7 @@ def _down_the_page(rows: Rows) -> Rows:
     filled = sum(1 for row in rows[:_DEEPEST_HEADER] if not all(map(is_blank, row)))
     width = max((sum(not is_blank(cell) for cell in row) for row in rows[:_DEEPEST_HEADER]), default=0)
     has_date_row = any(
-        sum(map(_is_date, row[:4])) > 2 or (width > 2 and _are_serials(row) and _is_figure(row[-1])) for row in rows[:2]
+        sum(map(is_date, row[:4])) > 2 or (width > 2 and _are_serials(row) and is_figure(row[-1])) for row in rows[:2]
     )
     across = (filled == 1 and width > 2) or (filled <= 6 and (width > 8 or (has_date_row and width > filled)))
     return list(zip_longest(*rows)) if across else rows
@@ -153,8 +156,8 @@ def _down_the_page(rows: Rows) -> Rows:
 
 def read_series(rows: Rows, name: str) -> Series:
     """Rows with no price are skipped and counted. Without dates, the first row is the oldest."""
-    rows = _down_the_page(rows)
-    first = next((at for at, row in enumerate(rows) if any(_is_figure(cell) or _is_date(cell) for cell in row)), None)
+    rows = _down_the_page(with_decimal_points(rows))
+    first = next((at for at, row in enumerate(rows) if any(is_figure(cell) or is_date(cell) for cell in row)), None)
     if first is None:
         raise unreadable(name, next((c for c in chain(*rows) if not is_blank(c)), None), "Select a column of prices.")
     header = max(
@@ -187,7 +190,7 @@ def read_series(rows: Rows, name: str) -> Series:
 
 def read_optional_series(rows: Rows, name: str) -> Series | None:
     """None for a range with no numbers in it."""
-    return read_series(rows, name) if any(map(_is_figure, chain.from_iterable(rows))) else None
+    return read_series(rows, name) if any(map(is_figure, chain.from_iterable(rows))) else None
 
 
 def read_vol_series(rows: Rows, name: str) -> Series | None:

@@ -13,7 +13,7 @@ from fxxl.synthetic.dynamics import BASE_RATE, JUMP, RATE, VARIANCE, Dynamics
 from fxxl.synthetic.model import ADJUSTMENTS, MODELS, Synthetic
 from fxxl.synthetic.process import Process
 from fxxl.tables.cells import Cell, Choice, Rows, choice_of, read_count, read_pair
-from fxxl.tables.dates import SERIAL_ZERO
+from fxxl.tables.dates import serial_zero
 from fxxl.tables.labelled import Labelled
 
 FORMAT = 1
@@ -36,7 +36,7 @@ def _error_labels(labels: Sequence[str]) -> list[list[str]]:
 
 
 def _serial(time: float | None) -> Cell:
-    return "" if time is None else time - SERIAL_ZERO
+    return "" if time is None else time - serial_zero()
 
 
 def synthetic_rows(model: Synthetic) -> list[list[Cell]]:
@@ -94,7 +94,7 @@ def synthetic_table(model: Synthetic, loglik: float, warnings: list[str]) -> lis
 def read_time(table: Labelled, label: str) -> float | None:
     if (serial := table.optional(label)) is not None and not 1 < serial < 200_000:
         raise NumberError(f"The model table's {label} is {serial:g}, which is no date. Fit again.")
-    return serial and serial + SERIAL_ZERO
+    return serial and serial + serial_zero()
 
 
 def _read_process(table: Labelled, prefix: str, part: str) -> Process:

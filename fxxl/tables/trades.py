@@ -20,7 +20,7 @@ from fxxl.tables.cells import (
     unreadable,
 )
 from fxxl.tables.dates import read_date, read_expiry
-from fxxl.tables.layout import Table, read_table
+from fxxl.tables.layout import Table, read_table, synonyms
 from fxxl.tables.trade_columns import Columns
 from fxxl.tables.trade_products import FORWARD_WORDS, read_exotic_terms, read_products
 from fxxl.tables.words import read_side
@@ -46,7 +46,7 @@ _SYNONYMS = {
     "Touched": "knocked|barrier hit",
     "Style": "exercise|exercise style",
 }
-_NAMES = {squeeze(word): name for name, words in _SYNONYMS.items() for word in (name, *words.split("|")) if word}
+_NAMES = synonyms(_SYNONYMS)
 _FORWARD_TYPE = 0.0
 
 _read_type = Choice({"call|c": 1.0, "put|p": -1.0, FORWARD_WORDS: _FORWARD_TYPE})

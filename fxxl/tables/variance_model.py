@@ -7,7 +7,7 @@ import numpy as np
 from fxxl.errors import NumberError
 from fxxl.forecast.fit import FAMILIES, Fit, Model, family
 from fxxl.tables.cells import Cell, Rows, choice_of, read_count
-from fxxl.tables.dates import SERIAL_ZERO
+from fxxl.tables.dates import serial_zero
 from fxxl.tables.labelled import Labelled
 
 FORMAT = 1
@@ -28,7 +28,7 @@ def state_entries(model: Model) -> dict[str, Cell]:
         "next vol": model.vol(1),
         "long-run vol": model.long_run_vol or "",
         **dict(zip(model.family.state_labels, model.state.tolist())),
-        "last date": "" if model.last_time is None else model.last_time - SERIAL_ZERO,
+        "last date": "" if model.last_time is None else model.last_time - serial_zero(),
         "last price": model.last_price or "",
         **({"last implied variance": model.implied} if model.family.has_implied else {}),
     }
@@ -91,5 +91,5 @@ def read_model(rows: Rows) -> Model:
         implied,
         table.number("days per year"),
         table.optional("last price"),
-        last_date and last_date + SERIAL_ZERO,
+        last_date and last_date + serial_zero(),
     )

@@ -9,18 +9,19 @@ import numpy as np
 
 from fxxl.conventions.dates import date_rules
 from fxxl.conventions.pairs import Pair
-from fxxl.conventions.tenors import Tenor, find_tenor
+from fxxl.conventions.tenors import Tenor
 from fxxl.errors import InputError, MissingError, NumberError
+from fxxl.market.labels import ATM
 from fxxl.tables import units
-from fxxl.tables.cells import Cell, Rows, is_blank, is_missing, read_number, squeeze
-from fxxl.tables.dates import day_comes_first, read_date, read_expiry
+from fxxl.tables.cells import Cell, Rows, is_blank, is_figure, is_missing, read_number, squeeze, with_decimal_points
+from fxxl.tables.dates import day_comes_first, is_date, read_date, read_expiry
+from fxxl.tables.headers import DEEPEST_HEADER
 from fxxl.tables.layout import read_table
 from fxxl.tables.market import MarketTable
+from fxxl.tables.tickers import find_ticker
 from fxxl.term.panel import Panel, nominal_days
 
-_TENOR_TITLE = re.compile(r"(?:([A-Z]{3})/?([A-Z]{3}) ?V?)? ?(?:ATM )?(\d+ ?[A-Z]+|ON)(?: ATM)?(?: BGN)?(?: CURNCY)?")
 _COLUMNS = {"date": "Date", "days": "Days", "expiry": "Expiry", "tenor": "Expiry", "source": "Source", "vol": "Vol"}
-_DEEPEST_HEADER = 50
 
 
 class _Quote(NamedTuple):
@@ -37,9 +38,8 @@ def _bare(title: str) -> str:
 
 def _tenor_of(title: Cell) -> tuple[str, Tenor] | None:
     """The pair, if the title has one, and the tenor."""
-    found = _TENOR_TITLE.fullmatch(_bare(title)) if isinstance(title, str) else None
-    tenor = found and find_tenor(found[3])
-    return ((found[1] or "") + (found[2] or ""), tenor) if found and tenor else None
+    ticker = find_ticker(title) if isinstance(title, str) else None
+    return (str(ticker.subject or ""), ticker.tenor) if ticker and ticker.tenor and ticker.quote == ATM else None
 
 
 def _from_market(rows: Rows, pair: Pair | None) -> Iterator[_Quote]:
@@ -71,14 +71,17 @@ def _from_wide(rows: Rows, top: int, pair: Pair | None) -> list[_Quote]:
     if 0 in titled:
         raise InputError("history starts with a tenor. Select it with the dates in its first column.")
     columns = {at: tenor for at, (name, tenor) in titled.items() if name == wanted[0]}
+    units_above = "".join(rows[top][at] for at in columns)
     body = [(n, row) for n, row in enumerate(rows[top + 1 :], top + 2) if not all(map(is_blank, row))]
+    while body and not any(is_figure(cell) or is_date(cell) for cell in body[0][1]):  # rows of fields or units
+        units_above += "".join(map(str, body.pop(0)[1]))
     day_first, quotes = day_comes_first({row[0] for _, row in body}), []
     for number, row in body:
         day = read_date(row[0], f"history row {number}: the date", day_first)
         for at, tenor in columns.items():
             vol = _vol(row[at] if at < len(row) else None, f"history row {number}: {tenor}")
             quotes.append(_Quote(day, nominal_days(tenor), vol, "", tenor))
-    return _scaled(quotes, "".join(rows[top][at] for at in columns))
+    return _scaled(quotes, units_above)
 
 
 def _from_long(rows: Rows) -> list[_Quote]:
@@ -101,7 +104,8 @@ def _from_long(rows: Rows) -> list[_Quote]:
 
 def read_panel(rows: Rows, pair: Pair | None) -> Panel:
     """Quotes with no vol are skipped and counted. The first source is the one with the most quotes."""
-    head = rows[:_DEEPEST_HEADER]
+    rows = with_decimal_points(rows)
+    head = rows[:DEEPEST_HEADER]
     words = {squeeze(_bare(cell)) for row in head for cell in row if isinstance(cell, str)}
     top = next((at for at, row in enumerate(head) if sum(bool(_tenor_of(cell)) for cell in row) > 1), None)
     if top is not None:

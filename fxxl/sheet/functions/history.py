@@ -15,7 +15,7 @@ from fxxl.sheet.registry import Reads, worksheet
 from fxxl.sheet.results import Result, blank_if_nan, latest_rows
 from fxxl.sheet.series_arguments import DayList, HoldsPrices, Method, Series
 from fxxl.tables.cells import Choice
-from fxxl.tables.dates import SERIAL_ZERO
+from fxxl.tables.dates import serial_zero
 
 IsWeighted = Annotated[bool, Reads(Choice({"close|sample": False, "ewma": True}))]
 
@@ -56,7 +56,7 @@ def fx_rolling_vol(
         rows: Height of a fixed array formula, to fill with the latest dates.
     """
     vols = np.sqrt(prices.periods_per_year(days_per_year) * historical.variances(prices, window, method, decay))
-    times = np.arange(1.0, len(prices) + 1) if prices.times is None else prices.times - SERIAL_ZERO
+    times = np.arange(1.0, len(prices) + 1) if prices.times is None else prices.times - serial_zero()
     return latest_rows(
         [["Row" if prices.times is None else "Date", "Vol"], *np.column_stack([times[-len(vols) :], vols]).tolist()],
         rows,
@@ -101,7 +101,7 @@ def fx_hist_correlation(
 @worksheet("History", table=True)
 def fx_series_info(prices: Series) -> Result:
     """How a series was read, as labels and values: its rows and dates, and how many rows were skipped or mended."""
-    ends = ["", ""] if prices.times is None or not len(prices) else (prices.times[[0, -1]] - SERIAL_ZERO).tolist()
+    ends = ["", ""] if prices.times is None or not len(prices) else (prices.times[[0, -1]] - serial_zero()).tolist()
     counts = [[name, float(prices.counts.get(name, 0))] for name in ("missing prices", "repeated rows", "mended bars")]
     return [
         ["prices", float(len(prices))],
@@ -173,7 +173,7 @@ def fx_realised(
     for day in intraday.realised_days(bars, day_starts):
         jump = 0.0 if day.statistic <= critical else day.signed_excess
         vol = math.sqrt(TRADING_DAYS * day.realised)
-        table.append(blank_if_nan([float(day.ordinal - SERIAL_ZERO), float(day.returns), vol, *day[2:-1], jump]))
+        table.append(blank_if_nan([float(day.ordinal - serial_zero()), float(day.returns), vol, *day[2:-1], jump]))
     return latest_rows(table, rows)
 
 

@@ -13,7 +13,7 @@ from fxxl.sheet.registry import Reads, worksheet
 from fxxl.sheet.results import Result, blank_if_nan, latest_rows, padded
 from fxxl.tables.cells import Choice, choice_of
 from fxxl.tables.chain import read_chain
-from fxxl.tables.dates import SERIAL_ZERO
+from fxxl.tables.dates import serial_zero
 from fxxl.tables.vol_history import read_panel
 from fxxl.term.chain import COMPOSITES, chain_vols
 from fxxl.term.curve import short_weight
@@ -111,7 +111,7 @@ def fx_chain_vols(
     counts = Counter(found.statuses).most_common()
     if output == "reasons":
         return padded([["Status", "Options"], *([reason, float(count)] for reason, count in counts)], rows)
-    dates = np.column_stack([held.dates, held.expiries]).astype(np.float64) - SERIAL_ZERO
+    dates = np.column_stack([held.dates, held.expiries]).astype(np.float64) - serial_zero()
     if output == "options":
         figures = np.column_stack([dates, held.strikes, held.prices, found.underlyings, found.vols]).tolist()
         body = (

@@ -1,0 +1,1 @@
+"""Where a book's risk is, and why its value moved."""

@@ -1,0 +1,70 @@
+"""Value at risk, and the close that the next day's P&L is explained from."""
+
+from dataclasses import replace
+from typing import Any
+
+from fxxl.errors import NumberError
+from fxxl.risk.portfolio import revalue_all
+from fxxl.risk.tails import fewest_scenarios
+from fxxl.risk.var import Settings
+from fxxl.sheet import var_tables
+from fxxl.sheet.macros.registry import Outcome, Progress, macro
+from fxxl.sheet.macros.settings import arguments_for
+from fxxl.sheet.results import Result
+from fxxl.tables.cells import Rows, is_blank, read_currency
+from fxxl.tables.dates import cell_of
+from fxxl.tables.market import MarketTable
+from fxxl.tables.trades import read_trade_table, trade_table
+
+
+@macro(
+    "Value at risk",
+    template="revaluation",
+    inputs=("Market", "Trades", "RiskHistory", "VarSettings", "ReportCcy"),
+    outputs=("VarResults", "VarTest", "VarDaily"),
+    stamp="VarStamp",
+)
+def value_at_risk(ranges: dict[str, Rows], progress: Progress) -> Outcome:
+    """Write the book's VaR and expected shortfall from RiskHistory, and the backtest of its one-day VaR."""
+    sources = {"market": "Market", "trades": "Trades", "history": "RiskHistory", "report_ccy": "ReportCcy"}
+    given = arguments_for("FX_VAR", ranges, "VarSettings", borrowed={"tested": "FX_VAR_BACKTEST"}, **sources)
+    return var_outcome(given, progress)
+
+
+def var_outcome(given: dict[str, Any], progress: Progress) -> Outcome:
+    """From the arguments of FX_VAR, and `tested`. Each day of the backtest takes fewer paths."""
+    settings = Settings(*(given[name] for name in Settings.__dataclass_fields__))
+    book, ccy = (given["market"].latest, given["trades"], given["history"] or given["market"]), given["report_ccy"]
+    results = var_tables.var_table(*book, settings, ccy, lambda text, done: progress(text, done / 2))
+    quality = f"{settings.confidence * 100:g}% {settings.days}-day VaR is {ccy} {results[1][2]:,.0f}."
+    try:
+        lighter = replace(settings, days=1, paths=min(settings.paths, 10 * fewest_scenarios(settings.confidence)))
+        tested = var_tables.run_backtest(
+            *book, lighter, ccy, given["tested"], lambda text, done: progress(text, (1 + done) / 2)
+        )
+    except NumberError as error:
+        untested = {"VarTest": [["Label", "Value"], ["verdict", "Not tested"]], "VarDaily": [list(var_tables.DAILY)]}
+        return Outcome({"VarResults": results} | untested, f"{quality} No backtest: {error}", sound=False)
+    test = var_tables.kupiec_table(tested, settings.confidence)
+    tables = {"VarResults": results, "VarTest": test, "VarDaily": var_tables.daily_table(tested)}
+    return Outcome(tables, f"{quality} Exceptions: {test[2][1]:.0f} in {test[1][1]:,.0f} days. {test[-1][1]}.")
+
+
+def _copy(rows: Rows) -> Result:
+    return [[cell_of(cell) for cell in row] for row in rows if not all(map(is_blank, row))]
+
+
+@macro(
+    "Keep as last close",
+    template="revaluation",
+    inputs=("Market", "Trades", "ReportCcy"),
+    outputs=("OldMarket", "OldTrades"),
+    stamp="CloseStamp",
+)
+def keep_close(ranges: dict[str, Rows], progress: Progress) -> Outcome:
+    """Copy the market and the trades to OldMarket and OldTrades, from which P&L is then explained."""
+    market, trades = MarketTable(ranges["Market"]).latest, read_trade_table(trade_table(ranges["Trades"]))
+    ccy = "USD" if is_blank(cell := ranges["ReportCcy"][0][0]) else read_currency(cell, "ReportCcy")
+    value = revalue_all(market, trades, ccy).measures["value"].sum()
+    tables = {"OldMarket": _copy(ranges["Market"]), "OldTrades": _copy(ranges["Trades"])}
+    return Outcome(tables, f"Kept {len(trades):,} trades on {market.today}: {ccy} {value:,.0f}.")
