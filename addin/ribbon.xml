@@ -5,6 +5,9 @@
         <group id="workbooks" label="Workbooks">
           <menu id="templates" label="New from template" size="large" imageMso="FileNew"
                 supertip="Copy a template to your Documents folder and open it."/>
+          <button id="import" label="Import a file" size="large" imageMso="ImportTextFile"
+                  onAction="FxxlRibbon.OnImport"
+                  supertip="Open a clean copy of a file of quotes or prices, saved in your Documents folder."/>
         </group>
         <group id="macros" label="Calibrate and record"/>
         <group id="support" label="Support">

@@ -15,7 +15,7 @@ from fxxl.xlsx.workbook import Workbook
 
 # Each template, and the macros whose results it ships with.
 TEMPLATES = {
-    "revaluation": ("calibrate-surface",),
+    "revaluation": ("calibrate-surface", "value-at-risk"),
     "pricer": (),
     "surface": ("calibrate-surface",),
     "forecast": ("fit-garch", "backtest"),

@@ -44,7 +44,8 @@ def add_chart(
         }
     )
     grid = {"visible": True, "line": {"color": LINE, "width": 0.5}}
-    chart.set_y_axis({"num_font": font, "num_format": y_format, "major_gridlines": grid, "line": {"none": True}})
+    labels = {"num_font": font, "num_format": y_format, "label_position": "low"}
+    chart.set_y_axis(labels | {"major_gridlines": grid, "line": {"none": True}})
     chart.set_legend({"position": "bottom", "font": font} if len(series) > 1 else {"none": True})
     chart.set_chartarea({"border": {"color": LINE}})
     chart.set_size({"width": size[0], "height": size[1]})

@@ -8,6 +8,7 @@ from workbooks.sample_market import COLUMNS, EVENT_ROWS, TENORS, WING_COLUMNS, m
 from workbooks.stamp import add_stamp
 
 ROOM = 400
+WIDTHS = (11, 10, 11, 10, 11, 9, 13, 9, 10, 10, 10, 10, 11, 10, 11, 13, 15, 14, 11, 13, 11)
 PILLAR_FORMATS = (None, DATE, DATE, "0", RATE, VOL, VOL, None, None, *[VOL] * 5, *[RATE] * 5)
 PRODUCTS = (
     "vanilla",
@@ -18,41 +19,33 @@ PRODUCTS = (
 )
 
 
-def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False) -> Page:
+def market_columns() -> dict[str, str | None]:
+    numbers = (DATE, None, RATE, None, "#,##0.00", "0.000", "0.000", *["0.000"] * 5)
+    columns = dict(zip(COLUMNS + WING_COLUMNS, numbers)) | dict.fromkeys(("Butterfly", "Delta", "ATM type", "Smile"))
+    weights = {"Weekend weight": "0.00", "Holiday weight": "0.00"}
+    return columns | weights | {"Event": DATE, "Event weight": "0.0", "Event ccy": None}
+
+
+def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False, with_peg: bool = False) -> Page:
     """`in_full` adds events, two-way prices and a smile model to the sample."""
     note = (
         "Illustrative quotes, not market data: replace them with yours. "
         "A blank Date, Pair or Spot repeats the row above."
     )
-    page = Page(
-        book,
-        "Market",
-        "Market",
-        note,
-        [11, 10, 11, 10, 11, 9, 13, 9, 10, 10, 10, 10, 11, 10, 11, 13, 15, 14, 11, 13, 11],
-    )
+    page = Page(book, "Market", "Market", note, WIDTHS)
     hint = (
         "Give any two of Points, Rate and Base rate; a cross may take them from its legs. "
         "Butterflies are broker strangles unless set to smile."
     )
     page.put("A3", hint, "note")
-    numbers = (DATE, None, RATE, None, "#,##0.00", "0.000", "0.000", *["0.000"] * 5)
-    columns = dict(zip(COLUMNS + WING_COLUMNS, numbers)) | dict.fromkeys(("Butterfly", "Delta", "ATM type", "Smile"))
-    columns |= {
-        "Weekend weight": "0.00",
-        "Holiday weight": "0.00",
-        "Event": DATE,
-        "Event weight": "0.0",
-        "Event ccy": None,
-    }
-    rows = list(market_rows())
+    rows = list(market_rows(with_peg=with_peg))
     if in_full:
         for row in rows[: len(TENORS)]:
             row[7] = f"{row[7] - 0.15:.2f}/{row[7] + 0.15:.2f}"
         rows[len(TENORS)] += [None, None, None, "svi"]
         for row, extra in zip(rows, EVENT_ROWS):
             row += [None] * 4 + list(extra)
-    body = page.input_table("Market", "A5", columns, rows, ROOM)
+    body = page.input_table("Market", "A5", market_columns(), rows, ROOM)
     page.offer(column_of(body, 12), ["broker", "smile"])
     page.offer(column_of(body, 13), ["spot", "fwd", "spot_pa", "fwd_pa"])
     page.offer(column_of(body, 14), ["dns", "dns_pa", "forward"])

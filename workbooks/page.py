@@ -1,6 +1,6 @@
 """The look that every template shares."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -12,6 +12,8 @@ NAVY, GREY, LINE = "#1F3A5F", "#5F6B7A", "#D0D7E0"
 SERIES_COLOURS = (NAVY, "#D9730D", "#2A9D8F", "#9B5DE5", "#C0392B", "#7F8C8D")
 
 AMOUNT = "#,##0;[Red]-#,##0;0"
+SIGNED = '#,##0;-#,##0;"-"'
+MOVE = "+0.0%;-0.0%;0.0%"
 VOL = "0.00%"
 RATE = "[<20]0.00000;0.000"
 DATE = "dd-mmm-yy"
@@ -23,6 +25,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "note": {"font_color": GREY},
     "label": {"bold": True},
     "header": {"bold": True, "font_color": "white", "bg_color": NAVY},
+    "data": {"font_color": "#0B3DDB"},
     "input": {"font_color": "#0B3DDB", "bg_color": "#FFFDF2", "border": 1, "border_color": "#E9E5D0"},
 }
 
@@ -85,7 +88,7 @@ class Page:
                     corner.top + down, corner.left + across, row[across] if across < len(row) else None, cell_format
                 )
 
-    def header(self, at: str, columns: dict[str, str | None]) -> None:
+    def header(self, at: str, columns: Mapping[str, str | None]) -> None:
         self.rows(at, [list(columns)], [number and "General" for number in columns.values()], "header")
 
     def input_table(
@@ -99,13 +102,38 @@ class Page:
         self.define(name, body._replace(top=corner.top))
         return body
 
+    def long_table(
+        self,
+        name: str,
+        at: str,
+        columns: dict[str, str | None],
+        rows: Sequence[Sequence[Any]],
+        room: int,
+        width: int = 0,
+    ) -> None:
+        """As `input_table`, but whole columns carry the formats, so that its empty rows take no space in the file."""
+        corner = area(at)
+        self.header(at, columns)
+        self.rows(address(corner.top + 1, corner.left), rows, list(columns.values()), "data")
+        self._format_columns(corner.left, list(columns.values()), "data")
+        self.define(name, Area.sized(corner.top, corner.left, room + 1, width or len(columns)))
+        self.sheet.freeze_panes(corner.top, 1)
+
+    def _format_columns(self, left: int, numbers: Sequence[str | None], look: str) -> None:
+        for column, number in enumerate(numbers, left - 1):
+            self.sheet.set_column(column, column, self._widths[column], self.format(look, number))
+
     def result_area(
-        self, at: str, height: int, numbers: Sequence[str | None], *, header: bool = True, formula: str = ""
+        self, at: str, height: int, numbers: Sequence[str | None], *, header: bool | str = True, formula: str = ""
     ) -> Area:
-        """Cells for a macro to fill, or for a fixed-size array formula, which every host can show."""
+        """Cells for a macro to fill, or for a fixed-size array formula, which every host can show.
+
+        `header` may be the format of the numbers in the header.
+        """
         whole = Area.sized(*area(at)[:2], height, len(numbers))
         body = [self.format("plain", number) for number in numbers]
-        top = [self.format("header", number and "General") for number in numbers] if header else body
+        heading = header if isinstance(header, str) else "General"
+        top = [self.format("header", number and heading) for number in numbers] if header else body
         for row, column in whole.cells():
             cell_format = (top if row == whole.top else body)[column - whole.left]
             if formula and (row, column) == whole[:2]:
@@ -114,14 +142,15 @@ class Page:
                 self._write(row, column, 0 if formula else None, cell_format)
         return whole
 
-    def array(self, at: str, formula: str, height: int, numbers: Sequence[str | None], *, header: bool = True) -> Area:
+    def array(
+        self, at: str, formula: str, height: int, numbers: Sequence[str | None], *, header: bool | str = True
+    ) -> Area:
         return self.result_area(at, height, numbers, header=header, formula=formula)
 
     def output(self, name: str, at: str, numbers: Sequence[str | None]) -> None:
         """A header row for a macro's table, which grows down from it. Whole columns carry the formats."""
         top = self.result_area(at, 1, numbers)
-        for column, number in enumerate(numbers, top.left - 1):
-            self.sheet.set_column(column, column, self._widths[column], self.format("plain", number))
+        self._format_columns(top.left, numbers, "plain")
         self.define(name, top)
 
     def define(self, name: str, cells: Area | str) -> None:
@@ -156,6 +185,16 @@ class Page:
 
     def warn(self, cells: Area | str, condition: str) -> None:
         self.highlight(cells, condition, font_color="#9C0006", bg_color="#FDE2E2")
+
+    def heat_map(self, cells: Area | str) -> None:
+        """Red below zero and green above. Negative amounts there are in SIGNED, as red on red cannot be read."""
+        whole = area(cells) if isinstance(cells, str) else cells
+        size = f"MAX(MAX({whole.absolute}),-MIN({whole.absolute}))"
+        scale = {"min": (f"=-{size}", "#F1948A"), "mid": ("=0", "#FFFFFF"), "max": (f"={size}", "#7DCEA0")}
+        rule: dict[str, Any] = {"type": "3_color_scale"}
+        for end, (value, colour) in scale.items():
+            rule |= {f"{end}_type": "formula", f"{end}_value": value, f"{end}_color": colour}
+        self.sheet.conditional_format(*_corners(whole), rule)
 
     def format_model(self, table: Area) -> None:
         """A model table has dates, vols, counts and tiny numbers in one column."""

@@ -2,13 +2,11 @@
 
 import xlsxwriter
 
-from workbooks import market_page
+from workbooks import market_page, risk_pages, trades_page, var_pages
 from workbooks.charts import add_chart
 from workbooks.page import AMOUNT, DATE, RATE, VOL, Page, column_of, is_problem
-from workbooks.sample_book import trade_rows
 from workbooks.stamp import add_stamp
 
-TRADES_ROOM = 2000
 _PAIRS_ROOM = 30
 _TENORS_ROOM = 20
 _DELTAS = ("5P", "10P", "15P", "25P", "35P", "ATM", "35C", "25C", "15C", "10C", "5C")
@@ -17,11 +15,17 @@ _TERM = ("1W", "2W", "1M", "2M", "3M", "6M", "9M", "1Y", "18M", "2Y")
 
 def build(book: xlsxwriter.Workbook) -> None:
     summary = _summary(book)
-    market_page.add_market(book)
-    add_trades(book)
+    market_page.add_market(book, with_peg=True)
+    trades_page.add_trades(book, with_peg=True)
     _results(book)
+    risk_pages.add_ladders(book)
+    risk_pages.add_scenarios(book)
+    risk_pages.add_explain(book)
+    var_pages.add_var(book)
     _surface(book, summary)
     market_page.add_calibration(book)
+    risk_pages.add_close(book)
+    var_pages.add_history(book)
     _history(book)
     market_page.add_errors(book)
 
@@ -41,7 +45,11 @@ def _summary(book: xlsxwriter.Workbook) -> Page:
     failed = 'IFERROR(INDEX(Totals,COUNT(INDEX(Totals,0,2))+1,8),"Nothing could be valued: see the Errors sheet.")'
     page.put("C6", f'=IF({outside}>0,"Rows lie below the shaded area of Market or Trades, and are left out.",{failed})')
     page.warn("C6:H6", '=$C$6&""<>"OK"')
+    page.put("A7", "Skipped in Market", "label")
+    page.put("C7", '=IFERROR(INDEX(FX_MARKET_INFO(Market),7,2),"")')
+    page.warn("C7:H7", '=AND($C$7&""<>"",$C$7&""<>"nothing")')
     page.put("A8", "Totals by pair", "heading")
+    page.sheet.set_row(7, 28)
     page.put(
         "A9",
         (
@@ -61,32 +69,6 @@ def _summary(book: xlsxwriter.Workbook) -> Page:
     return page
 
 
-def add_trades(book: xlsxwriter.Workbook) -> None:
-    note = (
-        "Sample trades: replace them with yours. "
-        "Calls and puts are on the base currency, and a forward's Side buys or sells it."
-    )
-    page = Page(book, "Trades", "Trades", note, [12, 10, 10, 17, 8, 8, 16, 14, 11, 11, 11, 10, 10, 9, 9, 10])
-    page.put(
-        "A3",
-        (
-            "Notional ccy is the base currency if blank. For a digital or a touch, Notional is the payout. "
-            "Delivery follows from Expiry if blank."
-        ),
-        "note",
-    )
-    columns: dict[str, str | None] = dict.fromkeys(("Id", "Book", "Pair", "Product", "Side", "Type"))
-    columns |= {"Notional": AMOUNT, "Notional ccy": None, "Strike": RATE, "Expiry": DATE, "Delivery": DATE}
-    columns |= {"Barrier": RATE, "Upper": RATE, "Rebate": "0.0000", "Pay at": None, "Touched": None}
-    body = page.input_table("Trades", "A5", columns, list(trade_rows()), TRADES_ROOM)
-    page.offer(column_of(body, 3), market_page.PRODUCTS)
-    page.offer(column_of(body, 4), ["buy", "sell"])
-    page.offer(column_of(body, 5), ["call", "put"])
-    page.offer(column_of(body, 14), ["hit", "expiry"])
-    page.offer(column_of(body, 15), ["yes", "no"])
-    page.sheet.freeze_panes(5, 1)
-
-
 def _results(book: xlsxwriter.Workbook) -> None:
     note = (
         '="Value at the spot date, vega (per vol point) and theta (per day) in "&ReportCcy&"; '
@@ -99,7 +81,7 @@ def _results(book: xlsxwriter.Workbook) -> None:
     columns |= {"Notional": AMOUNT, "Notional ccy": None, "Strike": RATE, "Expiry": DATE}
     columns |= dict.fromkeys(("Value", "Delta", "Gamma", "Vega", "Theta"), AMOUNT)
     columns |= {"Vol": VOL, "Forward": RATE, "Status": None, "Note": None}
-    height = TRADES_ROOM + 1
+    height = trades_page.ROOM + 1
     formula = f'=FX_REVALUE(Market,Trades,ReportCcy,"{",".join(columns)}",{height})'
     results = page.array("A4", formula, height, list(columns.values()))
     page.define("Results", results)

@@ -34,9 +34,11 @@ _TRADES: tuple[tuple[Any, ...], ...] = (
     ("Exotics", "USDJPY", "one-touch-down", "sell", None, 0.3, "USD", None, "3M", 143.0),
     ("Exotics", "USDZAR", "american", "buy", "put", 4, "USD", 17.75, "6M"),
 )
+_ON_PEG = ("EM", "USDSAR", "vanilla", "sell", "call", 10, "USD", 3.8, "1Y")
 
 
-def trade_rows() -> Iterator[list[Any]]:
-    for number, (book, pair, product, side, kind, millions, ccy, strike, tenor, *barriers) in enumerate(_TRADES, 1):
+def trade_rows(*, with_peg: bool = False) -> Iterator[list[Any]]:
+    trades = (*_TRADES, _ON_PEG) if with_peg else _TRADES
+    for number, (book, pair, product, side, kind, millions, ccy, strike, tenor, *barriers) in enumerate(trades, 1):
         expiry = expiry_date(pair, TODAY, tenor)
         yield [f"T{number:03}", book, pair, product, side, kind, millions * 1e6, ccy, strike, expiry, None, *barriers]

@@ -53,13 +53,14 @@ def simulated_curves(count: int = 500) -> Iterator[list[Any]]:
 
 def simulated_risk_history(count: int = 601) -> list[list[Any]]:
     """Dates down, and the sample pairs' spots and ATM vols across, ending at the sample market."""
-    random, rows = np.random.default_rng(5), list(market_rows())
+    random, rows = np.random.default_rng(7), list(market_rows(with_peg=True))
     spots = {row[1]: row[2] for row in rows if row[1]}
     atms = {(pair, row[3]): row[7] for at, pair in enumerate(spots) for row in rows[at * len(TENORS) :][: len(TENORS)]}
-    size = np.exp(0.25 * np.sin(np.arange(count) / 45))[:, np.newaxis] / math.sqrt(252 * 8 / 6)
+    size = np.exp(0.15 * np.sin(np.arange(count) / 45))[:, np.newaxis] / math.sqrt(252 * 8 / 6)
     shocks = size * (0.65 * random.standard_t(8, (count, 1)) + 0.76 * random.standard_t(8, (count, 4)))
     eur, gbp, jpy, zar = (shocks * [0.07, 0.075, 0.1, 0.12]).T
     returns = {"EURUSD": eur, "GBPUSD": gbp, "USDJPY": -jpy, "USDZAR": -zar, "EURJPY": eur - jpy}
+    returns["USDSAR"] = np.diff(np.random.default_rng(6).normal(0, 0.0001, count + 1))
     days = np.busday_offset(np.datetime64(TODAY), np.arange(1 - count, 1)).tolist()
     columns: dict[str, Any] = {"Date": days}
     for pair, moves in returns.items():

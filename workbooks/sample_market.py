@@ -26,6 +26,7 @@ class _Shape(NamedTuple):
 
 
 _RATES = {"USD": (3.7, 3.4), "EUR": (2.0, 2.2), "GBP": (3.8, 3.7), "JPY": (0.8, 1.2), "ZAR": (6.8, 6.9)}
+_RATES["SAR"] = (4.0, 3.8)
 _PAIRS = {
     "EURUSD": _Shape(1.165, (6.4, 7.4), (-0.15, -0.6), (0.14, 0.3)),
     "GBPUSD": _Shape(1.34, (6.8, 8.2), (-0.35, -1.1), (0.15, 0.33)),
@@ -33,15 +34,16 @@ _PAIRS = {
     "USDZAR": _Shape(17.45, (11.0, 13.2), (1.1, 2.3), (0.28, 0.52)),
     "EURJPY": _Shape(177.546, (8.9, 9.6), (-1.1, -0.9), (0.2, 0.32)),
 }
+_PEG = {"USDSAR": _Shape(3.7505, (0.5, 1.1), (0.1, 0.35), (0.03, 0.1))}
 
 
 def _along(ends: tuple[float, float], years: float) -> float:
     return ends[1] + (ends[0] - ends[1]) * math.exp(-2.5 * years)
 
 
-def market_rows() -> Iterator[list[Any]]:
+def market_rows(*, with_peg: bool = False) -> Iterator[list[Any]]:
     """The dollar's deposit rate and the points; the cross has neither, and takes them from its legs."""
-    for name, shape in _PAIRS.items():
+    for name, shape in (_PAIRS | _PEG if with_peg else _PAIRS).items():
         pair = as_pair(name)
         for tenor in TENORS:
             years = (delivery_date(pair, TODAY, tenor) - spot_date(pair, TODAY)).days / 365

@@ -5,14 +5,16 @@ from fxxl.xlsx.references import Area, address
 from workbooks.page import Page, area
 
 
-def add_stamp(page: Page, at: str, macro_name: str) -> None:
-    """Five rows: the state, and under it the four that the macro writes."""
+def add_stamp(page: Page, at: str, macro_name: str, *, goes_stale: bool = True) -> None:
+    """Five rows: any state, and under it the four that the macro writes."""
     macro, (row, column) = MACROS[macro_name], area(at)[:2]
     stamp = Area.sized(row + 1, column, 4, 2)
     page.define(macro.stamp, stamp)
     for line in range(stamp.top, stamp.bottom + 1):
         page.put(address(line, column), None, "note")
         page.put(address(line, column + 1), None, "note", "dd-mmm-yy hh:mm", align="left", shrink=line == stamp.top + 1)
+    if not goes_stale:
+        return
     stored, state = address(stamp.bottom, stamp.right), address(row, column + 1)
     current = f'IF(FX_FINGERPRINT({",".join(macro.inputs)})&""={stored},"Current","Stale: the inputs have changed.")'
     page.put(at, "State", "label")

@@ -5,9 +5,9 @@ import xlsxwriter
 from workbooks import market_page
 from workbooks.charts import add_chart
 from workbooks.page import AMOUNT, DATE, RATE, VOL, Page, column_of
-from workbooks.revaluation import add_trades
 from workbooks.sample_history import CURVE_TENORS, illustrative_chain, simulated_curves
 from workbooks.stamp import add_stamp
+from workbooks.trades_page import add_trades
 
 _SIZE = (450, 270)
 _ROOM = 14  # a header and a row for each tenor

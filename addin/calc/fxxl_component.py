@@ -11,7 +11,7 @@ from typing import Any
 import uno
 import unohelper
 from com.sun.star.task import XJob, XJobExecutor
-from fxxl_document import MacroHost, bind, enter, whole_formula
+from fxxl_document import MacroHost, bind, enter, whole_formula, zero_date
 from fxxl_link import LINK, SETTINGS, UnreachableError
 
 _ERROR_NUMBERS = {"#VALUE!": 519, "#NUM!": 503, "#N/A": 32767, "#DIV/0!": 532, "#REF!": 524}
@@ -26,9 +26,9 @@ def _cell(value: Any) -> Any:
 
 
 def _function(name: str) -> Any:
-    def method(self: Any, *arguments: Any) -> Any:
+    def method(self: Any, document: Any, *arguments: Any) -> Any:
         try:
-            rows = LINK.ask("cell", name, *arguments)
+            rows = LINK.ask("dated_cell", zero_date(document), name, *arguments)
         except UnreachableError:
             rows = [[{"error": "#N/A"}]]
         return tuple(tuple(map(_cell, row)) for row in rows)
@@ -61,7 +61,7 @@ def _run_macro(document: Any, name: str) -> list[Any]:
     document.lockControllers()
     document.UndoManager.enterUndoContext(f"fxxl {name}")
     try:
-        return LINK.ask("macro", name, host=MacroHost(document, indicator))
+        return LINK.ask("dated_macro", zero_date(document), name, host=MacroHost(document, indicator))
     finally:
         document.UndoManager.leaveUndoContext()
         document.unlockControllers()
@@ -83,7 +83,7 @@ def _explain(document: Any, _: str) -> list[Any]:
 
 def _restart(document: Any, _: str) -> list[Any]:
     LINK.stop()
-    LINK.ask("cell", "FX_ERRORS")
+    LINK.ask("dated_cell", zero_date(document), "FX_ERRORS")
     bind(document)
     return [True, ""]
 
@@ -93,7 +93,25 @@ def _help(document: Any, _: str) -> list[Any]:
     return [True, ""]
 
 
-_ACTIONS = {"macro": _run_macro, "explain": _explain, "restart": _restart, "help": _help}
+def _service(name: str) -> Any:
+    context = uno.getComponentContext()
+    return context.ServiceManager.createInstanceWithContext(f"com.sun.star.{name}", context)
+
+
+def _import(document: Any, path: str) -> list[Any]:
+    if not path:
+        picker = _service("ui.dialogs.FilePicker")
+        if not picker.execute():
+            return [True, ""]
+        path = uno.fileUrlToSystemPath(picker.SelectedFiles[0])
+    sound, text = LINK.ask("import_file", path)
+    if sound:
+        saved, _, text = text.partition("\n")
+        _service("frame.Desktop").loadComponentFromURL(uno.systemPathToFileUrl(saved), "_blank", 0, ())
+    return [sound, text]
+
+
+_ACTIONS = {"macro": _run_macro, "import": _import, "explain": _explain, "restart": _restart, "help": _help}
 
 
 class Commands(unohelper.Base, XJobExecutor, XJob):

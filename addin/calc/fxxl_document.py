@@ -13,6 +13,12 @@ def _area(address: Any) -> list[int]:
     return [address.StartRow + 1, address.StartColumn + 1, address.EndRow + 1, address.EndColumn + 1]
 
 
+def zero_date(document: Any) -> list[int]:
+    """The year, month and day that its dates count from."""
+    zero = document.getPropertyValue("NullDate")
+    return [zero.Year, zero.Month, zero.Day]
+
+
 def whole_formula(cell: Any) -> Any:
     """The cells that share a cell's formula."""
     cursor = cell.Spreadsheet.createCursorByRange(cell)

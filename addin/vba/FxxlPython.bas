@@ -65,7 +65,7 @@ Public Function CellResult(ByRef request As Variant) As Variant
     Dim reply As Variant
     If WizardIsOpen() Then
         CellResult = CVErr(xlErrNA)
-    ElseIf Asked("cell", request, reply) Then
+    ElseIf Asked(IIf(CallerCountsFrom1904(), "cell_1904", "cell"), request, reply) Then
         RestoreErrors reply
         CellResult = reply
     Else
@@ -94,6 +94,12 @@ End Sub
 Private Function HasColumns(ByRef values As Variant) As Boolean
     On Error Resume Next
     HasColumns = UBound(values, 2) >= 0
+End Function
+
+' A call from other VBA has no cell, and takes the usual dates.
+Private Function CallerCountsFrom1904() As Boolean
+    On Error Resume Next
+    CallerCountsFrom1904 = Application.Caller.Worksheet.Parent.Date1904
 End Function
 
 Private Function WizardIsOpen() As Boolean

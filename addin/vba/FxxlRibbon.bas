@@ -8,6 +8,17 @@ Public Sub OnNewWorkbook(control As IRibbonControl)
     If path <> "" Then Workbooks.Open path
 End Sub
 
+Public Sub OnImport(control As IRibbonControl)
+    Dim source As Variant, report As String, lineEnd As Long
+    source = Application.GetOpenFilename("Data files (*.csv;*.txt;*.tsv;*.xlsx;*.xlsm),*.csv;*.txt;*.tsv;*.xlsx;*.xlsm")
+    If VarType(source) = vbBoolean Then Exit Sub
+    report = Answer("import_file", Array(source))
+    If report = "" Then Exit Sub
+    lineEnd = InStr(report, vbLf)
+    Workbooks.Open Left$(report, lineEnd - 1)
+    MsgBox Mid$(report, lineEnd + 1), vbInformation, "fxxl"
+End Sub
+
 Public Sub OnMacro(control As IRibbonControl)
     Dim calculation As Long, updating As Boolean, reply As Variant, message As String, sound As Boolean
     If ActiveWorkbook Is Nothing Then

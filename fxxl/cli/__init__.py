@@ -9,12 +9,19 @@ from typing import Annotated
 
 import typer
 
-from fxxl.cli import books, setup
+from fxxl.cli import books, importing, risk, setup
 from fxxl.errors import FxxlError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (books.demo, books.new, books.recalc, books.revalue, books.run, setup.doctor):
+for command in (books.demo, books.new, books.recalc, books.run):
     app.command()(command)
+app.command("import")(importing.import_files)
+app.command()(risk.revalue)
+app.command()(risk.ladders)
+app.command()(risk.scenarios)
+app.command()(risk.explain)
+app.command()(risk.var)
+app.command()(setup.doctor)
 app.command("open")(setup.open_book)
 app.add_typer(setup.addin, name="addin")
 

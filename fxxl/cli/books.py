@@ -1,19 +1,16 @@
-"""Commands on workbooks and on tables in files."""
+"""Commands on workbooks."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from fxxl.cli import show
-from fxxl.errors import CellError, InputError
 from fxxl.hosts.templates import copy_template, template_names, template_path, unused_path
-from fxxl.saving import save_atomically
+from fxxl.saving import refuse_if_open, save_atomically
 
 Book = Annotated[Path, typer.Argument(metavar="BOOK.xlsx", help="The workbook.")]
 SaveAs = Annotated[Path | None, typer.Option("--output", "-o", help="Save here, and leave the workbook as it is.")]
-
-_MOST_TRADES_SHOWN = 50
 
 
 def demo(
@@ -30,6 +27,7 @@ def demo(
     print("Value, vega and theta are in USD; delta and gamma in base currency.")
     show.report(report)
     target = output or unused_path(Path("revaluation-demo.xlsx"))
+    refuse_if_open(target)
     save_atomically(target, book.to_bytes())
     print(f"Saved {target}")
     raise typer.Exit(0 if report.clean else 1)
@@ -49,6 +47,7 @@ def recalc(book: Book, output: SaveAs = None) -> None:
     from fxxl.hosts.headless.recalc import recalculate
     from fxxl.xlsx.workbook import Workbook
 
+    refuse_if_open(output or book)
     opened = Workbook.open(book)
     report = recalculate(opened)
     save_atomically(output or book, opened.to_bytes())
@@ -66,6 +65,7 @@ def run(
     from fxxl.hosts.headless.macro_host import run_in_workbook
     from fxxl.xlsx.workbook import Workbook
 
+    refuse_if_open(output or book)
     opened = Workbook.open(book)
     with show.progress() as advance:
         outcome, report = run_in_workbook(macro, opened, advance)
@@ -74,39 +74,3 @@ def run(
     show.report(report)
     print(f"Saved {output or book}")
     raise typer.Exit(0 if outcome.sound and report.clean else 1)
-
-
-def revalue(
-    market: Annotated[Path, typer.Argument(help="The market table, as CSV or xlsx.")],
-    trades: Annotated[Path, typer.Argument(help="The trades, as CSV or xlsx.")],
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="Save the results, as CSV or xlsx.")] = None,
-    report_ccy: Annotated[str, typer.Option(help="Currency of value, vega and theta.")] = "USD",
-) -> None:
-    """Revalue a book of trades on a market table."""
-    from fxxl.tables.files import read_rows, write_tables
-    from fxxl.tables.market import MarketTable
-    from fxxl.tables.trades import trade_table
-
-    if output and output.resolve() in (market.resolve(), trades.resolve()):
-        raise InputError(f"{output} is one of the inputs. Save the results under another name.")
-    arguments = read_rows(market, "Market", MarketTable), read_rows(trades, "Trades", trade_table), report_ccy
-    results, totals = _table("FX_REVALUE", *arguments), _table("FX_TOTALS", *arguments)
-    if output:
-        write_tables(output, {"Results": results, "Totals": totals})
-    elif len(results) <= _MOST_TRADES_SHOWN + 1:
-        show.table(results)
-    show.table(totals)
-    print(f"Value, vega and theta are in {report_ccy.upper()}; delta and gamma in base currency.")
-    reasons = [row[-1] for row in results if isinstance(row[1], CellError)]
-    show.listing("Trades not valued", reasons)
-    print(f"Saved {output}" if output else "Add -o FILE to save the results of every trade.")
-    raise typer.Exit(1 if reasons else 0)
-
-
-def _table(function: str, *arguments: Any) -> list[list[Any]]:
-    from fxxl.sheet import call
-
-    result = call(function, *arguments)
-    if isinstance(result, CellError):
-        raise InputError(result.reason)
-    return result

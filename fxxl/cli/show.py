@@ -14,24 +14,36 @@ from rich.text import Text
 if TYPE_CHECKING:
     from fxxl.hosts.headless.recalc import Report
 
-_MOST_LISTED = 50
+_MOST_LISTED, _MOST_ROWS = 50, 80
+_FORMATS = {"Vol": ".3%", "Level": ".6g", "From spot": "+.2%", "Deviations": ".2f", "Figure": ".4g"}
 
 
-def _text(cell: Any, header: str) -> Text:
-    if isinstance(cell, float):
-        return Text(f"{cell:.3%}" if header == "Vol" else f"{round(cell):,}")
-    return Text("" if cell is None else str(cell))
+def _text(cell: Any, header: Any) -> Text:
+    if not isinstance(cell, float):
+        return Text("" if cell is None else str(cell))
+    return Text(format(cell, _FORMATS[header]) if header in _FORMATS else f"{round(cell):,}")
 
 
 def table(rows: Sequence[Sequence[Any]]) -> None:
     """Amounts are never cut to fit the terminal, and reasons are left to `listing`."""
     shown = Table(box=box.SIMPLE_HEAD)
     for position, header in enumerate(rows[0]):
-        shown.add_column(header, justify="right" if position and header != "Status" else "left", no_wrap=True)
+        is_text = not position or header in ("Status", "Note")
+        title = f"{header:+.1%}" if isinstance(header, float) else header
+        shown.add_column(title, justify="left" if is_text else "right", no_wrap=True)
     for row in rows[1:]:
         brief = [c.partition(". ")[0][:24] if h == "Status" else c for c, h in zip(row, rows[0])]
-        shown.add_row(*map(_text, brief, rows[0]))
-    Console(width=400).print(shown, crop=False)
+        shown.add_row(*map(_text, brief, ["Figure"] * 2 if rows[0][0] == "Label" else rows[0]))
+    Console(width=4000).print(shown, crop=False)
+
+
+def titled(title: str, rows: Sequence[Sequence[Any]]) -> None:
+    """The head of a long table, and its last row, which may be its total."""
+    from fxxl.tables.file_writer import with_dates
+
+    hidden = len(rows) - _MOST_ROWS - 2
+    print(title + f" ({hidden:,} rows are not shown)" * (hidden > 0))
+    table(with_dates([*rows[: _MOST_ROWS + 1], rows[-1]] if hidden > 0 else rows))
 
 
 def listing(title: str, lines: Sequence[str]) -> None:

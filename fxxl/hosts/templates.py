@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import platformdirs
+
 from fxxl.errors import InputError
 from fxxl.resources import WORKBOOKS
 from fxxl.saving import save_atomically
@@ -36,3 +38,9 @@ def unused_path(path: Path) -> Path:
         number += 1
         candidate = path.with_stem(f"{path.stem}-{number}")
     return candidate
+
+
+def in_documents(name: str) -> Path:
+    """A free name in the user's documents, or in the home folder where there are none."""
+    folder = Path(platformdirs.user_documents_dir())
+    return unused_path((folder if folder.is_dir() else Path.home()) / name)

@@ -61,13 +61,17 @@ def survival(start: float, end: float, drift: float, stdev: float, low: float, h
 
 
 @kernel
-def _discounted_hit(log_weight: float, distance: float, rate: float) -> float:
-    """exp(log_weight) · E[exp(-rate · τ/2); τ ≤ 1] for a standard motion that must travel `distance`."""
+def _discounted_hit(pull: float, nearest: float, distance: float, interest: float) -> float:
+    """exp(pull · nearest) · E[exp(-rate · τ/2); τ ≤ 1] for a standard motion that must travel `distance`.
+
+    `pull` is the drift towards the barrier, and the rate is pull² + 2 · interest.
+    """
+    log_weight, rate = pull * nearest, pull * pull + 2.0 * interest
     if rate >= 0.0:
         root = math.sqrt(rate)
-        return _tail(log_weight - root * distance, distance - root) + _tail(
-            log_weight + root * distance, distance + root
-        )
+        excess = 2.0 * interest / (root + pull) if pull > 0.0 else root - pull  # which would cancel at a tiny vol
+        direct = _tail(-excess * nearest - root * (distance - nearest), distance - root)
+        return direct + _tail(log_weight + root * distance, distance + root)
     # A negative interest rate can make that root imaginary, so the exponential is expanded instead.
     if distance > 2 * _NEGLIGIBLE:
         return 0.0
@@ -90,10 +94,10 @@ def value_at_hit(barrier: float, width: float, drift: float, stdev: float, inter
     if stdev > 4.0 * width:  # one of the two is all but sure to be touched in this share of the time
         share = (4.0 * width / stdev) ** 2
         drift, stdev, interest = drift * share, 4.0 * width, interest * share
-    log_weight, rate = drift * barrier / (stdev * stdev), (drift / stdev) ** 2 + 2.0 * interest
-    total = _discounted_hit(log_weight, abs(barrier) / stdev, rate)
+    pull, nearest = math.copysign(1.0, barrier) * drift / stdev, abs(barrier) / stdev
+    total = _discounted_hit(pull, nearest, nearest, interest)
     if width < math.inf:
         for bounce in range(1, 2 + int(0.5 * _NEGLIGIBLE * stdev / width)):
-            total += _discounted_hit(log_weight, (2 * bounce * width + abs(barrier)) / stdev, rate)
-            total -= _discounted_hit(log_weight, (2 * bounce * width - abs(barrier)) / stdev, rate)
+            total += _discounted_hit(pull, nearest, (2 * bounce * width + abs(barrier)) / stdev, interest)
+            total -= _discounted_hit(pull, nearest, (2 * bounce * width - abs(barrier)) / stdev, interest)
     return total

@@ -171,6 +171,6 @@ def explain(old: Market, old_trades: Trades, new: Market, trades: Trades, report
     ended = np.where(is_over, -path[-1], 0.0) + np.where(is_knocked, after - still, 0.0)
     book_causes = [after * is_new, (after - still) * is_amended, ended, -still * is_gone]
     causes = np.vstack([np.diff(path, axis=0), *book_causes]).T
-    left = after - path[0] - causes.sum(axis=1)
+    left = (after - path[0] - causes.sum(axis=1)).round(7)  # or rounding error would show as -0
     by_row = {row: notes[i] for row, i in enumerate(source.tolist()) if i in notes}
     return Explanation(gone, path[0], np.column_stack([causes, left]) + 0.0, after, by_row)

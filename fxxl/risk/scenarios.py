@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fxxl.conventions.currencies import CURRENCIES
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import InputError, MissingError
 from fxxl.market.market import Market
@@ -52,11 +53,13 @@ def _concerns(target: Target, pair: Pair) -> bool:
     return target is None or target in (pair, pair.inverse, *pair.currencies)
 
 
-def _check_target(market: Market, target: Target) -> None:
-    known = {code for pair in market.pairs for code in pair.currencies}
-    if absent := [
-        code for code in (target.currencies if isinstance(target, Pair) else [target]) if code and code not in known
-    ]:
+def _absent(market: Market, target: Target) -> list[str]:
+    held = {code for pair in market.pairs for code in pair.currencies}
+    return [code for code in (target.currencies if isinstance(target, Pair) else [target]) if code and code not in held]
+
+
+def _refuse(absent: list[str]) -> None:
+    if absent:
         raise MissingError(f"The market has no pair with {absent[0]}. Check the name, or add rows for it.")
 
 
@@ -97,7 +100,7 @@ def grid(
     progress: Progress,
 ) -> Gains:
     """By days, vol move and spot move. For a pair, only its own trades count."""
-    _check_target(book.market, target)
+    _refuse(_absent(book.market, target))
     chosen = [held for held in book.holdings if not isinstance(target, Pair) or _concerns(target, held.pair)]
     if isinstance(target, Pair):
         book.market.held_pair(target)
@@ -124,6 +127,8 @@ def _spot_change(book: Portfolio, shock: Shock) -> float | None:
     if shock.spot_to is None:
         return None if shock.spot is None else math.log1p(shock.spot)
     assert isinstance(shock.target, Pair)
+    if mover(shock.target) in _absent(book.market, shock.target):
+        return None
     spot = book.market.conversion(*shock.target.currencies)
     if not 0.05 < shock.spot_to / spot < 20:
         raise InputError(f"Spot to is {shock.spot_to:g}, but {shock.target} is {spot:.6g}. Check both.")
@@ -154,7 +159,8 @@ def stress_gains(book: Portfolio, stress: Stress, sticky_delta: bool) -> list[fl
     spots = []
     for shock in stress.shocks:
         try:
-            _check_target(book.market, shock.target)
+            # A desk's list of stresses may name currencies that it does not hold, but not ones that do not exist.
+            _refuse([code for code in _absent(book.market, shock.target) if code not in CURRENCIES])
             spots += [(shock.target, change) for change in [_spot_change(book, shock)] if change is not None]
         except (InputError, MissingError) as error:
             raise error.at(shock.place) from None

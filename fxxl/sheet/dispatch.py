@@ -4,20 +4,21 @@ import gc
 import math
 from collections.abc import Iterable, Sequence
 from datetime import date
-from itertools import chain, repeat
+from itertools import chain, islice, repeat
 from typing import Any
 
 import numpy as np
 
 from fxxl.errors import CellError, FxxlError, InputError, MissingError, NumberError
+from fxxl.limits import MAX_BROADCAST_CELLS, MAX_RANGE_CELLS
 from fxxl.sheet import error_log
+from fxxl.sheet.pacing import in_parts
 from fxxl.sheet.registry import FUNCTIONS, Argument, Function
 from fxxl.tables.cells import Cell, Rows, is_blank, read_number
 from fxxl.tables.dates import serial
 
-MAX_BROADCAST_CELLS = 2_000_000
-
 _ARRAYS = (list, tuple, np.ndarray)
+_LEAST_TO_CUT = 10_000
 _LEAST_FOR_ARRAYS = 16  # below this, building arrays costs more than it saves
 
 
@@ -62,7 +63,7 @@ def _call(function: Function, cells: Sequence[Any]) -> Any:
             if len(rows) == 1 == len(rows[0]):
                 cell = rows[0][0]
             elif argument.whole_range:
-                values.append(argument.read(rows, argument.name))
+                values.append(argument.read(_filled_part(rows, argument.name), argument.name))
                 continue
             else:
                 grids[len(values)] = rows
@@ -85,6 +86,17 @@ def _as_rows(array: Any) -> Rows:
     if not len(rows) or not isinstance(rows[0], _ARRAYS):
         rows = [rows]
     return rows if any(map(len, rows)) else [[None]]
+
+
+def _filled_part(rows: Rows, name: str) -> Rows:
+    """A whole-column reference is cut at its last filled row."""
+    height = len(rows)
+    if height > _LEAST_TO_CUT:
+        while height > 1 and (cells := list(rows[height - 1])).count(None) + cells.count("") == len(cells):
+            height -= 1
+    if height * (width := max(map(len, islice(rows, height)))) > MAX_RANGE_CELLS:
+        raise NumberError(f"{name} is {height:,} rows by {width:,} columns. Select at most {MAX_RANGE_CELLS:,} cells.")
+    return rows[:height] if height < len(rows) else rows
 
 
 def _read(argument: Argument, cell: Cell) -> Any:
@@ -123,7 +135,9 @@ def _broadcast(function: Function, values: list[Any], grids: dict[int, Rows]) ->
     results = _all_at_once(function, values, spread) if function.vectorised and size >= _LEAST_FOR_ARRAYS else None
     if results is None:
         columns: list[Iterable[Any]] = [spread.get(at) or repeat(value) for at, value in enumerate(values)]
-        results = [_one_element(function, element) for element in zip(*columns)]
+        elements, results = zip(*columns), []
+        for part in in_parts(size):
+            results += [_one_element(function, element) for element in islice(elements, part.stop - part.start)]
     return [results[start : start + width] for start in range(0, size, width)]
 
 
@@ -161,10 +175,15 @@ def _all_at_once(function: Function, values: list[Any], spread: dict[int, list[A
     """None where any element fails, so that each can then be given its own reason."""
     if any(set(map(type, column)) != {float} for column in spread.values()):
         return None
-    try:
-        results = function.implementation(*(np.array(spread[at]) if at in spread else v for at, v in enumerate(values)))
-    except FxxlError:
-        return None
+    arrays = {at: np.array(column) for at, column in spread.items()}
+    results = np.empty(len(next(iter(arrays.values()))))
+    for part in in_parts(len(results)):
+        try:
+            results[part] = function.implementation(
+                *(arrays[at][part] if at in arrays else v for at, v in enumerate(values))
+            )
+        except FxxlError:
+            return None
     return (results + 0.0).tolist() if np.isfinite(results).all() else None
 
 

@@ -20,6 +20,11 @@ TRADES: list[list[Any]] = [
     ["C", "EURUSD", "buy", "call", 1e6, 1.1, "3M", "up-out", None, None, 1.18],
     ["D", "EURUSD", "buy", "put", 1e6, 1.1, "3M", "american", None, None, None],
 ]
+EXPORT: list[list[Any]] = [
+    ["Dates", "EURUSD Curncy", "EURUSDV1M Curncy", "EURUSDV3M Curncy", "EUR3M Curncy", "US0003M Index"],
+    ["14/02/2025", "1.1010", "8.25", "#N/A N/A", "52.5", "4.4"],
+    ["13/02/2025", "1.0985", "8.30", "8.05", "52.0", "4.4"],
+]
 OLD_MARKET: list[list[Any]] = [["Date", "2025-02-07", "Pair", "EURUSD", "Spot", 1.09], *MARKET[1:]]
 STRESSES: list[list[Any]] = [
     ["Stress", "Moves", "Spot", "ATM", "RR25", "Rate", "Days"],
@@ -166,6 +171,8 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_MOMENTS": [MARKET, "2M"],
     "FX_MOMENT_HISTORY": [SMILES],
     "FX_PREMIUM_REGRESSION": [SMILES, None, "1W", PRICES],
+    "FX_CLEAN": [EXPORT],
+    "FX_MARKET_INFO": [EXPORT],
     "FX_ERRORS": [],
     "FX_FINGERPRINT": [MARKET],
 }

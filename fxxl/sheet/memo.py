@@ -44,4 +44,4 @@ class RangeMemo(Generic[Built]):
             self._kept.clear()
 
     def _size(self, newest: _Key) -> int:
-        return sum(len(rows) * len(rows[0]) for _, rows in (newest, *self._kept))
+        return sum(len(rows) * len(rows[len(rows) // 2]) for _, rows in (newest, *self._kept))

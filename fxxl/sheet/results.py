@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 from fxxl.errors import NumberError
+from fxxl.limits import MAX_RANGE_CELLS
 from fxxl.tables.cells import Cell, Rows, is_blank, squeeze
 from fxxl.tables.dates import cell_of
 
@@ -22,6 +23,8 @@ def padded(table: Result, rows: int | None) -> Result:
             f"The result has {len(table):,} rows, but rows is {rows:,}. "
             "Enter the formula over a taller range, and raise rows to match."
         )
+    if rows * len(table[0]) > MAX_RANGE_CELLS:
+        raise NumberError(f"rows is {rows:,}, which makes over {MAX_RANGE_CELLS:,} cells. Enter the formula's height.")
     return table + [[""] * len(table[0]) for _ in range(rows - len(table))]
 
 

@@ -11,14 +11,15 @@ from fxxl.market.labels import ATM, Label
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.risk.explain import CAUSES, Explanation
 from fxxl.risk.ladders import vega_ladder
-from fxxl.risk.portfolio import Portfolio
-from fxxl.risk.scenarios import Gains, Stress, stress_gains
+from fxxl.risk.portfolio import Portfolio, Progress
+from fxxl.risk.scenarios import Stress, Target, grid, stress_gains
 from fxxl.sheet.error_log import failure
 from fxxl.sheet.results import Result
 from fxxl.tables.cells import Cell, is_blank
 from fxxl.tables.dates import cell_of
 
 NO_BOOK = "No book"
+SPOT_MOVES = (-0.05, -0.03, -0.02, -0.01, 0.0, 0.01, 0.02, 0.03, 0.05)
 
 
 def numbered(names: Sequence[Cell]) -> tuple[list[str], Ints]:
@@ -40,7 +41,17 @@ def ladder_table(book: Portfolio, labels: list[Label] | None) -> Result:
     return rows
 
 
-def grid_table(gains: Gains, spots: Sequence[float], vols: Sequence[float], days: Sequence[int]) -> Result:
+def grid_table(
+    book: Portfolio,
+    spots: Sequence[float] | None,
+    vols: Sequence[float] | None,
+    days: Sequence[int] | None,
+    sticky_delta: bool,
+    moved: Target,
+    progress: Progress,
+) -> Result:
+    spots, vols, days = spots or SPOT_MOVES, vols or [0.0], days or [0]
+    gains = grid(book, moved, spots, vols, days, sticky_delta, progress)
     cells: list[Cell] = (gains.amounts.ravel() + 0.0).tolist()
     for at, reason in gains.failures.items():
         cells[at] = failure(NumberError(reason))

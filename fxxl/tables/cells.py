@@ -22,6 +22,7 @@ _GAP = re.compile(r"\.|-+|nd|na|nan|null|#n/a (?!requesting).+", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?(?:\d+|\d{1,3}(?:[. \u00a0\u202f']\d{3})+),\d+(?:[eE][+-]?\d+)?\s*[%a-zA-Z]{0,3}")
 _DOTTED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+")
 _DECIMAL_POINT = re.compile(r"[+-]?[\d,]*\.\d+\s*%?")
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("\N{MINUS SIGN}"): ord("-")}
 _LONGEST_SHOWN = 60
 
 
@@ -62,6 +63,11 @@ def unreadable(name: str, cell: Cell, cure: str) -> FxxlError:
     return InputError(f"{name} is {shown}. {cure}")
 
 
+def narrow(text: str) -> str:
+    """With ASCII in place of the minus sign, and of the full-width characters of East Asian keyboards."""
+    return text if text.isascii() else text.translate(_NARROW)
+
+
 def squeeze(text: str) -> str:
     """Text as it is matched: without case, spaces or the marks that join words."""
     return re.sub(r"[\s_\-./]", "", text.casefold())
@@ -69,7 +75,7 @@ def squeeze(text: str) -> str:
 
 def number_in(text: str, *, grouped: bool = False) -> float | None:
     """The number that text spells, with a % sign applied. `1,085` needs `grouped`: it may be 1.085."""
-    compact = "".join(text.replace("\N{MINUS SIGN}", "-").split())
+    compact = "".join(narrow(text).split())
     scale = 100 if compact.endswith("%") else 1
     compact = compact.removesuffix("%")
     if _GROUPED_NUMBER.fullmatch(compact) and (grouped or not _ONE_COMMA.fullmatch(compact)):
@@ -106,6 +112,8 @@ def read_number(cell: Cell, name: str, cure: str = "Enter a number.") -> float:
     value = float(cell) if is_number(cell) else number_in(cell) if isinstance(cell, str) else None
     if value is None and isinstance(cell, str) and _ONE_COMMA.fullmatch(cell.strip()):
         cure = "That comma may be decimal, or for thousands. Enter it as a number, or with a decimal point."
+    elif value is None and isinstance(cell, str) and _DECIMAL_COMMA.fullmatch(cell.strip()):
+        cure = "A decimal comma is read only in a table with no decimal points. Enter it as a number."
     if value is None or not math.isfinite(value):
         raise unreadable(name, cell, cure)
     return value

@@ -4,26 +4,28 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import date
+from datetime import date, datetime, time, timedelta
 
 from fxxl.conventions.dates import as_date
 from fxxl.conventions.tenors import Tenor, find_tenor
 from fxxl.errors import FxxlError, InputError
-from fxxl.tables.cells import Cell, is_blank, is_figure, is_number, number_in, unreadable
+from fxxl.tables.cells import Cell, Rows, is_blank, is_figure, is_number, number_in, unreadable
+from fxxl.xlsx.dates import ZERO_1900
 
-_ZERO_1900, _ZERO_1904 = date(1899, 12, 30).toordinal(), date(1904, 1, 1).toordinal()
 FIRST_YEAR, LAST_YEAR = 1950, 2150  # a number outside these is likelier a count of days or years
 
 _FIRST_DAY, _LAST_DAY = (date(year, 1, 1).toordinal() for year in (FIRST_YEAR, LAST_YEAR))
 _MONTHS = "january february march april may june july august september october november december"
 _TIME = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*(am|pm|z)?$")
+CLOCK = re.compile(r"(?:^|[ T])(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(am|pm)?z?$", re.IGNORECASE)
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d{1,2})\2(\d{1,2})")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)")
 _DAY_MONTH = re.compile(r"(?P<day>\d{1,2})[-/. ]*(?P<month>[a-z]{3,9})[-/., ]*(?P<year>\d{4}|\d\d)")
 _MONTH_DAY = re.compile(r"(?P<month>[a-z]{3,9})[-/. ]*(?P<day>\d{1,2})[-/, ]+(?P<year>\d{4})")
 
 
-_zero: ContextVar[int] = ContextVar("zero", default=_ZERO_1900)
+_USUAL_ZERO = ZERO_1900.toordinal()
+_zero: ContextVar[int] = ContextVar("zero", default=_USUAL_ZERO)
 
 
 def serial_zero() -> int:
@@ -32,9 +34,9 @@ def serial_zero() -> int:
 
 
 @contextmanager
-def date_system(from_1904: bool) -> Iterator[None]:
-    """Serial numbers are read and written in that system meanwhile."""
-    token = _zero.set(_ZERO_1904 if from_1904 else _ZERO_1900)
+def date_system(zero: date) -> Iterator[None]:
+    """Serial numbers are counted from that day meanwhile."""
+    token = _zero.set(zero.toordinal())
     try:
         yield
     finally:
@@ -108,6 +110,28 @@ def read_date(
     if day is None or not FIRST_YEAR <= day.year <= LAST_YEAR:
         raise unreadable(name, cell, cure)
     return day
+
+
+def time_of_day(cell: Cell) -> float:
+    if isinstance(cell, datetime | time):
+        return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second) / timedelta(1)
+    found = CLOCK.search(cell.strip()) if isinstance(cell, str) else None
+    if found is None:
+        return cell % 1 if is_number(cell) else 0.0
+    hour = int(found[1]) % 12 + 12 * (found[4].lower() == "pm") if found[4] else int(found[1])
+    return (hour + int(found[2]) / 60 + float(found[3] or 0) / 3600) / 24
+
+
+def with_iso_dates(rows: Rows, day_first: bool) -> Rows:
+    """Settles dates such as 03/04/2025, where their column does not."""
+
+    def settled(cell: Cell, number: int) -> Cell:
+        if not isinstance(cell, str) or not _YEAR_LAST.fullmatch(_tidy(cell)):
+            return cell
+        cure = f"It is no date with the {'day' if day_first else 'month'} first."
+        return f"{read_date(cell, f'Row {number}: a cell', day_first, cure)} {cell.strip().partition(' ')[2]}".strip()
+
+    return [[settled(cell, number) for cell in row] for number, row in enumerate(rows, 1)]
 
 
 def is_date(cell: Cell) -> bool:

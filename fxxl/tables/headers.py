@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Callable, Hashable
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 from typing import NamedTuple
 
-from fxxl.tables.cells import Cell, Rows, is_blank, is_figure, is_number
+from fxxl.tables.cells import Cell, Rows, is_blank, is_figure, is_number, narrow
 from fxxl.tables.dates import is_date
 
 Recognise = Callable[[str], Hashable | None]
@@ -14,7 +14,8 @@ DEEPEST_HEADER = 50
 
 _TALLEST = 3
 _UNIT = re.compile(
-    r"[(\[]?(?:(?P<percent>(?:in |vol )?(?:%|percent|pct)(?: p\.?a\.?)?)|pips|points|pts|vol|decimal|date|text|)[)\]]?"
+    r"[(\[]?(?:(?P<percent>(?:in |vol )?(?:%|percent|pct)(?: p\.?a\.?)?)"
+    r"|pips|points|pts|vol|decimal|date|text|[$€£¥]|)[)\]]?"
 )
 
 
@@ -26,7 +27,7 @@ class Header(NamedTuple):
 
 
 def _text(cell: Cell) -> str:
-    return " ".join(cell.split()) if isinstance(cell, str) else ""
+    return " ".join(narrow(cell).split()) if isinstance(cell, str) else ""
 
 
 def _is_words(row: Rows | list[Cell]) -> bool:
@@ -45,6 +46,17 @@ def _joined(block: Rows, recognise: Recognise) -> list[str]:
         tails = (" ".join(filter(None, parts[level:])) for level in range(len(parts)))
         titles.append(next((text for text in tails if text and recognise(text)), " ".join(filter(None, own))))
     return titles
+
+
+def stacked_titles(rows: Rows, width: int) -> list[str]:
+    """For titles that mean nothing to us: the rows just above the data with words past the first column."""
+    filled = [row for row in rows if not all(map(is_blank, row))]
+    block = list(takewhile(lambda row: any(map(_text, row[1:])), filled[: -_TALLEST - 1 : -1]))[::-1]
+    widest = max((sum(bool(_text(cell)) for cell in row[1:]) for row in block), default=0)
+    # A label and its value above the header is no row of titles.
+    block = [row for row in block if 3 * sum(bool(_text(cell)) for cell in row[1:]) >= widest]
+    titles = [re.sub(r" %$", " (%)", title) for title in _joined(block, bool)]
+    return (titles + [""] * width)[:width]
 
 
 def _with_units(header: Header, rows: Rows) -> Header:

@@ -1,11 +1,12 @@
 """Gives the columns of a table in a range by name."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, pairwise
+from typing import Any
 
-from fxxl.errors import InputError
+from fxxl.errors import FxxlError, InputError
 from fxxl.tables.cells import Cell, Rows, is_blank, is_number, squeeze
 from fxxl.tables.headers import Header, Recognise, find_header
 
@@ -23,10 +24,22 @@ class Table:
     unknown: list[str] = field(default_factory=list)  # the headers that were passed over
     top: int = 0  # rows above the header
     skipped: Counter[str] = field(default_factory=Counter)  # what was left out, for the user to see
+    is_from_tickers: bool = False  # so it came with tenors across
 
     def get(self, key: Hashable) -> Sequence[Cell]:
         """A column that may be absent, which is as good as blank."""
         return self.columns.get(key) or (None,) * len(self.rows)
+
+    def filled_down(self, title: str, name: str, read: Callable[[Cell, str], Any]) -> Iterator[Any]:
+        """A blank repeats the row above."""
+        last_cell = value = None
+        for number, cell in zip(self.rows, self.columns[name]):
+            if value is None or (cell != last_cell and not is_blank(cell)):
+                try:
+                    last_cell, value = cell, read(cell, name)
+                except FxxlError as error:
+                    raise error.at(f"{title} row {number}") from None
+            yield value
 
     def require(self, title: str, names: Sequence[str], top: int) -> None:
         if missing := [name for name in names if name not in self.columns]:
@@ -34,6 +47,10 @@ class Table:
                 f"{title} has no {' or '.join(missing)} column (its header is row {top + 1}). "
                 "Add it, or put the label and its value side by side above the header."
             )
+
+
+def listed(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{what}: {count:,}" for what, count in counts.items() if count)
 
 
 def synonyms(spellings: Mapping[str, str]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, pairwise, zip_longest
 
 from fxxl.conventions.currencies import CURRENCIES
@@ -10,11 +11,12 @@ from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
 from fxxl.errors import FxxlError, InputError
 from fxxl.market.labels import ATM, Label
-from fxxl.tables.cells import Cell, Rows, is_blank, is_gap, read_pair, with_decimal_points
+from fxxl.tables.cells import Cell, Rows, is_blank, is_figure, is_gap, read_pair, with_decimal_points
 from fxxl.tables.dates import is_date, is_tenor, may_be_serial
 from fxxl.tables.headers import DEEPEST_HEADER
 from fxxl.tables.layout import Table, read_table
 from fxxl.tables.market_columns import Side, quote_of, recognise, recognise_ticker
+from fxxl.tables.market_units import has_unit
 from fxxl.tables.tickers import Ticker
 from fxxl.term.panel import nominal_days
 
@@ -110,11 +112,11 @@ def _row_for_each_tenor(table: Table) -> Table:
     if not pairs:
         raise InputError("Market has interest rates but no pair. Add a column of spot rates, headed such as EURUSD.")
     found = sorted(chain.from_iterable(_records(table, pair) for pair in pairs), key=lambda item: item[0])
+    table.skipped["dates with no quotes"] += len(table.rows) - len({at for at, _ in found})
     shared = [key for key in table.columns if key not in tickers]
     headers: dict[Hashable, str] = {"Tenor": "Tenor"} | {key: table.headers[key] for key in shared}
     for name, key in (source for pair in pairs for chosen in _sources(table, pair).values() for source in chosen):
-        has_unit = quote_of(name) not in ("Spot", "Points")
-        if has_unit and (tickers[key].is_vendors or "%" in table.headers[key]):
+        if has_unit(name) and (tickers[key].is_vendors or "%" in table.headers[key]):
             headers[name] = f"{name} (%)"
         headers.setdefault(name, str(name))
     if any(pairs):
@@ -123,17 +125,43 @@ def _row_for_each_tenor(table: Table) -> Table:
         name: [record.get(name, table.columns[name][at] if name in shared else None) for at, record in found]
         for name in headers
     }
-    return Table([table.rows[at] for at, _ in found], columns, headers, table.constants, skipped=table.skipped)
+    return Table(
+        [table.rows[at] for at, _ in found],
+        columns,
+        headers,
+        table.constants,
+        table.unknown,
+        table.top,
+        table.skipped,
+        True,
+    )
+
+
+def _without_footnotes(table: Table) -> Table:
+    """A line of text under the table, such as its source."""
+
+    def is_note(at: int) -> bool:
+        filled = [
+            (key, c[at]) for key, c in table.columns.items() if key not in table.constants and not is_blank(c[at])
+        ]
+        if (
+            len(filled) != 1
+            or filled[0][0] not in ("Date", "Pair", "Tenor")
+            or not isinstance(text := filled[0][1], str)
+        ):
+            return False
+        return not (is_date(text) or is_figure(text) or is_tenor(text) or _is_pair(text))
+
+    count = len(table.rows)
+    while count and is_note(count - 1):
+        count -= 1
+        table.skipped["footnotes"] += 1
+    return replace(table, rows=table.rows[:count], columns={key: cells[:count] for key, cells in table.columns.items()})
 
 
 def _clear_gaps(table: Table) -> None:
     for key, column in table.columns.items():
-        is_quote = isinstance(quote_of(key), Label | Ticker) or quote_of(key) in (
-            "Points",
-            "Forward",
-            "Rate",
-            "Base rate",
-        )
+        is_quote = has_unit(key) or _ticker_of(key) or quote_of(key) in ("Points", "Forward")
         if is_quote and (gaps := {cell for cell in set(column) if is_gap(cell)}):
             table.skipped[GAPS] += sum(cell in gaps for cell in column)
             table.columns[key] = [None if cell in gaps else cell for cell in column]
@@ -161,6 +189,7 @@ def market_layout(rows: Rows, required: Sequence[str] = ("Date", "Pair", "Tenor"
     if not is_wide:
         for key in [key for key in table.columns if _ticker_of(key)]:
             del table.columns[key], table.headers[key]
+    table = _without_footnotes(table)
     _clear_gaps(table)
     top = table.top
     table = _row_for_each_tenor(table) if is_wide else table

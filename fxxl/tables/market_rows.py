@@ -17,6 +17,7 @@ from fxxl.tables.dates import read_dates, read_expiry
 from fxxl.tables.events import read_events, read_weight
 from fxxl.tables.layout import Table
 from fxxl.tables.market_columns import Side, bid_and_ask, quote_of
+from fxxl.tables.market_units import has_unit, is_in_percent
 
 _read_is_continuous = Choice({"deposit|simple|money market": False, "continuous|cont|cc": True})
 
@@ -44,6 +45,7 @@ class PairReader:
         self._settings: dict[str, Any] = {}
         self._spot: float | None = None
         keys = dict.fromkeys(quote_of(key) for key in table.columns)
+        self._with_unit = {key: is_in_percent(table, key) for key in table.columns if has_unit(key)}
         self._two_way = {key.of for key in table.columns if isinstance(key, Side)}
         self._numeric = [key for key in keys if isinstance(key, Label) or key in _CURES]
         deltas = sorted({key.delta for key in keys if isinstance(key, Label) and key.delta})
@@ -112,12 +114,8 @@ class PairReader:
         if key == "Spot" and is_gap(cells[index]):
             raise MissingError(f'Spot is "{cells[index]}". Enter it, or clear the pair\'s rows for that date.')
         header, scale = self._table.headers[column], 1.0
-        if isinstance(key, Label) or key in ("Rate", "Base rate"):
-            scale = (
-                units.PERCENT
-                if "%" in header or (column == (key, "spread") and "%" in self._table.headers.get(key, ""))
-                else self._scales[index]
-            )
+        if column in self._with_unit:
+            scale = units.PERCENT if self._with_unit[column] else self._scales[index]
         return bid_and_ask(cells[index], header, scale, _CURES.get(key, "Enter a volatility or clear the row."))
 
     def _sides(self, key: Any, index: int) -> tuple[float, float] | None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta
+from datetime import date, time
 from itertools import chain, zip_longest
 
 import numpy as np
@@ -18,13 +18,13 @@ from fxxl.tables.cells import (
     is_blank,
     is_figure,
     is_missing,
-    is_number,
     read_number,
     squeeze,
     unreadable,
     with_decimal_points,
 )
-from fxxl.tables.dates import day_comes_first, is_date, may_be_serial, read_date, serial_zero
+from fxxl.tables.dates import CLOCK, day_comes_first, is_date, may_be_serial, read_date, serial_zero, time_of_day
+from fxxl.tables.headers import DEEPEST_HEADER
 
 Column = Sequence[Cell]
 
@@ -37,22 +37,14 @@ _ROLES = {
     "close": "close|pxlast|last|price|value|rate|spot|mid|return|returns|c",
 }
 _ROLE_OF = {word: (role, rank) for role, words in _ROLES.items() for rank, word in enumerate(words.split("|"))}
-_CLOCK = re.compile(r"(?:^|[ T])(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(am|pm)?z?$", re.IGNORECASE)
-_DEEPEST_HEADER = 30
-
-
-def _time_of_day(cell: Cell) -> float:
-    if isinstance(cell, datetime | time):
-        return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second) / timedelta(1)
-    found = _CLOCK.search(cell.strip()) if isinstance(cell, str) else None
-    if found is None:
-        return cell % 1 if is_number(cell) else 0.0
-    hour = int(found[1]) % 12 + 12 * (found[4].lower() == "pm") if found[4] else int(found[1])
-    return (hour + int(found[2]) / 60 + float(found[3] or 0) / 3600) / 24
 
 
 def _are_serials(column: Column) -> bool:
     return all(map(may_be_serial, filter(is_figure, column)))
+
+
+def _title(cell: Cell) -> str:
+    return squeeze(re.sub(r"\(.*\)|%", "", cell)) if isinstance(cell, str) else ""
 
 
 def _roles(header: Column, columns: list[Column], name: str) -> dict[str, int]:
@@ -65,15 +57,20 @@ def _roles(header: Column, columns: list[Column], name: str) -> dict[str, int]:
     clocks = [
         at
         for at, cell in firsts.items()
-        if isinstance(cell, time) or (isinstance(cell, str) and _CLOCK.match(cell.strip()))
+        if isinstance(cell, time) or (isinstance(cell, str) and CLOCK.match(cell.strip()))
     ]
-    titles = [squeeze(re.sub(r"\(.*\)|%", "", title)) if isinstance(title, str) else "" for title in header]
+    titles = list(map(_title, header))
     if clocks and "time" not in titles and len(list(filter(None, titles))) == len(firsts) - 1:
         titles.insert(clocks[0], "time")  # MetaTrader heads its date and time with one name
     named = sorted(
         ((_ROLE_OF[title], at) for at, title in enumerate(titles) if title in _ROLE_OF and at in firsts), reverse=True
     )
     roles = {role: at for (role, _), at in named}
+    if (
+        "close" in roles
+        and (count := sum(titles[at] == titles[roles["close"]] for at in firsts if at < len(titles))) > 1
+    ):
+        raise InputError(f'{name} has {count} columns headed "{header[roles["close"]]}". Select one, with any dates.')
     if "date" not in roles:
         roles.pop("time", None)
         first = next(iter(firsts), None)
@@ -116,11 +113,11 @@ def _times(days: Column, clocks: Column | None, rows: list[int], name: str, top:
         day_first = day_comes_first(set(cells))
         times = np.array(
             [
-                read_date(cell, f"{name} row {top + row}: the date", day_first).toordinal() + _time_of_day(cell)
+                read_date(cell, f"{name} row {top + row}: the date", day_first).toordinal() + time_of_day(cell)
                 for row, cell in zip(rows, cells)
             ]
         )
-    return times if clocks is None else np.floor(times) + [_time_of_day(clocks[row]) for row in rows]
+    return times if clocks is None else np.floor(times) + [time_of_day(clocks[row]) for row in rows]
 
 
 def _in_order(series: Series) -> Series:
@@ -145,13 +142,23 @@ def _with_sound_bars(series: Series, bars: Floats) -> Series:
 
 def _down_the_page(rows: Rows) -> Rows:
     """A series runs across where it is one row, or much wider than it is tall."""
-    filled = sum(1 for row in rows[:_DEEPEST_HEADER] if not all(map(is_blank, row)))
-    width = max((sum(not is_blank(cell) for cell in row) for row in rows[:_DEEPEST_HEADER]), default=0)
+    filled = sum(1 for row in rows[:DEEPEST_HEADER] if not all(map(is_blank, row)))
+    width = max((sum(not is_blank(cell) for cell in row) for row in rows[:DEEPEST_HEADER]), default=0)
     has_date_row = any(
-        sum(map(is_date, row[:4])) > 2 or (width > 2 and _are_serials(row) and is_figure(row[-1])) for row in rows[:2]
+        sum(map(is_date, row[:4])) > 2 or (min(width, len(row)) > 2 and _are_serials(row) and is_figure(row[-1]))
+        for row in rows[:2]
     )
     across = (filled == 1 and width > 2) or (filled <= 6 and (width > 8 or (has_date_row and width > filled)))
     return list(zip_longest(*rows)) if across else rows
+
+
+def names_one_close(rows: Rows) -> bool:
+    """Whether a header names one close, rather than several series."""
+    ranks = [
+        [role for cell in row if (role := _ROLE_OF.get(_title(cell))) and role[0] == "close"]
+        for row in rows[:DEEPEST_HEADER]
+    ]
+    return any(found and len(set(found)) == len(found) for found in ranks)
 
 
 def read_series(rows: Rows, name: str) -> Series:
@@ -161,7 +168,7 @@ def read_series(rows: Rows, name: str) -> Series:
     if first is None:
         raise unreadable(name, next((c for c in chain(*rows) if not is_blank(c)), None), "Select a column of prices.")
     header = max(
-        reversed(rows[max(first - _DEEPEST_HEADER, 0) : first]),
+        reversed(rows[max(first - DEEPEST_HEADER, 0) : first]),
         key=lambda row: sum(isinstance(c, str) and squeeze(c) in _ROLE_OF for c in row),
         default=(),
     )

@@ -76,7 +76,7 @@ def read_stresses(rows: Rows) -> list[Stress]:
     """A blank name continues the stress above. An unknown column is refused, as its move would be left out."""
     table = read_table(rows, "Stresses", lambda title: _NAMES.get(squeeze(re.sub(r"[%()]", "", title))), ("Stress",))
     for title in table.unknown:
-        if squeeze(title) not in ("note", "notes", "comment", "description"):
+        if squeeze(title) not in ("note", "notes", "comment", "comments", "remarks", "description"):
             raise InputError(
                 f'Stresses has the column "{title}". Use {", ".join(dict.fromkeys(_NAMES.values()))} or Note.'
             )

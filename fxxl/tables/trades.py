@@ -1,5 +1,6 @@
 """Reads a table of trades, a column at a time. A row that cannot be read fails alone."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -18,6 +19,7 @@ from fxxl.tables.cells import (
     read_pair,
     squeeze,
     unreadable,
+    with_decimal_points,
 )
 from fxxl.tables.dates import read_date, read_expiry
 from fxxl.tables.layout import Table, read_table, synonyms
@@ -47,6 +49,7 @@ _SYNONYMS = {
     "Style": "exercise|exercise style",
 }
 _NAMES = synonyms(_SYNONYMS)
+_FIGURES = ("Notional", "Strike", "Barrier", "Upper", "Rebate", "Vol override")
 _FORWARD_TYPE = 0.0
 
 _read_type = Choice({"call|c": 1.0, "put|p": -1.0, FORWARD_WORDS: _FORWARD_TYPE})
@@ -80,8 +83,15 @@ def _in_quote_currency(columns: Columns, pair: Coded[Any]) -> NDArray[np.bool_]:
     return given == quote
 
 
+def _with_decimal_points(table: Table) -> Table:
+    """Only the columns of figures are looked at, and only if they hold text, as a large book must read quickly."""
+    names = [name for name in _FIGURES if str in set(map(type, table.columns.get(name, ())))]
+    changed = with_decimal_points([table.columns[name] for name in names])
+    return replace(table, columns={**table.columns, **dict(zip(names, changed))})
+
+
 def read_trade_table(table: Table) -> Trades:
-    columns = Columns(table)
+    columns = Columns(_with_decimal_points(table))
     pair = columns.coded("Pair", read_pair)
     side = columns.floats("Side", read_side)
     sign = columns.floats("Type", _read_type, optional=True)

@@ -75,6 +75,8 @@ def _from_wide(rows: Rows, top: int, pair: Pair | None) -> list[_Quote]:
     body = [(n, row) for n, row in enumerate(rows[top + 1 :], top + 2) if not all(map(is_blank, row))]
     while body and not any(is_figure(cell) or is_date(cell) for cell in body[0][1]):  # rows of fields or units
         units_above += "".join(map(str, body.pop(0)[1]))
+    while body and not any(is_figure(cell) or is_date(cell) for cell in body[-1][1]):  # footnotes
+        body.pop()
     day_first, quotes = day_comes_first({row[0] for _, row in body}), []
     for number, row in body:
         day = read_date(row[0], f"history row {number}: the date", day_first)

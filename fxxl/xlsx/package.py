@@ -10,19 +10,23 @@ from typing import Any
 from lxml import etree
 
 from fxxl.errors import InputError
+from fxxl.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 
 Element = Any  # lxml's
-
-MAX_UNPACKED_BYTES = 1 << 30
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 
 def read_bytes(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path} cannot be read ({error.strerror}). Check its name and place.") from None
+        cure = "Close it if it is open in Excel" if isinstance(error, PermissionError) else "Check its name and place"
+        raise InputError(f"{path} cannot be read ({error.strerror}). {cure}.") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is over {MAX_FILE_BYTES >> 20} MB. Split it.")
+    return content
 
 
 def is_office_file(content: bytes) -> bool:
@@ -39,8 +43,10 @@ class Package:
                 if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
                     raise InputError(f"{name} unpacks to over {MAX_UNPACKED_BYTES >> 20} MB. Split the workbook.")
                 self.parts = {entry.filename: archive.read(entry) for entry in archive.infolist()}
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, UnicodeError, OverflowError) as error:
             raise self.damaged(str(error)) from None
+        except ValueError as error:  # a seek to before the start
+            raise (error if isinstance(error, InputError) else self.damaged(str(error))) from None
 
     def damaged(self, cause: str) -> InputError:
         return InputError(f"{self.name} is damaged or is not an xlsx workbook ({cause}). Save it again as .xlsx.")

@@ -3,14 +3,15 @@
 import re
 from bisect import bisect_left, insort
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import date, datetime, time
 from typing import Any
 
 from lxml import etree
 
-from fxxl.errors import CellError
+from fxxl.errors import CellError, InputError
+from fxxl.limits import MAX_RANGE_CELLS
 from fxxl.xlsx.package import Element
-from fxxl.xlsx.references import Area, address, column_number
+from fxxl.xlsx.references import Area, address, column_number, on_sheet
 
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -33,9 +34,9 @@ def rich_text(element: Element) -> str:
 
 
 class Sheet:
-    def __init__(self, name: str, root: Element, strings: Sequence[str]) -> None:
+    def __init__(self, name: str, root: Element, strings: Sequence[str], zero_date: date) -> None:
         self.name, self.root, self.changed = name, root, False
-        self._strings = strings
+        self._strings, self._zero = strings, datetime.combine(zero_date, time())
         self._prefix = root.tag.removesuffix("worksheet")
         self._f, self._v, self._is = (self._prefix + tag for tag in ("f", "v", "is"))
         self._data = root.find(self._prefix + "sheetData")
@@ -74,11 +75,15 @@ class Sheet:
             return _unescape(text)
         if not text:
             return None
-        if kind == "s":
-            return self._strings[int(text)]
-        if kind == "d":
-            return (datetime.fromisoformat(text).replace(tzinfo=None) - datetime(1899, 12, 30)).total_seconds() / 86400
-        return CellError(text) if kind == "e" else text == "1" if kind == "b" else float(text)
+        try:
+            if kind == "s":
+                return self._strings[int(text)]
+            if kind == "d":
+                return (datetime.fromisoformat(text).replace(tzinfo=None) - self._zero).total_seconds() / 86400
+            return CellError(text) if kind == "e" else text == "1" if kind == "b" else float(text)
+        except (ValueError, IndexError):
+            place = on_sheet(self.name, address(row, column))
+            raise InputError(f"The workbook is damaged at {place}. Repair it in Excel, and save it again.") from None
 
     @property
     def used(self) -> Area:
@@ -87,7 +92,12 @@ class Sheet:
 
     def values(self, area: Area) -> list[list[Any]]:
         """The rows of an area, less any part of it beyond the last cell in use."""
-        top, left, bottom, right = area.up_to(self.used)
+        top, left, bottom, right = area = area.up_to(self.used)
+        if area.height * area.width > MAX_RANGE_CELLS:
+            raise InputError(
+                f"{on_sheet(self.name, str(area))} has over {MAX_RANGE_CELLS:,} cells. "
+                "Clear any stray cell far from the table, or split it."
+            )
         rows, columns = range(top, bottom + 1), range(left, right + 1)
         return [[self.value(row, column) for column in columns] for row in rows]
 

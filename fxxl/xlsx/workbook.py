@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fxxl.errors import InputError
+from fxxl.xlsx.dates import ZERO_1900, ZERO_1904, date_styles
 from fxxl.xlsx.package import Element, Package, read_bytes
 from fxxl.xlsx.references import Area, parse_reference
 from fxxl.xlsx.sheet import Sheet, rich_text
@@ -23,13 +24,12 @@ class Workbook:
         for sheet in self.root.iterfind("{*}sheets/{*}sheet"):
             link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
             kind, target = self._links.get(link, ("", ""))
-            if kind == "worksheet":
+            if kind == "worksheet" and sheet.get("name"):
                 self._sheet_parts[sheet.get("name")] = target
-        if any(p.get("date1904") in ("1", "true") for p in self.root.iterfind("{*}workbookPr")):
-            raise InputError(
-                f"{name} uses the 1904 date system, so its dates would be read four years early. "
-                "Copy its tables to a workbook with the usual 1900 system."
-            )
+        from_1904 = any(p.get("date1904") in ("1", "true") for p in self.root.iterfind("{*}workbookPr"))
+        self.zero_date = ZERO_1904 if from_1904 else ZERO_1900
+        if not self._sheet_parts:
+            raise package.damaged("it has no worksheet")
 
     @classmethod
     def open(cls, path: Path) -> "Workbook":
@@ -39,15 +39,25 @@ class Workbook:
     def sheet_names(self) -> list[str]:
         return list(self._sheet_parts)
 
+    def _parts(self, kind: str) -> list[Element]:
+        return [
+            self.package.xml(part) for own, part in self._links.values() if own == kind and part in self.package.parts
+        ]
+
     @cached_property
     def _strings(self) -> list[str]:
-        parts = [target for kind, target in self._links.values() if kind == "sharedStrings"]
-        return [rich_text(item) for part in parts if part in self.package.parts for item in self.package.xml(part)]
+        return [rich_text(item) for part in self._parts("sharedStrings") for item in part]
+
+    @cached_property
+    def date_styles(self) -> set[str]:
+        return {style for part in self._parts("styles") for style in date_styles(part)}
 
     def sheet(self, name: str) -> Sheet:
         if name not in self._sheets:
             try:
-                self._sheets[name] = Sheet(name, self.package.xml(self._sheet_parts[name]), self._strings)
+                self._sheets[name] = Sheet(
+                    name, self.package.xml(self._sheet_parts[name]), self._strings, self.zero_date
+                )
             except (AttributeError, KeyError, ValueError) as error:
                 raise (error if isinstance(error, InputError) else self.package.damaged(f"sheet {name}")) from None
         return self._sheets[name]

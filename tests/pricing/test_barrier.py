@@ -178,3 +178,11 @@ def test_the_python_functions_are_the_worksheet_ones():
     ):
         assert function(*before, spots, *after, *rest).tolist() == good(name, *before, [spots], *after, *rest)[0]
     assert fxxl.touch("ot", 1, 1.1, *rest, pay_at="hit") == good("FX_TOUCH", "ot", 1, 1.1, *rest, None, "hit")
+
+
+@pytest.mark.parametrize("vol", [0, 1e-7, 1e-5])
+def test_with_no_vol_a_touch_pays_when_the_forward_arrives(vol):
+    arrival = math.log(0.75) / (0.01 - 0.135)
+    assert good("FX_TOUCH", "one-touch", 1, 0.75, 3, vol, 0.01, 0.135, None, "hit") == pytest.approx(
+        math.exp(-0.01 * arrival)
+    )

@@ -45,7 +45,7 @@ def test_layouts_that_mean_the_same(market):
         (changed(Spot="1.0999/01"), "#VALUE!", "in full"),
         (changed(Date="soon"), "#VALUE!", 'Market row 2: Date is "soon"'),
         (changed(Tenor="2025-01-10"), "#NUM!", "before the market's date"),
-        ([HEADER, ROW, ROW], "#VALUE!", "both expire on 2025-03-10"),
+        ([HEADER, ROW, [*ROW[:-1], ROW[-1] + 0.01]], "#VALUE!", "both expire on 2025-03-10"),
         ([HEADER, ROW, [*ROW[:2], 1.2, "2M", *ROW[4:]]], "#VALUE!", "one spot"),
         ([HEADER[1:], ROW[1:]], "#VALUE!", "no Date column"),
         ([[*HEADER, "ATM"], [*ROW, 9.0]], "#VALUE!", "both"),

@@ -5,7 +5,7 @@ from fxxl.hosts.templates import template_names, template_path
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook
 from tests.support import good, nearly
-from workbooks.build import build
+from workbooks.build import TEMPLATES, build
 
 
 def edited(name, **changes):
@@ -28,13 +28,15 @@ def labelled(book, sheet, label):
 @pytest.mark.parametrize("name", template_names())
 def test_the_shipped_file_is_what_the_code_builds(name):
     shipped, built = Workbook.open(template_path(name)), build(name)
+    # Where an optimiser stops depends on the processor, in the sixth digit of a likelihood's flattest directions.
+    tolerance = 1e-4 if any(macro.startswith("fit-") for macro in TEMPLATES[name]) else 1e-6
     assert shipped.sheet_names == built.sheet_names
     for title in shipped.sheet_names:
         old, new = shipped.sheet(title), built.sheet(title)
         assert [(r, c, f.text) for r, c, f in old.formulas()] == [(r, c, f.text) for r, c, f in new.formulas()]
         if title != "Errors":
             for stored, fresh in zip(old.values(old.used), new.values(old.used)):
-                assert stored == nearly(fresh, 1e-6), "run `python run.py generate`"
+                assert stored == nearly(fresh, tolerance), "run `python run.py generate`"
 
 
 def test_the_summary_says_when_a_trade_fails_or_is_left_out():

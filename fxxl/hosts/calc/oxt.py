@@ -17,6 +17,7 @@ FILE_NAME = "fxxl.oxt"
 
 _COMPONENT = "fxxl_component.py"
 _COMMANDS = "org.fxxl.Commands"
+_DOCUMENT = "[in] ::com::sun::star::beans::XPropertySet document"  # Calc fills this in, and does not show it
 _EVENTS = ("OnLoadFinished", "OnSaveDone", "OnSaveAsDone", "OnUnload")
 _MEDIA_TYPES = {".idl": "uno-typelibrary;type=RDB", ".xcu": "configuration-data", ".py": "uno-component;type=Python"}
 
@@ -55,7 +56,7 @@ def _function_node(function: Function) -> str:
 
 def _interface() -> str:
     def method(function: Function) -> str:
-        parameters = ", ".join(f"[in] any {a.name}Cells".replace("_", "") for a in function.arguments)
+        parameters = ", ".join([_DOCUMENT, *(f"[in] any {a.name}Cells".replace("_", "") for a in function.arguments)])
         return f"    sequence< sequence<any> > {function.name}({parameters});\n"
 
     return (
@@ -65,7 +66,12 @@ def _interface() -> str:
 
 def _menu() -> str:
     commands = {f"macro:{macro.name}": macro.label for macro in MACROS.values()}
-    commands |= {"explain": "Explain this error", "restart": "Restart Python", "help": "Help"}
+    commands |= {
+        "import": "Import a file",
+        "explain": "Explain this error",
+        "restart": "Restart Python",
+        "help": "Help",
+    }
     in_calc = _property("Context", "com.sun.star.sheet.SpreadsheetDocument")
     entries = (
         _node(

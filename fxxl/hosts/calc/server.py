@@ -3,7 +3,9 @@
 import contextlib
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -13,6 +15,8 @@ from fxxl.sheet import call
 from fxxl.sheet.macros.host import Range
 from fxxl.sheet.registry import FUNCTIONS, Argument
 from fxxl.tables.cells import Cell, Rows
+from fxxl.tables.dates import date_system
+from fxxl.xlsx.dates import ZERO_1900
 from fxxl.xlsx.references import Area
 
 
@@ -32,8 +36,12 @@ class Server:
         self._requests, self._replies = requests, replies
         self._watcher = Watcher()
         self._actions: dict[str, Callable[..., Any]] = {
-            "cell": self._cell,
-            "macro": self._macro,
+            "dated_cell": self._cell,
+            "dated_macro": self._macro,
+            # An extension that was installed before an upgrade sends no date system.
+            "cell": partial(self._cell, ZERO_1900.timetuple()[:3]),
+            "macro": partial(self._macro, ZERO_1900.timetuple()[:3]),
+            "import_file": _import_file,
             "watch": self._watcher.start,
             "explain": self._watcher.explain,
             "long_names": _long_names,
@@ -60,15 +68,17 @@ class Server:
         self._replies.write(json.dumps(message, default=lambda error: {"error": error.code}).encode() + b"\n")
         self._replies.flush()
 
-    def _cell(self, name: str, *cells: Any) -> Rows:
+    def _cell(self, zero: Sequence[int], name: str, *cells: Any) -> Rows:
         arguments = FUNCTIONS[name].arguments if name in FUNCTIONS else ()
-        result = call(name, *(None if _is_blank_cell(a, cell) else cell for a, cell in zip(arguments, cells)))
+        with date_system(date(*zero)):
+            result = call(name, *(None if _is_blank_cell(a, cell) else cell for a, cell in zip(arguments, cells)))
         return result if isinstance(self._watcher.see(result), list) else [[result]]
 
-    def _macro(self, name: str) -> tuple[bool, str]:
+    def _macro(self, zero: Sequence[int], name: str) -> tuple[bool, str]:
         from fxxl.sheet.macros import run_macro
 
-        return outcome_of(lambda: run_macro(name, CalcHost(self)).summary)
+        with date_system(date(*zero)):
+            return outcome_of(lambda: run_macro(name, CalcHost(self)).summary)
 
 
 def _long_names(formulas: list[str]) -> list[str]:
@@ -82,6 +92,12 @@ def _excel_names(path: str) -> None:
 
     with contextlib.suppress(FxxlError):  # on Windows the file is locked until it is closed, when this is asked again
         restore_excel_names(Path(path))
+
+
+def _import_file(path: str) -> tuple[bool, str]:
+    from fxxl.hosts.importing import import_to_documents
+
+    return outcome_of(lambda: (True, "\n".join(import_to_documents(Path(path)))))
 
 
 def _help_page() -> str:

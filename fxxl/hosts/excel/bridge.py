@@ -4,12 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import platformdirs
 import xlwings
 
 from fxxl.hosts.excel.com_values import from_com, to_com
 from fxxl.hosts.explain import Watcher, outcome_of
 from fxxl.sheet import call
+from fxxl.tables.dates import date_system
+from fxxl.xlsx.dates import ZERO_1900, ZERO_1904
 
 _watcher = Watcher()
 
@@ -31,6 +32,12 @@ def cell(request: Any) -> Any:
 
 
 @_exposed
+def cell_1904(request: Any) -> Any:
+    with date_system(ZERO_1904):
+        return cell(request)
+
+
+@_exposed
 def macro(request: Any) -> Any:
     """The macro's name and the workbook."""
     from win32com.client import Dispatch
@@ -38,15 +45,25 @@ def macro(request: Any) -> Any:
     from fxxl.hosts.excel.macro_host import ExcelHost
     from fxxl.sheet.macros import run_macro
 
-    return _reply(lambda: run_macro(request[0], ExcelHost(Dispatch(request[1]))).summary)
+    workbook = Dispatch(request[1])
+    with date_system(ZERO_1904 if workbook.Date1904 else ZERO_1900):
+        return _reply(lambda: run_macro(request[0], ExcelHost(workbook)).summary)
+
+
+@_exposed
+def import_file(request: Any) -> Any:
+    """A file's path. Gives the path of its clean copy, and on the lines after that what was done."""
+    from fxxl.hosts.importing import import_to_documents
+
+    return _reply(lambda: (True, "\n".join(import_to_documents(Path(request[0])))))
 
 
 @_exposed
 def new_workbook(request: Any) -> Any:
     """A template's name. Gives the path of a copy in the user's documents."""
-    from fxxl.hosts.templates import copy_template, unused_path
+    from fxxl.hosts.templates import copy_template, in_documents
 
-    target = unused_path(Path(platformdirs.user_documents_dir()) / f"fxxl-{request[0]}.xlsx")
+    target = in_documents(f"fxxl-{request[0]}.xlsx")
     return _reply(lambda: (True, str(copy_template(request[0], target))))
 
 

@@ -15,6 +15,7 @@ from fxxl.errors import CellError
 from fxxl.sheet import call
 from fxxl.tables.cells import Cell
 from fxxl.tables.dates import serial
+from fxxl.xlsx.dates import ZERO_1904
 
 Place = tuple[str, int, int]  # sheet, row, column
 
@@ -103,6 +104,7 @@ class Engine:
         """`stored` are values to use in place of what some formulas give."""
         settings = formualizer.EvaluationConfig()
         settings.enable_parallel = False
+        settings.date_system = "1904" if serial(ZERO_1904) == 0 else "1900"
         self._book = formualizer.Workbook.from_bytes(content, config=formualizer.WorkbookConfig(eval_config=settings))
         self._book.set_temporal_egress("serial")
         for name, function in ((CALL, self._call), (HOLD, self._hold), (PICK, self._pick), (SINGLE, self._single)):

@@ -8,6 +8,7 @@ from fxxl.sheet.macros.host import Range
 from fxxl.sheet.macros.registry import Outcome
 from fxxl.sheet.macros.runner import find_macro
 from fxxl.tables.cells import Cell, Rows
+from fxxl.tables.dates import date_system
 from fxxl.xlsx.references import Area, on_sheet
 from fxxl.xlsx.workbook import Workbook
 
@@ -47,6 +48,7 @@ def run_in_workbook(name: str, book: Workbook, progress: Callable[[str, float], 
     find_macro(name)
     progress("Recalculating", 0.0)
     recalculate(book)
-    outcome = run_macro(name, FileHost(book, progress))
+    with date_system(book.zero_date):
+        outcome = run_macro(name, FileHost(book, progress))
     progress("Recalculating", 1.0)
     return outcome, recalculate(book)

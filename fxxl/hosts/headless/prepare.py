@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import chain
 
-from fxxl.errors import CellError
+from fxxl.errors import CellError, InputError
 from fxxl.hosts.headless import engine
 from fxxl.hosts.headless.single_values import guard_single_values
+from fxxl.limits import MAX_ARRAY_CELLS
 from fxxl.sheet.registry import FUNCTIONS
 from fxxl.tables.cells import Cell
 from fxxl.xlsx.formulas import called, refers_outside, rewrite_calls, substitute_names
@@ -48,9 +49,21 @@ def prepare(copy: Workbook) -> list[Formula]:
     copy.store_names()
     names = _named_formulas(copy)
     found = [pair for name in copy.sheet_names for pair in _formulas_of(copy, copy.sheet(name), names)]
+    if sizes := {
+        on_sheet(f.sheet, str(f.area)): f.area.height * f.area.width for f, _ in found if f.shape != Shape.SINGLE
+    }:
+        refuse_huge_arrays(sum(sizes.values()), max(sizes, key=sizes.__getitem__))
     for formula, element in found:
         _rewrite(copy.sheet(formula.sheet), element, formula, copy.sheet_names.index(formula.sheet))
     return [formula for formula, _ in found]
+
+
+def refuse_huge_arrays(cells: int, largest: str) -> None:
+    if cells > MAX_ARRAY_CELLS:
+        raise InputError(
+            f"Array formulas fill {cells:,} cells, most of all {largest}, and the limit here is {MAX_ARRAY_CELLS:,}. "
+            "Make them smaller, or use `fxxl revalue` on the tables."
+        )
 
 
 def _named_formulas(copy: Workbook) -> dict[str, str]:

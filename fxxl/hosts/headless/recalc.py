@@ -7,9 +7,10 @@ import formualizer
 
 from fxxl.errors import CellError, InputError
 from fxxl.hosts.headless.engine import UNEVALUATED, Engine, Place, element
-from fxxl.hosts.headless.prepare import Formula, Shape, prepare, stored_values
+from fxxl.hosts.headless.prepare import Formula, Shape, prepare, refuse_huge_arrays, stored_values
 from fxxl.sheet.registry import FUNCTIONS
 from fxxl.sheet.results import Result
+from fxxl.tables.dates import date_system
 from fxxl.xlsx.references import LAST_ROW, Area, address, on_sheet
 from fxxl.xlsx.sheet import Sheet
 from fxxl.xlsx.workbook import Workbook
@@ -38,6 +39,11 @@ class Report:
 
 def recalculate(book: Workbook) -> Report:
     """Bring `book` up to date in memory. Formulas, formats and every other part stay as they were."""
+    with date_system(book.zero_date):
+        return _recalculate(book)
+
+
+def _recalculate(book: Workbook) -> Report:
     blocked: set[Place] = set()
     stored: dict[Place, Result] = {}  # of formulas found, by running them, to be beyond the engine
     for attempt in range(_MOST_PASSES):
@@ -99,6 +105,7 @@ def _resize(sheet: Sheet, formula: Formula, rows: Result, blocked: set[Place]) -
     new = Area.sized(old.top, old.left, len(rows), len(rows[0]))
     if new == old:
         return False
+    refuse_huge_arrays(new.height * new.width, on_sheet(sheet.name, str(new)))
     gained = [place for place in new.cells() if not old.holds(*place)]
     if new.bottom > LAST_ROW or any(sheet.value(*p) is not None or sheet.formula(*p) is not None for p in gained):
         blocked.add(formula.place)

@@ -2,7 +2,7 @@
 
 from fxxl.conventions.tenors import Tenor, as_tenor
 from fxxl.errors import InputError
-from fxxl.risk import ladders, scenarios
+from fxxl.risk import ladders
 from fxxl.risk.explain import explain
 from fxxl.risk.pins import pins
 from fxxl.risk.portfolio import Portfolio, no_progress
@@ -17,7 +17,6 @@ from fxxl.tables.trades import read_trade_table
 from fxxl.term.panel import nominal_days
 
 _RATE_TENORS = [as_tenor(tenor) for tenor in ("1W", "1M", "3M", "6M", "1Y", "2Y", "5Y", "10Y")]
-_SPOT_MOVES = [-0.05, -0.03, -0.02, -0.01, 0.0, 0.01, 0.02, 0.03, 0.05]
 _ONE_MONTH = Tenor(months=1)
 
 
@@ -79,7 +78,11 @@ def fx_rate_ladder(
 
 @worksheet("Risk", table=True)
 def fx_pin_risk(
-    market: Market, trades: Trades, report_ccy: Currency = "USD", until: Expiry = _ONE_MONTH, rows: Count | None = None
+    market: Market,
+    trades: Trades,
+    report_ccy: Currency = "USD",
+    last_expiry: Expiry = _ONE_MONTH,
+    rows: Count | None = None,
 ) -> Result:
     """The strikes and barriers that expire soon, by expiry, pair and level, with the net notional at each.
 
@@ -87,10 +90,10 @@ def fx_pin_risk(
     the distance from spot in ATM standard deviations.
 
     Args:
-        until: The last expiry to show, as a date or a tenor; 1M by default.
+        last_expiry: The last to show, as a date or a tenor; 1M by default.
     """
     book = Portfolio(market, read_trade_table(trades), report_ccy)
-    last = max((held.schedule.dates(until)[0] for held in book.holdings), default=market.today)
+    last = max((held.schedule.dates(last_expiry)[0] for held in book.holdings), default=market.today)
     header = [
         "Expiry",
         "Days",
@@ -136,9 +139,8 @@ def fx_scenarios(
         moved: A pair, for its trades alone; or a currency, which rises against the rest. By default the book's one
             pair, or else every currency against the report currency.
     """
-    axes = spot_moves or _SPOT_MOVES, vol_moves or [0.0], days or [0]
     book = Portfolio(market, read_trade_table(trades), report_ccy)
-    return padded(grid_table(scenarios.grid(book, moved, *axes, sticky, no_progress), *axes), rows)
+    return padded(grid_table(book, spot_moves, vol_moves, days, sticky, moved, no_progress), rows)
 
 
 @worksheet("Risk", table=True)

@@ -16,7 +16,7 @@ def _records(surface: Surface) -> list[dict[str, Cell]]:
     for pillar, row in zip(surface.pillars, rows):
         record = {name: None if isinstance(cell, CellError) else cell for name, cell in zip(header, row)}
         errors = {} if pillar.smile is None else repricing_errors(surface, pillar)
-        worst = max(errors, key=lambda label: abs(errors[label]), default=None)
+        worst = max(errors, key=lambda label: round(abs(errors[label]), 8), default=None)  # noise picks no winner
         fit = {"Worst quote": worst and str(worst), "Error": worst and errors[worst], "Status": record["Status"]}
         at = header.index("Status")
         shown = {name: record[name] for name in header[:at]}

@@ -9,9 +9,9 @@ from fxxl.risk.tails import fewest_scenarios
 from fxxl.risk.var import Settings
 from fxxl.sheet import var_tables
 from fxxl.sheet.macros.registry import Outcome, Progress, macro
-from fxxl.sheet.macros.settings import arguments_for
+from fxxl.sheet.macros.settings import arguments_for, report_currency
 from fxxl.sheet.results import Result
-from fxxl.tables.cells import Rows, is_blank, read_currency
+from fxxl.tables.cells import Rows, is_blank
 from fxxl.tables.dates import cell_of
 from fxxl.tables.market import MarketTable
 from fxxl.tables.trades import read_trade_table, trade_table
@@ -32,11 +32,13 @@ def value_at_risk(ranges: dict[str, Rows], progress: Progress) -> Outcome:
 
 
 def var_outcome(given: dict[str, Any], progress: Progress) -> Outcome:
-    """From the arguments of FX_VAR, and `tested`. Each day of the backtest takes fewer paths."""
+    """From the arguments of FX_VAR, and `tested`, which is 0 for no backtest. Its days each take fewer paths."""
     settings = Settings(*(given[name] for name in Settings.__dataclass_fields__))
     book, ccy = (given["market"].latest, given["trades"], given["history"] or given["market"]), given["report_ccy"]
     results = var_tables.var_table(*book, settings, ccy, lambda text, done: progress(text, done / 2))
     quality = f"{settings.confidence * 100:g}% {settings.days}-day VaR is {ccy} {results[1][2]:,.0f}."
+    if not given["tested"]:
+        return Outcome({"VarResults": results}, quality)
     try:
         lighter = replace(settings, days=1, paths=min(settings.paths, 10 * fewest_scenarios(settings.confidence)))
         tested = var_tables.run_backtest(
@@ -64,7 +66,7 @@ def _copy(rows: Rows) -> Result:
 def keep_close(ranges: dict[str, Rows], progress: Progress) -> Outcome:
     """Copy the market and the trades to OldMarket and OldTrades, from which P&L is then explained."""
     market, trades = MarketTable(ranges["Market"]).latest, read_trade_table(trade_table(ranges["Trades"]))
-    ccy = "USD" if is_blank(cell := ranges["ReportCcy"][0][0]) else read_currency(cell, "ReportCcy")
+    ccy = report_currency(ranges)
     value = revalue_all(market, trades, ccy).measures["value"].sum()
     tables = {"OldMarket": _copy(ranges["Market"]), "OldTrades": _copy(ranges["Trades"])}
     return Outcome(tables, f"Kept {len(trades):,} trades on {market.today}: {ccy} {value:,.0f}.")

@@ -4,7 +4,7 @@ from typing import Any
 
 from fxxl.errors import InputError
 from fxxl.sheet.registry import FUNCTIONS, Argument
-from fxxl.tables.cells import Rows, is_blank, squeeze
+from fxxl.tables.cells import Rows, is_blank, read_currency, squeeze
 from fxxl.tables.labelled import Labelled
 
 
@@ -13,6 +13,10 @@ def read_argument(argument: Argument, rows: Rows, name: str) -> Any:
     if len(rows) == 1 == len(rows[0]) and is_blank(rows[0][0]) and argument.optional:
         return argument.default
     return argument.read(rows if argument.whole_range else rows[0][0], name)
+
+
+def report_currency(ranges: dict[str, Rows]) -> str:
+    return "USD" if is_blank(cell := ranges["ReportCcy"][0][0]) else read_currency(cell, "ReportCcy")
 
 
 def arguments_for(

@@ -6,8 +6,9 @@ from fxxl.book.revalue import revalue
 from fxxl.errors import CellError, FxxlError, InputError
 from fxxl.sheet.book_tables import valuation_table
 from fxxl.sheet.macros.registry import Outcome, Progress, macro
+from fxxl.sheet.macros.settings import report_currency
 from fxxl.sheet.results import Result
-from fxxl.tables.cells import Cell, Rows, is_blank, read_currency
+from fxxl.tables.cells import Cell, Rows, is_blank
 from fxxl.tables.dates import read_date, serial
 from fxxl.tables.market import MarketTable
 from fxxl.tables.market_writer import as_table, market_records
@@ -37,7 +38,7 @@ def _with_day(name: str, history: Rows, today: date, records: list[dict[str, Cel
 def snapshot(ranges: dict[str, Rows], progress: Progress) -> Outcome:
     """Append today's market and trade values to the history, replacing any snapshot of the same date."""
     market, source = MarketTable(ranges["Market"]).latest, trade_table(ranges["Trades"])
-    ccy = "USD" if is_blank(cell := ranges["ReportCcy"][0][0]) else read_currency(cell, "ReportCcy")
+    ccy = report_currency(ranges)
     quotes = market_records(map(market.quotes, market.pairs))
     progress("revaluing", 0.3)
     trades = read_trade_table(source)

@@ -1,0 +1,46 @@
+"""The command that makes a clean table from a file as it came."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fxxl.cli.tables import Encoding, Files
+from fxxl.hosts.templates import unused_path
+
+
+def import_files(
+    sources: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV or xlsx. Several are joined by date.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="CSV or xlsx; by default NAME-clean.csv.")
+    ] = None,
+    pair: Annotated[str | None, typer.Option(help="The pair, where the file does not name it.")] = None,
+    date: Annotated[str | None, typer.Option(help="The date of the quotes, likewise.")] = None,
+    spot: Annotated[str | None, typer.Option(help="The spot rate, likewise.")] = None,
+    rate: Annotated[str | None, typer.Option(help="The quote currency's deposit rate, as 4.5%.")] = None,
+    base_rate: Annotated[str | None, typer.Option(help="The base currency's, as 2.8%.")] = None,
+    units: Annotated[str | None, typer.Option(help="Of bare vols and rates: percent or decimal.")] = None,
+    day_first: Annotated[
+        bool | None, typer.Option("--day-first/--month-first", help="For dates such as 03/04/2025.")
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet or named range of a workbook.")] = None,
+    column: Annotated[str | None, typer.Option(help="Take this column alone, as a series.")] = None,
+    encoding: Encoding = None,
+) -> None:
+    """Make a clean market table or series from a file of quotes or prices."""
+    from fxxl.tables.cleaning import clean, joined
+    from fxxl.tables.dates import with_iso_dates
+
+    files = Files(output or unused_path(Path(f"{sources[0].stem}-clean.csv")), encoding)
+    tables = [files.rows(source, "Market", clean, sheet) for source in sources]
+    if day_first is not None:
+        tables = [with_iso_dates(rows, day_first) for rows in tables]
+    given = {"Pair": pair, "Date": date, "Spot": spot, "Rate": rate, "Base rate": base_rate, "Units": units}
+    rows, notes = joined(dict(zip(map(str, sources), tables))) if len(tables) > 1 else (tables[0], [])
+    cleaned = clean(rows, {name: cell for name, cell in given.items() if cell}, column)
+    print(*notes, *cleaned.notes, sep="\n")
+    if cleaned.lacking:
+        options = ", ".join("--" + name.lower().replace(" ", "-") for name in cleaned.lacking)
+        print(f"Or give {options} for one pair; or name a second file, with dates down and the missing tickers across.")
+    files.save({cleaned.name: cleaned.rows})
+    raise typer.Exit(0 if cleaned.usable else 1)

@@ -1,0 +1,150 @@
+"""Commands on a book of trades in files, for an overnight job."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fxxl.cli import show
+from fxxl.cli.tables import Encoding, Files, MarketFile, Output, ReportCcy, TradesFile, arguments_of, table_of
+from fxxl.errors import CellError
+
+Sticky = Annotated[str, typer.Option(help="delta or strike.")]
+
+_MOST_TRADES_SHOWN = 50
+
+
+def _finish(files: Files, tables: Mapping[str, list[list[Any]]], report_ccy: str, sound: bool = True) -> None:
+    for name, rows in tables.items():
+        if name != "Daily":
+            show.titled(name, rows)
+    print(f"Gains and losses are in {report_ccy.upper()}.")
+    cells = (cell for rows in tables.values() for row in rows for cell in row)
+    show.listing("Errors", reasons := list(dict.fromkeys(cell.reason for cell in cells if isinstance(cell, CellError))))
+    files.save(tables)
+    raise typer.Exit(0 if sound and not reasons else 1)
+
+
+def revalue(
+    market: MarketFile,
+    trades: TradesFile,
+    output: Output = None,
+    report_ccy: ReportCcy = "USD",
+    encoding: Encoding = None,
+) -> None:
+    """Revalue a book of trades on a market table."""
+    files = Files(output, encoding)
+    arguments = files.market(market), files.trades(trades), report_ccy
+    results, totals = table_of("FX_REVALUE", *arguments), table_of("FX_TOTALS", *arguments)
+    if not output and len(results) <= _MOST_TRADES_SHOWN + 1:
+        show.table(results)
+    show.table(totals)
+    print(f"Value, vega and theta are in {report_ccy.upper()}; delta and gamma in base currency.")
+    reasons = [row[-1] for row in results if isinstance(row[1], CellError)]
+    show.listing("Trades not valued", reasons)
+    with_totals = {"Totals": totals} if output and output.suffix.lower() == ".xlsx" else {}
+    files.save({"Results": results} | with_totals, "Add -o FILE to save the results of every trade.")
+    raise typer.Exit(1 if reasons else 0)
+
+
+def ladders(
+    market: MarketFile,
+    trades: TradesFile,
+    output: Output = None,
+    report_ccy: ReportCcy = "USD",
+    pins_until: Annotated[str, typer.Option(help="The last expiry to list pins for: a tenor or a date.")] = "1M",
+    encoding: Encoding = None,
+) -> None:
+    """Vega by quote and tenor, delta by currency, rate risk, and the strikes near expiry."""
+    files = Files(output, encoding)
+    book = files.market(market), files.trades(trades), report_ccy
+    functions = {"Vega": "FX_VEGA_LADDER", "Delta": "FX_CURRENCY_DELTA", "Rates": "FX_RATE_LADDER"}
+    tables = {name: table_of(function, *book) for name, function in functions.items()}
+    _finish(files, tables | {"Pins": table_of("FX_PIN_RISK", *book, pins_until)}, report_ccy)
+
+
+def scenarios(
+    market: MarketFile,
+    trades: TradesFile,
+    output: Output = None,
+    spot: Annotated[str | None, typer.Option(help="Spot moves, as --spot=-2%,0,2%; by default up to 5%.")] = None,
+    vol: Annotated[str | None, typer.Option(help="Additions to ATM vols, as --vol=-1%,0,1%.")] = None,
+    days: Annotated[str | None, typer.Option(help="Calendar days that pass, as 0,1,7.")] = None,
+    sticky: Sticky = "delta",
+    moved: Annotated[str | None, typer.Option(help="A pair or a currency; by default all.")] = None,
+    stresses: Annotated[Path | None, typer.Option(help="A table of named stresses, as CSV or xlsx.")] = None,
+    report_ccy: ReportCcy = "USD",
+    encoding: Encoding = None,
+) -> None:
+    """A book's gain on a grid of spot, vol and time, and under named stresses."""
+    from fxxl.risk.portfolio import Portfolio
+    from fxxl.sheet.risk_tables import grid_table
+    from fxxl.tables.stresses import read_stresses
+    from fxxl.tables.trades import read_trade_table
+
+    files = Files(output, encoding)
+    quotes, book = files.market(market), files.trades(trades)
+    named = stresses and files.rows(stresses, "Stresses", read_stresses)
+    moves = {"spot_moves": spot, "vol_moves": vol, "days": days, "sticky": sticky, "moved": moved}
+    given = arguments_of("FX_SCENARIOS", market=quotes, trades=book, report_ccy=report_ccy, **moves)
+    held = Portfolio(given["market"], read_trade_table(given["trades"]), given["report_ccy"])
+    with show.progress() as advance:
+        axes = given["spot_moves"], given["vol_moves"], given["days"]
+        tables = {"Grid": grid_table(held, *axes, given["sticky"], given["moved"], advance)}
+    if named:
+        tables["Stresses"] = table_of("FX_STRESS", quotes, book, named, sticky, report_ccy, "pairs")
+    _finish(files, tables, report_ccy)
+
+
+def explain(
+    market: MarketFile,
+    trades: TradesFile,
+    output: Output = None,
+    old_market: Annotated[Path | None, typer.Option(help="By default the date before, in MARKET.")] = None,
+    old_trades: Annotated[Path | None, typer.Option(help="By default the same trades.")] = None,
+    by: Annotated[str, typer.Option(help="pair, book or trade.")] = "pair",
+    report_ccy: ReportCcy = "USD",
+    encoding: Encoding = None,
+) -> None:
+    """Split the change in a book's value between two markets into its causes."""
+    files = Files(output, encoding)
+    # One workbook that is given for both days holds the earlier one as its close.
+    old = (
+        old_market and files.market(old_market, "OldMarket" if old_market == market else "Market"),
+        old_trades and files.trades(old_trades, "OldTrades" if old_trades == trades else "Trades"),
+    )
+    found = table_of("FX_PNL_EXPLAIN", files.market(market), files.trades(trades), *old, report_ccy, by)
+    _finish(files, {"Explain": found}, report_ccy)
+
+
+def var(
+    market: MarketFile,
+    trades: TradesFile,
+    output: Output = None,
+    history: Annotated[Path | None, typer.Option(help="Daily quotes; by default MARKET's own dates.")] = None,
+    method: Annotated[str, typer.Option(help="historical, monte-carlo or delta-gamma.")] = "historical",
+    confidence: Annotated[str, typer.Option(help="As 99% or 0.99.")] = "99%",
+    days: Annotated[int, typer.Option(help="The horizon in trading days.")] = 1,
+    vols: Annotated[str, typer.Option(help="Where vol shocks come from: history, e-arch or none.")] = "history",
+    window: Annotated[int, typer.Option(help="The most daily changes to use.")] = 500,
+    decay: Annotated[float, typer.Option(help="Of the covariances' weights, each day.")] = 0.94,
+    paths: Annotated[int, typer.Option(help="For monte-carlo.")] = 10_000,
+    seed: Annotated[int, typer.Option(help="Of the Monte Carlo draws.")] = 1,
+    tested: Annotated[int, typer.Option(help="Backtest this many of the latest days.", show_default=False)] = 0,
+    report_ccy: ReportCcy = "USD",
+    encoding: Encoding = None,
+) -> None:
+    """Value at risk and expected shortfall, by pair and book, and their backtest."""
+    from fxxl.sheet.macros.risk import var_outcome
+
+    files = Files(output, encoding)
+    book = {"market": files.market(market), "trades": files.trades(trades), "report_ccy": report_ccy}
+    settings = {"method": method, "confidence": confidence, "days": days, "vols": vols, "window": window}
+    past = history and files.market(history, "RiskHistory")
+    given = arguments_of("FX_VAR", **book, **settings, history=past, decay=decay, paths=paths, seed=seed)
+    with show.progress() as advance:
+        outcome = var_outcome(given | {"tested": max(tested, 0)}, advance)
+    print(outcome.quality)
+    names = {"VarResults": "VaR", "VarTest": "Backtest", "VarDaily": "Daily"}
+    _finish(files, {names[key]: rows for key, rows in outcome.tables.items()}, report_ccy, outcome.sound)

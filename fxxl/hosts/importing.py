@@ -1,0 +1,16 @@
+"""The Import button of the live hosts."""
+
+from pathlib import Path
+
+from fxxl.hosts.templates import in_documents
+from fxxl.tables.cleaning import clean
+from fxxl.tables.file_writer import write_tables
+from fxxl.tables.files import read_rows
+
+
+def import_to_documents(source: Path) -> list[str]:
+    """Saves a clean copy as a new workbook. Gives its path, and then what the user should know."""
+    notes: list[str] = []
+    cleaned = clean(read_rows(source, "Market", clean, tell=notes.append))
+    write_tables(target := in_documents(f"{source.stem}-clean.xlsx"), {cleaned.name: cleaned.rows})
+    return [str(target), *notes, *cleaned.notes, f"Saved as {target}"]

@@ -1,0 +1,8 @@
+"""The sizes past which work is refused, so that one typo cannot hang a spreadsheet. docs/limits.md lists them."""
+
+MAX_RANGE_CELLS = 10_000_000  # of one argument or file, less any blank rows at its foot
+MAX_BROADCAST_CELLS = 2_000_000
+MAX_BROADCAST_SECONDS = 60
+MAX_ARRAY_CELLS = 2_000_000  # of all the array formulas in a workbook that is recalculated here
+MAX_FILE_BYTES = 200 << 20
+MAX_UNPACKED_BYTES = 500 << 20

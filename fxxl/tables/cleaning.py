@@ -1,0 +1,137 @@
+"""Says what kind of table some rows are, and gives it in its plain form with a report."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+
+from fxxl.errors import FxxlError, InputError
+from fxxl.market.labels import Label
+from fxxl.tables.cells import Cell, Rows, is_blank
+from fxxl.tables.clean_market import add_given, clean_market
+from fxxl.tables.dated_columns import DatedColumns, read_dated_columns
+from fxxl.tables.dates import serial_zero
+from fxxl.tables.layout import Table, listed
+from fxxl.tables.market import MarketTable
+from fxxl.tables.market_columns import quote_of
+from fxxl.tables.market_layouts import market_layout
+from fxxl.tables.series import names_one_close, read_series
+
+
+@dataclass(frozen=True)
+class Cleaned:
+    name: str  # Market or Series
+    rows: list[list[Cell]]
+    notes: list[str]
+    lacking: list[str] = field(default_factory=list)  # what a market table needs before it can price
+    usable: bool = True
+
+
+def _report(kind: str, rows: Rows, skipped: Mapping[str, int]) -> list[str]:
+    days = [date.fromordinal(serial_zero() + int(r[0])) for r in (rows[1], rows[-1]) if rows[0][0] == "Date" and r[0]]
+    span = f", {' to '.join(dict.fromkeys(map(str, days)))}" * bool(days)
+    return [f"{kind}: {len(rows) - 1:,} rows{span}.", f"Skipped or mended: {listed(skipped) or 'nothing'}."]
+
+
+def _lacking(table: Table) -> list[str]:
+    held = {quote_of(key) for key in table.columns}
+    lacking = [name for name in ("Date", "Pair", "Spot") if name not in held]
+    rates = [name for name in ("Rate", "Base rate") if name not in held]
+    return lacking + rates[: max(len(rates) - bool(held & {"Points", "Forward"}), 0)]
+
+
+def _faults(rows: Rows) -> list[str]:
+    """Of the latest date, whose quotes are what cells will use."""
+    market, faults = MarketTable(rows).latest, []
+    for pair in market.pairs:
+        try:
+            market.quotes(pair)
+        except FxxlError as error:
+            faults.append(f"In the clean table, {error}")
+    return faults
+
+
+def _as_market(table: Table) -> Cleaned:
+    lacking = _lacking(table)
+    for name in {"Rate", "Base rate"}.intersection(lacking):
+        table.columns[name], table.headers[name] = table.get(name), f"{name} (%)"
+    rows = clean_market(table)
+    notes = _report("A market table", rows, table.skipped)
+    notes += [f"Columns left out: {', '.join(table.unknown)}."] * bool(table.unknown)
+    notes += [f"It has no {', '.join(lacking)}: fill in the empty columns."] * bool(lacking)
+    faults = [] if {"Date", "Pair", "Spot"} & set(lacking) else _faults(rows)
+    return Cleaned("Market", rows, notes + faults, lacking, not (lacking or faults))
+
+
+def _as_series(rows: Rows) -> Cleaned:
+    series = read_series(rows, "The series")
+    series.require(1, "a series")
+    columns = {} if series.times is None else {"Date": series.times - serial_zero()}
+    columns |= {} if series.bars is None else dict(zip(("Open", "High", "Low"), series.bars))
+    columns["Close (%)" if series.in_percent else "Close"] = series.values
+    table = [list(columns), *np.column_stack(list(columns.values())).tolist()]
+    return Cleaned("Series", table, _report("A series", table, series.counts))
+
+
+def _as_columns(found: DatedColumns) -> Cleaned:
+    kind = f"{len(found.columns):,} series" if len(found.columns) > 1 else "A series"
+    return Cleaned("Series", rows := found.rows, _report(kind, rows, found.skipped))
+
+
+def _quotes_in(rows: Rows) -> Table | None:
+    """None unless there are tenors, with vols or with forward points."""
+    try:
+        table = market_layout(rows, ())
+    except FxxlError:
+        if any(isinstance(cell, str) and cell.strip().lower() == "tenor" for row in rows[:50] for cell in row):
+            raise
+        return None
+    is_quoted = any(isinstance(q, Label) or q in ("Points", "Forward", "Rate") for q in map(quote_of, table.columns))
+    return table if is_quoted and not all(map(is_blank, table.get("Tenor"))) else None
+
+
+def clean(rows: Rows, given: Mapping[str, Cell] | None = None, column: str | None = None) -> Cleaned:
+    """`given` has what a market table lacks, by column. `column` asks for one series of several."""
+    if not any(character.isdigit() for row in rows for cell in row for character in str(cell)):
+        raise InputError("The table has no numbers. Choose another file, sheet or range.")
+    if column:
+        return _as_columns(read_dated_columns(rows).only(column))
+    table = _quotes_in(rows)
+    if table and given:
+        add_given(table, given)
+    elif given:
+        raise InputError(f"The table has no quotes by tenor, so has no use for {' or '.join(given)}. Leave that out.")
+    # Dated vols with no spots are a history for the term structure, which reads them across.
+    if table and (given or "Spot" not in _lacking(table) or "Date" in _lacking(table) or not table.is_from_tickers):
+        return _as_market(table)
+    if not table and names_one_close(rows):
+        return _as_series(rows)
+    try:
+        found = read_dated_columns(rows)
+    except FxxlError as error:
+        if table:
+            return _as_market(table)
+        try:
+            return _as_series(rows)
+        except FxxlError as other:
+            raise (other if "column of dates" in str(error) else error) from None
+    is_untitled = all(name.startswith("Column ") for name in found.columns)
+    return _as_series(rows) if is_untitled and len(found.columns) in (1, 4) else _as_columns(found)
+
+
+def joined(tables: Mapping[str, Rows]) -> tuple[Rows, list[str]]:
+    """Tables with dates down, side by side; and what was skipped in each."""
+    columns: dict[str, dict[float, float]] = {}
+    notes = []
+    for name, rows in tables.items():
+        try:
+            found = read_dated_columns(rows)
+        except FxxlError as error:
+            raise error.at(f"{name} cannot be joined by date") from None
+        for title in columns.keys() & found.columns.keys():
+            raise InputError(f'{name} has "{title}", as an earlier file does. Rename or remove one.')
+        columns |= found.columns
+        notes += [f"Skipped in {name} ({listed(found.skipped)})."] * any(found.skipped.values())
+    return DatedColumns(columns, Counter()).rows, notes
