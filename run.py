@@ -3,6 +3,7 @@
     python run.py demo         revalue the sample book and save the workbook
     python run.py install      install the Excel add-in (with --calc, the LibreOffice extension)
     python run.py test         run the tests (further arguments go to pytest)
+    python run.py test-package install a wheel (with --git, the git URL) elsewhere, and run the commands
     python run.py test-windows start the real COM server through the real DLL, natively or under Wine
     python run.py check        ruff, mypy and import-linter
     python run.py bench        the speed and memory targets
@@ -24,7 +25,8 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 
 # Each task is one or more modules to run, from the checkout and with the development tools.
 TASKS = {
-    "test": [["pytest"]],
+    "test": [["pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "loadgroup"]],
+    "test-package": [["tools.package_test"]],
     "check": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["tools.lint_imports"]],
     "test-windows": [["tools.windows_test"]],
     "bench": [["benchmarks"]],

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import fxxl
+from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook
 from tests.book.test_revalue import assert_agrees_with_quantlib, seven_pairs_book
 from tests.support import ROOT, TRADE_HEADER, good, skewed
@@ -87,7 +88,46 @@ def test_run_and_addin_build(run, tmp_path):
     before = (tmp_path / "revaluation.xlsx").read_bytes()
     assert "Choose one of calibrate-surface" in run("run", "tidy", "revaluation.xlsx", status=2)
     assert (tmp_path / "revaluation.xlsx").read_bytes() == before
-    assert "All 25 trades valued" in run("run", "snapshot", "revaluation.xlsx")
+    assert "All 26 trades valued" in run("run", "snapshot", "revaluation.xlsx")
     assert openpyxl.load_workbook(tmp_path / "revaluation.xlsx")["History"]["C30"].value == "T020"
     run("addin", "build")
     assert (tmp_path / "fxxl.xlam").stat().st_size > 10_000
+
+
+def read_csv(path):
+    return list(csv.reader(path.read_text().splitlines()))
+
+
+def test_an_overnight_job_gives_what_the_workbook_shows(run, tmp_path):
+    run("new", "revaluation", "b.xlsx")
+    book, files = Workbook.open(tmp_path / "b.xlsx"), ("b.xlsx", "b.xlsx")
+
+    def shown(sheet, reference):
+        return pytest.approx(book.sheet(sheet).value(*Area.parse(reference)[:2]), rel=1e-6)
+
+    assert "l-delta.csv, l-rates.csv, l-pins.csv" in run("ladders", *files, "-o", "l.csv")
+    assert float(read_csv(tmp_path / "l.csv")[4][2]) == shown("Vega", "C9")
+    assert read_csv(tmp_path / "l-pins.csv")[1][0] == "2026-09-29"
+    run("scenarios", *files, "--spot=-5%,5%", "--vol=-2%", "--moved", "EURUSD", "--stresses", "b.xlsx", "-o", "s.xlsx")
+    saved = openpyxl.load_workbook(tmp_path / "s.xlsx")
+    assert (saved["Grid"]["D2"].value, saved["Stresses"]["B5"].value) == (
+        shown("Scenarios", "K12"),
+        shown("Stress", "B8"),
+    )
+    assert "(USDSAR" in run("scenarios", *files, "--vol=-2%", status=1)  # the peg's vol would be below zero
+    run("explain", *files, "--old-market", "b.xlsx", "--old-trades", "b.xlsx", "-o", "e.csv")
+    assert float(read_csv(tmp_path / "e.csv")[-1][3]) == shown("Explain", "D8")
+    assert "Exceptions" in run("var", *files, "--history", "b.xlsx", "--tested", "250", "-o", "v.csv")
+    assert float(read_csv(tmp_path / "v.csv")[1][2]) == shown("VaR", "F11")
+    assert read_csv(tmp_path / "v-daily.csv")[-1][0] == "2026-09-15"
+
+
+def test_import_says_what_is_lacking_and_takes_it(run, tmp_path):
+    (tmp_path / "export.csv").write_text("EUR/USD vols\nTenor;ATM\n1M;8,3\n3M;#N/A N/A\n1Y;7,8\n", encoding="utf-16")
+    shown = run("import", "export.csv", status=1)
+    assert "cells marked missing: 1" in shown
+    assert "--date, --spot, --rate, --base-rate" in shown
+    assert read_csv(tmp_path / "export-clean.csv")[1] == ["", "EURUSD", "", "1M", "", "", "8.3"]
+    run("import", "export.csv", "-o", "m.xlsx", "--date=2025-02-10", "--spot=1.1", "--rate=4%", "--base-rate=2%")
+    assert fxxl.read_market(tmp_path / "m.xlsx").surface().vol("1Y", "ATM") == pytest.approx(0.078)
+    assert "one of the inputs" in run("import", "export.csv", "-o", "export.csv", status=2)

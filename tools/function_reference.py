@@ -1,10 +1,14 @@
 """Write docs/functions.md from the registry."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
-import fxxl.sheet  # noqa: F401  (fills the registry)
-from fxxl.sheet.registry import FUNCTIONS
+from fxxl.sheet import call, examples
+from fxxl.sheet.registry import FUNCTIONS, Function
+from fxxl.tables.cells import Cell, Rows
+from fxxl.tables.file_writer import with_dates
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "functions.md"
 
@@ -22,20 +26,78 @@ INTRODUCTION = """\
 - `#VALUE!` is an input that cannot be read, `#NUM!` one out of range or with no answer, and `#N/A` something that
   the market does not hold. `FX_ERRORS()` gives the reasons.
 
-The layouts of `market` and `trades` are in [Tables](tables.md).
+The layouts of `market` and `trades` are in [Tables](tables.md). The examples use the named ranges
+[at the foot of this page](#the-examples-ranges).
 """
+
+
+_LONGEST_SHOWN = 8  # rows of an example's range
+_ROWS_SHOWN, _COLUMNS_SHOWN = 4, 8  # of a result
+
+RANGES = {
+    name.title().replace("_", ""): rows
+    for name, rows in vars(examples).items()
+    if name.isupper() and isinstance(rows, list)
+}
+
+
+def formula(name: str) -> str:
+    def written(argument: Cell) -> str:
+        if isinstance(argument, list):
+            return next(title for title, rows in RANGES.items() if rows is argument)
+        return f'"{argument}"' if isinstance(argument, str) else "" if argument is None else f"{argument:.10g}"
+
+    return f"={name}({', '.join(map(written, examples.EXAMPLES[name]))})"
+
+
+def _shown(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:,.0f}" if abs(cell) >= 1e4 else f"{round(cell, 10) + 0.0:.5g}"
+    text = "" if cell is None else str(cell)
+    return text if len(text) <= 60 else text[:59] + "…"
+
+
+def _markdown(rows: Rows) -> str:
+    width = max(map(len, rows))
+    lines = ["| " + " | ".join([*map(_shown, row), *[""] * (width - len(row))]) + " |" for row in rows]
+    return "\n".join([lines[0], "|" + "---|" * width, *lines[1:]]) + "\n"
+
+
+def result_text(function: Function, result: Any) -> str:
+    """What the page says that a formula gives."""
+    if function.volatile:
+        return ""
+    if not function.gives_table:
+        return f"It gives {_shown(with_dates([['Date' * (function.category == 'Dates')], [result]])[1][0])}.\n"
+    is_cut = len(result) > _ROWS_SHOWN or len(result[0]) > _COLUMNS_SHOWN
+    size = f" {len(result)} rows of {len(result[0])}, starting" * is_cut
+    return f"It gives{size}:\n\n" + _markdown([row[:_COLUMNS_SHOWN] for row in with_dates(result[:_ROWS_SHOWN])])
+
+
+def _ranges() -> Iterator[str]:
+    yield "## The examples' ranges\n"
+    yield "All are illustrative or simulated. Of a long one, only the start is shown.\n"
+    for name, rows in RANGES.items():
+        is_long = len(rows) > _LONGEST_SHOWN
+        yield f"`{name}`{f', of {len(rows)} rows' * is_long}:\n"
+        yield _markdown(with_dates(rows[:3]) if is_long else rows)
 
 
 def reference() -> str:
     lines = [INTRODUCTION]
-    for category, functions in groupby(FUNCTIONS.values(), lambda function: function.category):
+    categories = {key: list(group) for key, group in groupby(FUNCTIONS.values(), lambda function: function.category)}
+    links = (" ".join(f"[{f.name}](#{f.name.lower()})" for f in group) for group in categories.values())
+    lines.append("| Topic | Functions |\n|---|---|\n" + "".join(f"| {a} | {b} |\n" for a, b in zip(categories, links)))
+    for category, functions in categories.items():
         lines.append(f"## {category}\n")
         for function in functions:
             lines += [f"### {function.name}\n", f"`{function.signature}`\n", f"{function.summary}\n"]
             lines += [f"{function.details}\n"] if function.details else []
             rows = "".join(f"| `{argument.name}` | {argument.help} |\n" for argument in function.arguments)
             lines.append(f"| Argument | Meaning |\n|---|---|\n{rows}")
-    return "\n".join(lines)
+            lines.append(f"    {formula(function.name)}\n")
+            lines += filter(None, [result_text(function, call(function.name, *examples.EXAMPLES[function.name]))])
+    return "\n".join([*lines, *_ranges()])
 
 
 if __name__ == "__main__":

@@ -2,47 +2,23 @@
 
 import xlsxwriter
 
-from fxxl.xlsx.references import Area, column_letters
 from workbooks import market_page
 from workbooks.charts import add_chart
 from workbooks.page import AMOUNT, DATE, RATE, VOL, Page
-
-_LEGS = "BCDEFG"  # their columns
-_PAYOFF_POINTS = 61
-_UNSOLVED_TOP = 18  # on the Workings sheet, under the legs
-
-# The rows of the Pricer sheet, from the top of each block.
-_INPUTS = {
-    "Product": None,
-    "Side": None,
-    "Type": None,
-    "Notional": AMOUNT,
-    "Expiry": DATE,
-    "Strike": RATE,
-    "Barrier": RATE,
-    "Upper": RATE,
-    "Rebate": "0.0000",
-    "Pay at": None,
-    "Notional ccy": None,
-    "Vol override": VOL,
-}
-_FIRST_INPUT = 8
-_ROW = {name: _FIRST_INPUT + index for index, name in enumerate(_INPUTS)}
-_MEASURES = (
-    "Expiry",
-    "Delivery",
-    "Forward",
-    "Vol",
-    "Value",
-    "Delta",
-    "Delta PA",
-    "Gamma",
-    "Vega",
-    "Theta",
-    "Vanna",
-    "Volga",
-    "Status",
+from workbooks.pricer_legs import (
+    FIRST_INPUT,
+    INPUTS,
+    LEGS,
+    MEASURES,
+    ROW,
+    UNSOLVED_TOP,
+    add_leg,
+    add_together,
+    if_used,
+    working,
 )
+
+_PAYOFF_POINTS = 61
 _SAMPLE = (
     ("vanilla", "buy", "put", 10e6, "6M", "25P"),
     ("vanilla", "sell", "call", 10e6, "6M", "?"),
@@ -67,9 +43,9 @@ def build(book: xlsxwriter.Workbook) -> None:
     )
     market_page.add_errors(book)
     _inputs(page)
-    _together(work)
-    for leg in range(len(_LEGS)):
-        _leg_workings(work, leg)
+    add_together(work)
+    for leg in range(len(LEGS)):
+        add_leg(work, leg)
     last = _outputs(page)
     _payoff(page, work, last)
     _quick_strikes(page, last + 4)
@@ -99,78 +75,28 @@ def _inputs(page: Page) -> None:
         "Upper": "Upper barrier",
         "Notional ccy": "Notional ccy (base if blank)",
     }
-    for index, (name, number) in enumerate(_INPUTS.items()):
-        page.put(f"A{_ROW[name]}", hints.get(name, name))
+    for index, (name, number) in enumerate(INPUTS.items()):
+        page.put(f"A{ROW[name]}", hints.get(name, name))
         values = [leg[index] if index < len(leg) else None for leg in _SAMPLE]
-        page.rows(f"B{_ROW[name]}", [values], [number or "General"] * len(_LEGS), "input")
+        page.rows(f"B{ROW[name]}", [values], [number or "General"] * len(LEGS), "input")
     for name, choices in (
         ("Product", market_page.PRODUCTS),
         ("Side", ["buy", "sell"]),
         ("Type", ["call", "put"]),
         ("Pay at", ["hit", "expiry"]),
     ):
-        page.offer(f"B{_ROW[name]}:G{_ROW[name]}", choices)
-
-
-def _given(leg: int, name: str) -> str:
-    return f"Pricer!${_LEGS[leg]}${_ROW[name]}"
-
-
-def _working(leg: int, name: str, *, measure: bool = False) -> str:
-    """A leg has a header row and a value row: its trade, and then what FX_REVALUE makes of it."""
-    column = len(_INPUTS) + 3 + _MEASURES.index(name) if measure else 2 + list(_INPUTS).index(name)
-    return f"Workings!${column_letters(column)}${5 + 2 * leg}"
-
-
-def _if_used(leg: int, formula: str) -> str:
-    return f'=IF({_given(leg, "Notional")}="","",{formula})'
-
-
-def _together(work: Page) -> None:
-    """The legs as one table: first with any ? to solve for, and then with its answer."""
-    for name, top in (("Unsolved", _UNSOLVED_TOP), ("Legs", _UNSOLVED_TOP + len(_LEGS) + 2)):
-        work.header(f"A{top}", {"Pair": None, **_INPUTS})
-        work.define(name, Area.sized(top, 1, len(_LEGS) + 1, len(_INPUTS) + 1))
-        for leg in range(len(_LEGS)):
-            _write_leg(work, leg, top + 1 + leg, '"?"' if name == "Unsolved" else "Solved")
-    strikes, sizes = (f"Pricer!B{_ROW[name]}:G{_ROW[name]}" for name in ("Strike", "Notional"))
-    work.put(f"P{_UNSOLVED_TOP}", "Solved", "label")
-    work.put(
-        f"Q{_UNSOLVED_TOP}",
-        f'=IF(SUMPRODUCT(({strikes}="?")*({sizes}<>""))>0,FX_SOLVE(Market,Unsolved,Target,QuoteCcy),"")',
-        "plain",
-        RATE,
-    )
-    work.define("Solved", f"Q{_UNSOLVED_TOP}")
-
-
-def _write_leg(work: Page, leg: int, row: int, unknown: str) -> None:
-    cells = {name: f'IF({_given(leg, name)}="","",{_given(leg, name)})' for name in _INPUTS}
-    strike = _given(leg, "Strike")
-    resolved = f"FX_MARKET_STRIKE(Market,{_given(leg, 'Expiry')},{strike},Pair)"
-    cells["Strike"] = f'IF({strike}="","",IF({strike}="?",{unknown},{resolved}))'
-    work.rows(f"A{row}", [[_if_used(leg, cell) for cell in ("Pair", *cells.values())]], [None, *_INPUTS.values()])
-
-
-def _leg_workings(work: Page, leg: int) -> None:
-    top = 4 + 2 * leg
-    work.header(f"A{top}", {"Pair": None, **_INPUTS})
-    _write_leg(work, leg, top + 1, "Solved")
-    trade = f"A{top}:{column_letters(len(_INPUTS) + 1)}{top + 1}"
-    formula = _if_used(leg, f'FX_REVALUE(Market,{trade},QuoteCcy,"{",".join(_MEASURES)}")')
-    numbers = [DATE, DATE, RATE, VOL, *[AMOUNT] * (len(_MEASURES) - 5), None]
-    work.array(f"{column_letters(len(_INPUTS) + 3)}{top}", formula, 2, numbers)
+        page.offer(f"B{ROW[name]}:G{ROW[name]}", choices)
 
 
 def _base_size(leg: int) -> str:
     """The notional in base currency: at the strike, or for a fixed payout at spot."""
-    size, ccy, strike, product = (_working(leg, name) for name in ("Notional", "Notional ccy", "Strike", "Product"))
+    size, ccy, strike, product = (working(leg, name) for name in ("Notional", "Notional ccy", "Strike", "Product"))
     return f'({size}/IF({ccy}=QuoteCcy&"",IF(OR({strike}="",{product}="digital"),Spot,{strike}),1))'
 
 
 def _outputs(page: Page) -> int:
     """Gives the last row written."""
-    first = _FIRST_INPUT + len(_INPUTS) + 1
+    first = FIRST_INPUT + len(INPUTS) + 1
     # Label, format, the leg's formula in terms of its measures, and the total's ("sum" adds the legs).
     lines = (
         ("Terms", None, "", ""),
@@ -206,21 +132,21 @@ def _outputs(page: Page) -> int:
             page.rows(f"A{row}", [[label]], [None] * 8, "header")
             continue
         page.put(f"A{row}", label)
-        for leg, letter in enumerate(_LEGS):
-            parts = {name: _working(leg, name, measure=True) for name in _MEASURES}
-            parts |= {"strike": _working(leg, "Strike"), "size": _base_size(leg)}
-            page.put(f"{letter}{row}", _if_used(leg, formula.format_map(parts)), "plain", number)
+        for leg, letter in enumerate(LEGS):
+            parts = {name: working(leg, name, measure=True) for name in MEASURES}
+            parts |= {"strike": working(leg, "Strike"), "size": _base_size(leg)}
+            page.put(f"{letter}{row}", if_used(leg, formula.format_map(parts)), "plain", number)
         if total == "sum":
             page.put(f"H{row}", f"=SUM(B{row}:G{row})", "label", number)
         elif total:
             page.put(
                 f"H{row}",
-                _if_used(0, total.format(premium=first + 7, delta=first + 13, first=first_size)),
+                if_used(0, total.format(premium=first + 7, delta=first + 13, first=first_size)),
                 "label",
                 number,
             )
     row = first + len(lines) + 1
-    statuses = [_working(leg, "Status", measure=True) for leg in range(len(_LEGS))]
+    statuses = [working(leg, "Status", measure=True) for leg in range(len(LEGS))]
     reasons = "&".join(f'IF(OR({s}&""="",{s}&""="OK"),"","Leg {leg + 1}: "&{s}&" ")' for leg, s in enumerate(statuses))
     page.put(
         f"A{row}", f'=IFERROR({reasons},"A leg cannot be priced: see the Errors sheet.")', "label", font_color="#9C0006"
@@ -231,7 +157,7 @@ def _outputs(page: Page) -> int:
 def _payoff(page: Page, work: Page, last_row: int) -> None:
     page.setting(f"A{last_row + 1}", "Chart range, either side of spot", "ChartRange", 0.09, "0%")
     page.setting(f"A{last_row + 2}", "Total premium that ? solves for", "Target", 0, AMOUNT)
-    top = _UNSOLVED_TOP + 2 * len(_LEGS) + 4
+    top = UNSOLVED_TOP + 2 * len(LEGS) + 4
     work.header(f"A{top}", {"Spot at expiry": "General", "Profit": "General"})
     steps = range(1 - _PAYOFF_POINTS, _PAYOFF_POINTS, 2)
     work.rows(f"A{top + 1}", [[f"=Spot*(1+ChartRange*{step}/{_PAYOFF_POINTS - 1})"] for step in steps], [RATE])

@@ -12,6 +12,7 @@ from fxxl.forecast.family import Family
 from fxxl.forecast.fit import FEWEST_RETURNS, best_optimum
 from fxxl.forecast.historical import RISKMETRICS_DECAY, window_means
 from fxxl.forecast.series import Series
+from fxxl.limits import MAX_BACKTEST_WORK
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.numerics.likelihood import maximise
 
@@ -88,6 +89,12 @@ def backtest(
     series.require(window + max(horizons) + 1, "that window and horizon")
     returns, per_year = series.returns(), series.periods_per_year(None)
     squares, days = returns * returns, len(returns) - window + 1
+    cost = 100 if any(kind.name == "sv" for kind in kinds) else 1
+    if (work := -(-days // refit) * window * cost + 2 * days * max(horizons)) > MAX_BACKTEST_WORK:
+        raise NumberError(
+            f"This backtest is {work / MAX_BACKTEST_WORK:.3g} times the most that one call may do. "
+            "Raise refit, or shorten the window, the horizons or the series."
+        )
     outcomes = np.full((days, len(horizons)), np.nan)
     for column, horizon in enumerate(horizons):
         outcomes[: days - horizon, column] = window_means(squares[window:], horizon)

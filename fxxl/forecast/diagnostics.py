@@ -43,10 +43,10 @@ def arch_lm(returns: Floats, lags: int) -> Test:
 
 
 def ljung_box(name: str, values: Floats, lags: int) -> Test:
-    from statsmodels.stats.diagnostic import acorr_ljungbox
+    from statsmodels.tsa.stattools import acf, q_stat
 
     _require_movement(values)
-    statistic, p_value = map(float, acorr_ljungbox(values, [lags]).iloc[0])
+    statistic, p_value = (float(each[-1]) for each in q_stat(acf(values, nlags=lags, fft=True)[1:], len(values)))
     return Test(f"Ljung-Box, {name}", statistic, p_value, f"The {name} are not autocorrelated")
 
 

@@ -36,7 +36,7 @@ def _historical(quotes: PairQuotes, tenor: Tenor | date, prices: Series, method:
     """The tenor in trading days, and the vol over as many up to the quotes' date."""
     today = quotes.today.toordinal()
     if prices.times is not None:
-        prices = prices.part(prices.times < today + 1)
+        prices = prices.up_to(quotes.today)
         if prices.times is None or not len(prices) or today - prices.times[-1] > _STALEST:
             raise MissingError(
                 f"{prices.name} has no price in the week to {quotes.today}. Bring it up to the market's date."

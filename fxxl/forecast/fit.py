@@ -12,6 +12,7 @@ from fxxl.forecast.family import Family
 from fxxl.forecast.garch import Garch
 from fxxl.forecast.series import TRADING_DAYS, Series
 from fxxl.forecast.stochastic_vol import StochasticVol
+from fxxl.limits import MAX_MODEL_ROWS, MAX_STOCHASTIC_VOL_ROWS
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.likelihood import Limits, Optimum, covariances, maximise
 
@@ -142,6 +143,7 @@ def fit(
     days_per_year: float | None = None,
 ) -> Fit:
     series.require(FEWEST_RETURNS + holds_prices, "a fit")
+    series.limit(MAX_STOCHASTIC_VOL_ROWS if kind.name == "sv" else MAX_MODEL_ROWS, kind.name)
     per_year = series.periods_per_year(days_per_year)
     returns, known = returns_and_implied(series, holds_prices, implied, per_year)
     scale, implied_scale = float(returns.std()), float(known.mean())

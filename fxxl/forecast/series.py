@@ -1,6 +1,7 @@
 """A series of prices, bars or returns, oldest first."""
 
 from dataclasses import dataclass, field, replace
+from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,11 @@ class Series:
     @property
     def long_gaps(self) -> int:
         return 0 if self.times is None else int((np.diff(self.times) > _LONG_GAP * max(self.spacing, 1)).sum())
+
+    def up_to(self, day: date) -> "Series":
+        if self.times is None:
+            raise InputError(f"{self.name} has no dates to match with the quotes. Select it with its dates.")
+        return self.part(self.times < day.toordinal() + 1)
 
     def after(self, time: float | None) -> "Series":
         """The rows that are new to a model whose last was at `time`. Without dates, all are."""
@@ -74,6 +80,12 @@ class Series:
     def require(self, rows: int, purpose: str) -> None:
         if len(self) < rows:
             raise NumberError(f"{self.name} has {len(self):,} usable rows, and {purpose} needs {rows:,}. Select more.")
+
+    def limit(self, rows: int, purpose: str) -> None:
+        if len(self) > rows:
+            raise NumberError(
+                f"{self.name} has {len(self):,} rows, and {purpose} takes at most {rows:,}. Select fewer."
+            )
 
     def as_of(self, other: "Series", oldest: float = 7.0) -> Floats:
         """The latest value at each of another series's rows, or NaN if none is recent. Without dates, row for row."""

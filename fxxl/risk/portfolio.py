@@ -9,13 +9,12 @@ from fxxl.book.revalue import Valuation, revalue
 from fxxl.book.trades import Product, Trades
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import NumberError
+from fxxl.limits import MAX_RISK_WORK
 from fxxl.market.market import Market
 from fxxl.numerics.blocks import Ints, thread_count
 from fxxl.risk.holding import Holding, Moves, Valuer, Values
 
 Progress = Callable[[str, float], None]
-
-MAX_WORK = 10**10  # vanilla prices: some minutes
 
 _LARGEST_BATCH = 256  # scenarios
 _COSTS = {Product.FORWARD: 0.2, Product.VANILLA: 1, Product.AMERICAN: 600, Product.EXOTIC: 100}
@@ -68,9 +67,9 @@ class Portfolio:
         pillars = [p.quotes for held in self.holdings if held.vols for p in held.vols.surface.pillars]
         fitting = sum(_SPLINE_COST if row.model == "spline" else _MODEL_COST for row in pillars)
         pricing = sum(cost * int((self.trades.product[self.index] == kind).sum()) for kind, cost in _COSTS.items())
-        if (work := scenarios * pricing + smiles * fitting) > MAX_WORK:
+        if (work := scenarios * pricing + smiles * fitting) > MAX_RISK_WORK:
             raise NumberError(
-                f"{scenarios:,} scenarios of this book and market are {work / MAX_WORK:.3g} times the most that one "
+                f"{scenarios:,} scenarios of this book and market are {work / MAX_RISK_WORK:.3g} times the most that one "
                 "call may do. Ask for fewer, or split the book."
             )
 

@@ -1,4 +1,4 @@
-"""A working call of every function, on illustrative numbers. They compile the kernels at install."""
+"""A working call of every function, on illustrative numbers. They compile the kernels, and fill the reference page."""
 
 import math
 import random
@@ -25,6 +25,10 @@ EXPORT: list[list[Any]] = [
     ["14/02/2025", "1.1010", "8.25", "#N/A N/A", "52.5", "4.4"],
     ["13/02/2025", "1.0985", "8.30", "8.05", "52.0", "4.4"],
 ]
+STRUCTURE: list[list[Any]] = [
+    ["Pair", "Side", "Type", "Notional", "Strike", "Expiry"],
+    ["EURUSD", "buy", "put", 1e6, "?", "3M"],
+]
 OLD_MARKET: list[list[Any]] = [["Date", "2025-02-07", "Pair", "EURUSD", "Spot", 1.09], *MARKET[1:]]
 STRESSES: list[list[Any]] = [
     ["Stress", "Moves", "Spot", "ATM", "RR25", "Rate", "Days"],
@@ -48,6 +52,7 @@ def _walk(count: int, step: float) -> list[list[Any]]:
 
 
 PRICES, HOURS = _walk(300, 1.0), _walk(200, 1 / 24)
+OTHER_PRICES = [[day, price * (1 + 0.003 * math.sin(3 * day))] for day, price in PRICES[100:]]
 SPOTS: list[list[Any]] = [["Date", "EURUSD"], *PRICES[-120:]]
 MODEL: list[list[Any]] = [
     *(["model", "garch"], ["distribution", "normal"], ["format", 1], ["p", 1], ["q", 1], ["days per year", 252]),
@@ -69,6 +74,7 @@ def _curves(count: int) -> list[list[Any]]:
 
 
 CURVES = _curves(120)
+SHORT_CURVES = CURVES[:41]
 FACTOR_MODEL: Any = call("FX_EARCH_FIT", CURVES)
 CHAIN: list[list[Any]] = [
     ["Date", "Expiry", "Type", "Strike", "Price"],
@@ -121,11 +127,7 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_CROSS_MARKET": [LEGS, "EURJPY", -0.4],
     "FX_SOLVE_STRIKE": [MARKET, "call", "3M", 50.0, "pips"],
     "FX_COLLAR": [MARKET, "put", "3M", 1.07],
-    "FX_SOLVE": [
-        MARKET,
-        [["Pair", "Side", "Type", "Notional", "Strike", "Expiry"], ["EURUSD", "buy", "put", 1e6, "?", "3M"]],
-        1e4,
-    ],
+    "FX_SOLVE": [MARKET, STRUCTURE, 1e4],
     "FX_PAYOFF": [MARKET, TRADES, 1.15],
     "FX_REVALUE": [MARKET, TRADES],
     "FX_TOTALS": [MARKET, TRADES],
@@ -141,7 +143,7 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_HIST_VOL": [PRICES, 21],
     "FX_ROLLING_VOL": [PRICES],
     "FX_VOL_CONE": [PRICES],
-    "FX_HIST_CORRELATION": [PRICES, PRICES[100:]],
+    "FX_HIST_CORRELATION": [PRICES, OTHER_PRICES],
     "FX_SERIES_INFO": [PRICES],
     "FX_BARTLETT": [PRICES],
     "FX_DIAGNOSTICS": [PRICES],
@@ -155,7 +157,7 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_VOL_EDGE": [MARKET, PRICES],
     "FX_FALLBACK_MARKET": [MARKET, PRICES, 0.01],
     "FX_TERM_VOL": [0.1, 0.14, 0.972, 30.0],
-    "FX_TERM_FIT": [CURVES[:41]],
+    "FX_TERM_FIT": [SHORT_CURVES],
     "FX_CHAIN_VOLS": [CHAIN, 0.04, None, None, "least squares"],
     "FX_VOL_PCA": [CURVES],
     "FX_EARCH_FIT": [CURVES],

@@ -13,7 +13,7 @@ from fxxl.synthetic import asv, jumps
 from fxxl.synthetic.dynamics import HIDDEN_PERSISTENCE, JUMP, VARIANCE, Dynamics, lasting
 from fxxl.synthetic.fourier import QUOTES
 from fxxl.synthetic.model import Synthetic, days_to
-from fxxl.synthetic.observed import Observed, up_to
+from fxxl.synthetic.observed import Observed
 from fxxl.synthetic.steps import day_ends
 
 Progress = Callable[[str, float], None]
@@ -26,7 +26,7 @@ def as_on(model: Synthetic, prices: Series, days: Sequence[Observed]) -> list[Sy
     """The model brought up to each date in turn."""
     found = {}
     for today in dict.fromkeys(each.today for each in days):
-        found[today] = model = model.updated(up_to(prices, today))
+        found[today] = model = model.updated(prices.up_to(today))
     return [found[each.today] for each in days]
 
 

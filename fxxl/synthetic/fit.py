@@ -8,6 +8,7 @@ import numpy as np
 from fxxl.errors import FxxlError, InputError, NumberError
 from fxxl.forecast.fit import FEWEST_RETURNS
 from fxxl.forecast.series import TRADING_DAYS, Series
+from fxxl.limits import MAX_MODEL_ROWS
 from fxxl.synthetic import asv, jumps
 from fxxl.synthetic.dynamics import BASE_RATE, JUMP, RATE, VARIANCE, Dynamics
 from fxxl.synthetic.model import ADJUSTMENTS, Synthetic
@@ -78,6 +79,7 @@ def fit_to_spot(name: str, history: History) -> SpotFit:
     """A model that takes quotes is left to be adjusted to them."""
     prices, usual_bars = history.prices, bars_a_day(history.prices)
     prices.require(FEWEST_RETURNS + 1, "a fit")
+    prices.limit(int(MAX_MODEL_ROWS * usual_bars), name)
     if abs(history.carry) > 0.5:
         raise NumberError(f"carry is {history.carry:g}, probably a percentage. Enter {history.carry:g}%.")
     if name.startswith(("arv", "mfj")) and usual_bars < 8:

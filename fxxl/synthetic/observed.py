@@ -47,14 +47,8 @@ def observed(history: Iterable[PairQuotes], prices: Series) -> list[Observed]:
     return found
 
 
-def up_to(prices: Series, day: date) -> Series:
-    if prices.times is None:
-        raise InputError(f"{prices.name} has no dates to match with the quotes. Select it with its dates.")
-    return prices.part(prices.times < day.toordinal() + 1)
-
-
 def _close(prices: Series, day: date) -> tuple[float, float | None]:
-    known = up_to(prices, day)
+    known = prices.up_to(day)
     if known.times is None or not len(known):
         raise MissingError(f"{prices.name} has no price by {day}. Select an earlier start.")
     return float(known.values[-1]), float(known.times[-1])

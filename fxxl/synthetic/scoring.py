@@ -14,7 +14,7 @@ from fxxl.synthetic.adjust import Progress, adjusted, as_on
 from fxxl.synthetic.fit import History, fit_to_spot
 from fxxl.synthetic.fourier import QUOTES
 from fxxl.synthetic.model import ADJUSTMENTS, days_to
-from fxxl.synthetic.observed import Observed, up_to
+from fxxl.synthetic.observed import Observed
 
 UNCHANGED, GARCH = "unchanged", "garch"
 
@@ -27,7 +27,7 @@ class Trial(NamedTuple):
 def _garch(sample: Series, prices: Series, days: Sequence[Observed]) -> Floats:
     model, found = fit(family("garch", False, False), sample).model, np.full((len(days), len(QUOTES)), np.nan)
     for row, each in zip(found, days):
-        model = model.updated(up_to(prices, each.today), None)
+        model = model.updated(prices.up_to(each.today), None)
         row[0] = np.sqrt(model.variances(days_to(each.today, each.terms)).sum() / each.terms.years)
     return found
 
@@ -41,7 +41,7 @@ def trial(history: History, days: list[Observed], names: Sequence[str], known: i
     later = [each for each in days[len(early) :] if each.tenor in latest]
     if not later:
         raise NumberError("No tenor is quoted both in the first days and after them. Check quotes.")
-    prices, sample = history.prices, up_to(history.prices, dates[0] - timedelta(1))
+    prices, sample = history.prices, history.prices.up_to(dates[0] - timedelta(1))
     forecasts = {UNCHANGED: np.array([latest[each.tenor] for each in later])}
     for name in names:
         if name == GARCH:

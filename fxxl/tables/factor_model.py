@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from fxxl.conventions.tenors import find_tenor
 from fxxl.errors import InputError, NumberError
 from fxxl.forecast.fit import Fit
 from fxxl.tables.cells import Cell, Rows, choice_of
-from fxxl.tables.dates import serial_zero
-from fxxl.tables.labelled import Labelled
+from fxxl.tables.model_table import ModelTable, time_cell, under_header
 from fxxl.term.factors import FACTORS, FactorModel
 from fxxl.term.panel import Grid, nominal_days
 
@@ -19,24 +17,21 @@ _ARCH = ("mu", "omega", "alpha", "alpha2", "next variance", "carried to day 2")
 
 def factor_table(model: FactorModel, fits: list[Fit], grid: Grid) -> list[list[Cell]]:
     warnings = [f"{name.capitalize()}: {text}" for name, fit in zip(FACTORS, fits) for text in fit.warnings]
-    rows: list[list[Cell]] = [["Label", "Value", "Std error"], ["model", _NAME], ["status", " ".join(warnings) or "OK"]]
+    rows: list[list[Cell]] = [["model", _NAME], ["status", " ".join(warnings) or "OK"]]
     for name, values, fit, deviation in zip(FACTORS, model.arch.tolist(), fits, model.deviations.tolist()):
         errors = [error if error > 0 else "" for error in fit.errors[0].tolist()]
         rows += [[f"{name} {label}", *cells] for label, *cells in zip(_ARCH, values, [*errors, "", ""])]
         rows.append([f"{name} deviation", deviation])
     for tenor, *values in zip(model.tenors, model.vols, *model.loadings, model.residuals):
         rows += [[f"{tenor} {label}", float(v)] for label, v in zip(("vol", *FACTORS, "residual variance"), values)]
-    rows += [["last date", float(grid.dates[-1] - serial_zero())], ["dates", float(len(grid.dates))]]
+    rows += [["last date", time_cell(grid.dates[-1])], ["dates", float(len(grid.dates))]]
     rows += [["dates skipped", float(grid.skipped)], ["format", float(FORMAT)]]
-    return [row + [""] * (3 - len(row)) for row in rows]
+    return under_header(("Label", "Value", "Std error"), rows)
 
 
 def read_factor_model(rows: Rows) -> FactorModel:
-    table = Labelled(rows, "The model table")
-    choice_of([_NAME])(table.cell("model"), "The model table's model")
-    table.require_format(FORMAT)
-    named = {label.split()[0]: find_tenor(label.split()[0]) for label in table.filled if label}
-    tenors = sorted(((name, t) for name, t in named.items() if t), key=lambda found: nominal_days(found[1]))
+    table = ModelTable(rows, choice_of([_NAME]), FORMAT)
+    tenors = sorted(table.tenors.items(), key=lambda found: nominal_days(found[1]))
     if len(tenors) < 3:
         raise InputError(f"The model table has {len(tenors)} tenors. Select all of it.")
     arch = np.array([[table.number(f"{name} {label}") for label in (*_ARCH, "deviation")] for name in FACTORS])

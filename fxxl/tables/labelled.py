@@ -26,7 +26,3 @@ class Labelled:
 
     def optional(self, label: str) -> float | None:
         return self.number(label) if label in self else None
-
-    def require_format(self, newest: int) -> None:
-        if (version := self.number("format")) > newest:
-            raise InputError(f"{self._title} has format {version:g}, which is newer than this fxxl. Upgrade it.")

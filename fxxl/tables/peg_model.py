@@ -5,9 +5,8 @@ import math
 from fxxl.errors import InputError, NumberError
 from fxxl.synthetic.peg import Jumps, Peg, SquareRoot
 from fxxl.tables.cells import Cell, Rows, choice_of, read_pair, squeeze
-from fxxl.tables.dates import serial_zero
 from fxxl.tables.labelled import Labelled
-from fxxl.tables.synthetic_model import read_time
+from fxxl.tables.model_table import ModelTable, time_cell, under_header
 
 FORMAT = 1
 
@@ -29,17 +28,15 @@ def peg_table(peg: Peg, warnings: list[str]) -> list[list[Cell]]:
     ):
         entries |= {f"{name} {label}": float(value) for label, value in (part._asdict() if part else {}).items()}
     entries |= {
-        "last date": float(peg.last_time - serial_zero()),
+        "last date": time_cell(peg.last_time),
         "last price": peg.last_price,
         "format": float(FORMAT),
     }
-    return [["Label", "Value"], *map(list, entries.items())]
+    return under_header(("Label", "Value"), entries.items())
 
 
 def read_peg(rows: Rows) -> Peg:
-    table = Labelled(rows, "The model table")
-    choice_of([_NAME])(table.cell("model"), "The model table's model")
-    table.require_format(FORMAT)
+    table = ModelTable(rows, choice_of([_NAME]), FORMAT)
 
     def square_root(name: str) -> SquareRoot:
         found = SquareRoot(*(table.number(f"{name} {label}") for label in SquareRoot._fields))
@@ -50,7 +47,7 @@ def read_peg(rows: Rows) -> Peg:
     jumps, price = Jumps(*(table.number(f"jump {label}") for label in Jumps._fields)), table.number("last price")
     if not (0 <= jumps.intensity < 100 and abs(jumps.mean) < 3 and 0 <= jumps.deviation < 2 and price > 0):
         raise NumberError("The model table's jumps or last price are out of range. Fit again.")
-    if (time := read_time(table, "last date")) is None:
+    if (time := table.time("last date")) is None:
         raise InputError("The model table has no last date. Select all of it.")
     rate, base_rate = (square_root(name) if f"{name} kappa" in table else None for name in ("rate", "base rate"))
     return Peg(

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fxxl.conventions.tenors import find_tenor
 from fxxl.errors import NumberError
 from fxxl.forecast.series import TRADING_DAYS
 from fxxl.synthetic import asv, jumps
@@ -13,8 +12,7 @@ from fxxl.synthetic.dynamics import BASE_RATE, JUMP, RATE, VARIANCE, Dynamics
 from fxxl.synthetic.model import ADJUSTMENTS, MODELS, Synthetic
 from fxxl.synthetic.process import Process
 from fxxl.tables.cells import Cell, Choice, Rows, choice_of, read_count, read_pair
-from fxxl.tables.dates import serial_zero
-from fxxl.tables.labelled import Labelled
+from fxxl.tables.model_table import ModelTable, time_cell, under_header
 
 FORMAT = 1
 
@@ -35,10 +33,6 @@ def _error_labels(labels: Sequence[str]) -> list[list[str]]:
     return [[f"error {number} in {label}" for label in labels] for number in range(1, 6)]
 
 
-def _serial(time: float | None) -> Cell:
-    return "" if time is None else time - serial_zero()
-
-
 def synthetic_rows(model: Synthetic) -> list[list[Cell]]:
     """What a trader reads comes first, and the errors that the bounds need come last."""
     first, errors = model.dynamics[0], []
@@ -53,7 +47,7 @@ def synthetic_rows(model: Synthetic) -> list[list[Cell]]:
             errors += [[*cells] for way in zip(_error_labels(labels), part.errors.tolist()) for cells in zip(*way)]
         rows += [[_label(prefix, name, "reversion"), value] for name, value in dynamics.reversions.items()]
         rows += [
-            [_label(prefix, "state date"), _serial(dynamics.last_time)],
+            [_label(prefix, "state date"), time_cell(dynamics.last_time)],
             [_label(prefix, "state price"), dynamics.last_price],
         ]
     entries = {
@@ -62,7 +56,7 @@ def synthetic_rows(model: Synthetic) -> list[list[Cell]]:
         "long-run vol": math.sqrt(per_year * asv.long_run_variance(variance.theta))
         if asv.persistence(variance.theta) < 1
         else "",
-        "last date": _serial(model.last_time),
+        "last date": time_cell(model.last_time),
         "last price": model.last_price,
         "mean variance": model.mean_variance,
         "carry": model.carry,
@@ -87,17 +81,10 @@ def synthetic_table(model: Synthetic, loglik: float, warnings: list[str]) -> lis
         "pair": str(model.pair or ""),
         "loglik": loglik if math.isfinite(loglik) else "",
     }
-    rows: list[list[Cell]] = [["Label", "Value", "Std error"], *map(list, top.items()), *synthetic_rows(model)]
-    return [row + [""] * (3 - len(row)) for row in rows]
+    return under_header(("Label", "Value", "Std error"), [*top.items(), *synthetic_rows(model)])
 
 
-def read_time(table: Labelled, label: str) -> float | None:
-    if (serial := table.optional(label)) is not None and not 1 < serial < 200_000:
-        raise NumberError(f"The model table's {label} is {serial:g}, which is no date. Fit again.")
-    return serial and serial + serial_zero()
-
-
-def _read_process(table: Labelled, prefix: str, part: str) -> Process:
+def _read_process(table: ModelTable, prefix: str, part: str) -> Process:
     values = np.array([table.number(label) for label in _labels(prefix, part)])
     sizes = values[[0, 1, 2, 4, 5]] if part == JUMP else values[[1, 2, 3, 5]]
     if not (0 <= sizes.min() <= sizes.max() <= 1 + (part == JUMP) and values[5] > 0 and np.abs(values).max() < 1e9):
@@ -106,19 +93,18 @@ def _read_process(table: Labelled, prefix: str, part: str) -> Process:
     return Process(values[:5], float(values[5]), np.array(errors))
 
 
-def _read_dynamics(table: Labelled, name: str, prefix: str, step: int) -> Dynamics:
+def _read_dynamics(table: ModelTable, name: str, prefix: str, step: int) -> Dynamics:
     rates = [RATE, BASE_RATE] * (name == "astsv")
     parts = {part: _read_process(table, prefix, part) for part in (VARIANCE, *[JUMP] * name.startswith("mfj"), *rates)}
     reversions = {rate: min(max(table.number(f"{rate} reversion"), 0.0), 1.0) for rate in rates}
     kept = "state" if _label(prefix, "state price") in table else "last"
-    price, time = table.number(_label(prefix, kept, "price")), read_time(table, _label(prefix, kept, "date"))
+    price, time = table.number(_label(prefix, kept, "price")), table.time(_label(prefix, kept, "date"))
     return Dynamics(step, parts, price, time, reversions)
 
 
 def read_synthetic(rows: Rows) -> Synthetic:
-    table = Labelled(rows, "The model table")
-    name = read_synthetic_name(table.cell("model"), "The model table's model")
-    table.require_format(FORMAT)
+    table = ModelTable(rows, read_synthetic_name, FORMAT)
+    name = table.name
     dynamics = [
         _read_dynamics(table, name, "", read_count(table.optional("step") or 1.0, "The model table's step", 63))
     ]
@@ -127,7 +113,6 @@ def read_synthetic(rows: Rows) -> Synthetic:
     if not (min(mean, price, *(each.last_price for each in dynamics)) > 0 and abs(carry) <= 0.5):
         raise NumberError("The model table has a variance, price or carry out of range. Fit again.")
     quotes, names = ADJUSTMENTS.get(name, ((), ()))
-    tenors = {first: tenor for label in table.filled if label and (tenor := find_tenor(first := label.split()[0]))}
     return Synthetic(
         name,
         dynamics,
@@ -135,12 +120,12 @@ def read_synthetic(rows: Rows) -> Synthetic:
         carry,
         table.optional("bars a day") or 1.0,
         price,
-        read_time(table, "last date"),
+        table.time("last date"),
         read_pair(table.cell("pair"), "The model table's pair") if "pair" in table else None,
         _read_is_broker(table.cell("butterfly"), "The model table's butterfly"),
         {
             t: np.array([[table.number(f"{text} {q} {n}") for n in names] for q in quotes])
-            for text, t in tenors.items()
+            for text, t in table.tenors.items()
             if quotes
         },
     )

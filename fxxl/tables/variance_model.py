@@ -7,8 +7,7 @@ import numpy as np
 from fxxl.errors import NumberError
 from fxxl.forecast.fit import FAMILIES, Fit, Model, family
 from fxxl.tables.cells import Cell, Rows, choice_of, read_count
-from fxxl.tables.dates import serial_zero
-from fxxl.tables.labelled import Labelled
+from fxxl.tables.model_table import ModelTable, time_cell, under_header
 
 FORMAT = 1
 HEADER = ("Label", "Value", "Std error", "Robust error", "p-value")
@@ -28,7 +27,7 @@ def state_entries(model: Model) -> dict[str, Cell]:
         "next vol": model.vol(1),
         "long-run vol": model.long_run_vol or "",
         **dict(zip(model.family.state_labels, model.state.tolist())),
-        "last date": "" if model.last_time is None else model.last_time - serial_zero(),
+        "last date": time_cell(model.last_time),
         "last price": model.last_price or "",
         **({"last implied variance": model.implied} if model.family.has_implied else {}),
     }
@@ -61,16 +60,15 @@ def model_table(fit: Fit, notes: str) -> list[list[Cell]]:
         "q": float(kind.q),
         "format": float(FORMAT),
     }
-    rows = [list(HEADER), *map(list, first.items()), *estimates, *map(list, last.items())]
-    return [row + [""] * (len(HEADER) - len(row)) for row in rows]
+    return under_header(HEADER, [*first.items(), *estimates, *last.items()])
 
 
 def read_model(rows: Rows) -> Model:
-    table = Labelled(rows, "The model table")
-    name = read_model_name(table.cell("model"), "The model table's model")
-    table.require_format(FORMAT)
+    table = ModelTable(rows, read_model_name, FORMAT)
     p, q = (read_count(table.cell(lags), lags) if table.number(lags) else None for lags in "pq")
-    kind = family(name, read_distribution(table.cell("distribution"), "distribution") == "t", "delta" in table, p, q)
+    kind = family(
+        table.name, read_distribution(table.cell("distribution"), "distribution") == "t", "delta" in table, p, q
+    )
     theta = np.array([table.number(label) for label in kind.labels])
     if kind.is_student:
         theta[-1] = 1 / max(theta[-1], 1.0)
@@ -82,7 +80,6 @@ def read_model(rows: Rows) -> Model:
     positive = {"days per year", "next variance", "last price", "last implied variance"} & set(table.filled)
     if any(table.number(label) <= 0 for label in positive) or (len(state) > 1 and state[1:].min() < -1e-12):
         raise NumberError("The model table has a variance, price or number of days below zero. Fit again.")
-    last_date = table.optional("last date")
     implied = table.number("last implied variance") if kind.has_implied else 1.0
     return Model(
         kind,
@@ -91,5 +88,5 @@ def read_model(rows: Rows) -> Model:
         implied,
         table.number("days per year"),
         table.optional("last price"),
-        last_date and last_date + serial_zero(),
+        table.time("last date"),
     )

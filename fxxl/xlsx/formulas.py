@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Mapping
 
+from fxxl.xlsx.tables import ExcelTable
+
 CALC_PREFIX = "org.fxxl.Functions."  # LibreOffice Calc knows FX_GK by this and then the name
 
 _TEXT = r'"(?:[^"]|"")*"'
@@ -15,6 +17,9 @@ _OUTSIDE = r"(?P<outside>(?<![\w\]])\[\d+\]|'\[\d+\](?:[^']|'')*')"
 _SKIPPED = r"(?P<skipped>,(?=\s*[,)]))"
 _TOKEN = re.compile("|".join((_TEXT, _CALL, _OUTSIDE, _SHEET, _BRACKETS, _SKIPPED, r"[()]")))
 _NAME = re.compile("|".join((_TEXT, _SHEET, _BRACKETS, r"(?<![\w.$!])(?P<name>[^\W\d][\w.]*)(?![\w.(!\[$])")))
+_TABLE_PART = re.compile(
+    "|".join((_TEXT, _SHEET, rf"(?<![\w.$!])(?P<name>[^\W\d][\w.]*+)(?P<part>{_BRACKETS})?(?![(!$])"))
+)
 _PREFIXES = re.compile(rf"^(?:_xl(?:fn|ws|l|udf)\.|{re.escape(CALC_PREFIX)})+", re.IGNORECASE)
 
 
@@ -61,6 +66,16 @@ def substitute_names(formula: str, definitions: Mapping[str, str]) -> str:
         return found[0] if definition is None else f"({definition})"
 
     return _NAME.sub(replace, formula) if definitions else formula
+
+
+def substitute_tables(formula: str, tables: Mapping[str, ExcelTable], row: int | None = None) -> str:
+    """Put a plain reference in place of each one to a table. The keys are in capitals."""
+
+    def replace(found: re.Match[str]) -> str:
+        table = tables.get((found["name"] or "").upper())
+        return (table and table.reference((found["part"] or "[]")[1:-1], row)) or found[0]
+
+    return _TABLE_PART.sub(replace, formula) if tables else formula
 
 
 def is_linked(formula: str) -> bool:

@@ -6,9 +6,11 @@ from typing import Any
 
 from fxxl.errors import InputError
 from fxxl.xlsx.dates import ZERO_1900, ZERO_1904, date_styles
+from fxxl.xlsx.formulas import substitute_tables
 from fxxl.xlsx.package import Element, Package, read_bytes
 from fxxl.xlsx.references import Area, parse_reference
 from fxxl.xlsx.sheet import Sheet, rich_text
+from fxxl.xlsx.tables import ExcelTable
 
 
 class Workbook:
@@ -52,6 +54,17 @@ class Workbook:
     def date_styles(self) -> set[str]:
         return {style for part in self._parts("styles") for style in date_styles(part)}
 
+    @cached_property
+    def tables(self) -> dict[str, ExcelTable]:
+        """By name, in capitals."""
+        roots = (
+            (sheet, self.package.xml(target))
+            for sheet, part in self._sheet_parts.items()
+            for kind, target in self.package.links(part).values()
+            if kind == "table" and target in self.package.parts
+        )
+        return {root.get("displayName", "").upper(): t for sheet, root in roots if (t := ExcelTable.read(sheet, root))}
+
     def sheet(self, name: str) -> Sheet:
         if name not in self._sheets:
             try:
@@ -71,14 +84,16 @@ class Workbook:
         return next((element for element in is_named if element.get("localSheetId") is None), None)
 
     def named(self, name: str) -> tuple[Sheet, Area] | None:
-        """The range that a workbook-level name stands for, if it is one plain range."""
+        """The range that a workbook-level name stands for, if it is one plain range; or a table with its header."""
         element = self._definition(name)
-        found = None if element is None else parse_reference(element.text or "")
+        text = f"{name}[#All]" if element is None else element.text or ""
+        found = parse_reference(substitute_tables(text, self.tables))
         return (self.sheet(found[0]), found[1]) if found and found[0] in self._sheet_parts else None
 
     def redefine(self, name: str, reference: str) -> None:
         element = self._definition(name)
-        assert element is not None
+        if element is None:
+            raise InputError(f"{name} is a table, which a macro cannot resize. Convert it to a range of that name.")
         element.text = reference
         self.store_names()
 

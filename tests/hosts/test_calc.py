@@ -15,9 +15,12 @@ from fxxl.hosts.calc import office
 from fxxl.hosts.headless.recalc import recalculate
 from fxxl.hosts.templates import template_names, template_path
 from fxxl.xlsx.workbook import Workbook
+from tests.hosts.test_safety import desk
 from tests.support import good, nearly
 
 SYSTEM_PYTHON = "/usr/bin/python3"
+
+pytestmark = pytest.mark.xdist_group("calc")  # so that one LibreOffice serves them all
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +32,7 @@ def calc(tmp_path_factory):
         pytest.skip("needs libreoffice-calc, python3-uno and libreoffice-script-provider-python")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("FXXL_CALC_PROFILE", str(tmp_path_factory.mktemp("calc profile")))
+        patch.setenv("XDG_DOCUMENTS_DIR", str(tmp_path_factory.mktemp("documents")))
         office.install()
         office.install()  # an upgrade
         pipe = f"fxxl{os.getpid()}"
@@ -100,7 +104,7 @@ def test_macros_write_back_and_the_saved_file_has_excel_names(calc, tmp_path):
     calc("enter", "Market", "H6", "7.5")
     assert calc("shown", "Calibration", "B4").startswith("Stale")
     sound, message = calc("command", "macro:calibrate-surface")
-    assert (sound, message[:8]) == (True, "50 of 50")
+    assert (sound, message[:8]) == (True, "60 of 60")
     assert calc("values", "Calibration", "M11") == [[pytest.approx(0.075)]]
     assert calc("shown", "Calibration", "B4") == "Current"
     calc("set_text", "Trades", "A6", "=1+1")
@@ -109,7 +113,7 @@ def test_macros_write_back_and_the_saved_file_has_excel_names(calc, tmp_path):
     calc("save")
     saved = openpyxl.load_workbook(path)
     assert saved["Summary"]["A10"].value.text.startswith("=FX_TOTALS(")
-    assert saved.defined_names["ValueHistory"].attr_text == "History!$A$10:$L$35"
+    assert saved.defined_names["ValueHistory"].attr_text == "History!$A$10:$L$36"
     book = Workbook.open(path)
     assert recalculate(book).clean
     assert book.sheet("History").value(4, 2) == "Current"
@@ -122,3 +126,32 @@ def test_a_macro_that_cannot_write_changes_nothing(calc, tmp_path):
     assert not sound
     assert "History!C20" in message
     assert calc("values", "Market history", "A4:A5") == [[""], [""]]
+
+
+def test_the_close_and_value_at_risk(calc, tmp_path):
+    opened(calc, "revaluation", tmp_path)
+    assert calc("command", "macro:keep-close")[0]
+    assert calc("values", "Explain", "D8") == [[0]]
+    before = calc("values", "VaR", "F11")[0][0]
+    calc("enter", "VaR", "B11", "0.95")
+    assert calc("shown", "VaR", "B4").startswith("Stale")
+    assert calc("command", "macro:value-at-risk")[1].startswith("95% 1-day VaR")
+    assert 0 < calc("values", "VaR", "F11")[0][0] < before
+
+
+def test_1904_dates(calc, tmp_path):
+    (tmp_path / "mac.xlsx").write_bytes(desk(date_1904=True))
+    calc("load", tmp_path / "mac.xlsx")
+    calc("enter", "Desk", "M2", '=TEXT(FX_SPOT_DATE("EURUSD";DATE(2017;7;3));"YYYY-MM-DD")')
+    assert calc("shown", "Desk", "M2") == "2017-07-05"
+    assert calc("command", "macro:calibrate-surface")[0]
+    assert calc("values", "Desk", "C21") == [[45726 - 1462]]
+
+
+def test_import(calc, tmp_path):
+    opened(calc, "selftest", tmp_path)
+    (tmp_path / "rand.csv").write_text("Date,Price\n14/02/2025,18.4\n13/02/2025,.\n12/02/2025,18.5\n")
+    sound, message = calc("command", f"import:{tmp_path / 'rand.csv'}")
+    assert sound
+    assert "missing prices: 1" in message
+    assert openpyxl.load_workbook(message.partition("Saved as ")[2]).active["B3"].value == 18.4

@@ -152,3 +152,22 @@ def test_links_and_name_errors_are_repaired(excel):
     assert excel.run(unbound, 'Range("K1").Value2') == ERROR_BASE + 2029
     assert excel.run("RepairWorkbook ActiveWorkbook", 'Range("K1").Formula').startswith('=FX_GK("call"')
     assert changed == links[:1]
+
+
+def test_import_opens_a_clean_copy_and_says_what_was_skipped(excel, monkeypatch, tmp_path):
+    (tmp_path / "rand.csv").write_text("Date,Price\n14/02/2025,18.4\n13/02/2025,.\n12/02/2025,18.5\n")
+    opened, chosen = [], [str(tmp_path / "absent.csv"), str(tmp_path / "rand.csv"), False]
+    monkeypatch.setattr("platformdirs.user_documents_dir", lambda: str(tmp_path))
+    excel.provide(excel.app.application, "GetOpenFilename", lambda _, kinds: chosen.pop(), "kinds")
+    excel.provide(excel.app.application.vba_get("Workbooks"), "Open", lambda _, path: opened.append(path), "path")
+    assert excel.click("OnImport") is None
+    assert "missing prices: 1" in excel.click("OnImport")
+    assert "cannot be read" in excel.click("OnImport")
+    assert opened == [str(tmp_path / "rand-clean.xlsx")]
+    assert openpyxl.load_workbook(opened[0]).active["B3"].value == 18.4
+
+
+def test_a_cell_in_a_workbook_with_1904_dates(excel):
+    excel.provide(excel.app.application, "Caller", lambda application: application.vba_get("Range", ["K1"]))
+    excel.provide(excel.app.workbook, "Date1904", lambda _: True)
+    assert excel.run('FX_SPOT_DATE("EURUSD", "2017-07-03")') == 42921 - 1462

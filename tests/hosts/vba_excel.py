@@ -106,6 +106,8 @@ class Excel:
         self.app.interpreter.host.create = self._start
         self._monkeypatch, self._scripts = monkeypatch, 0
         self.provide(self.app.application, "CommandBars", lambda _, name: self.toolbar, "name")
+        self.provide(self.app.application, "Caller", lambda _: vba.VBAErrorValue(2023))  # as in a call from VBA
+        self.provide(self.app.workbook, "Date1904", lambda _: False)
 
     def provide(self, example, name, getter, *parameters):
         """Give the model a member that it lacks."""

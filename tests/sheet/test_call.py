@@ -1,3 +1,6 @@
+import math
+import os
+import random
 from datetime import date
 
 import pytest
@@ -9,7 +12,6 @@ from fxxl.sheet.examples import EXAMPLES
 from fxxl.sheet.memo import RangeMemo
 from fxxl.sheet.registry import FUNCTIONS
 from tests.support import assert_error, good
-from tools.function_reference import PAGE, reference
 
 OPTION = ["call", 1.1, 1.1, 1.0, 0.1, 0.02, 0.01]
 
@@ -83,6 +85,61 @@ CELLS = st.one_of(
 )
 
 
+ODD = [
+    None,
+    "",
+    " ",
+    True,
+    0.0,
+    -1.0,
+    1.0,
+    0.5,
+    1e-300,
+    1e300,
+    45698.0,
+    "#N/A N/A",
+    "1,5",
+    "ON",
+    "30Y",
+    "EURUSD",
+    "USD",
+]
+ODD += [CellError("#N/A"), date(1950, 1, 1), "=1", "Date", "13/02/2025", "9" * 400, "25C", "5%", "1/2"]
+RANGES = [each for arguments in EXAMPLES.values() for each in arguments if isinstance(each, list)]
+
+
+def spoilt(argument, draws):
+    """As a slip of the mouse would leave it: part of a range, the wrong range, or one with a column filled."""
+    if not isinstance(argument, list) or not argument or not argument[0]:
+        return draws.choice(ODD) if draws.random() < 0.9 else [draws.choices(ODD, k=2)]
+    row, column, odd = draws.randrange(len(argument)), draws.randrange(len(argument[0])), draws.choice(ODD)
+    return draws.choice(
+        [
+            argument[: row + 1],
+            argument[row:],
+            argument[::-1],
+            argument[: row + 1] + argument[row:],
+            [cells[:column] + cells[column + 1 :] for cells in argument],
+            [cells[: column + 1] for cells in argument],
+            [argument[0], *([*cells[:column], odd, *cells[column + 1 :]] for cells in argument[1:])],
+            [*argument[:row], [odd] * len(argument[0]), *argument[row:]],
+            list(map(list, zip(*argument))),
+            draws.choice(RANGES),
+        ]
+    )
+
+
+def assert_cells(result):
+    for row in result if isinstance(result, list) else [[result]]:
+        assert not isinstance(result, list) or len(row) == len(result[0])
+        for cell in row:
+            if isinstance(cell, CellError):
+                assert "Internal error" not in cell.reason
+                assert len(cell.reason.split()) > 3
+            else:
+                assert isinstance(cell, str) or math.isfinite(cell)
+
+
 @pytest.mark.parametrize("name", FUNCTIONS)
 @settings(max_examples=120)
 @given(data=st.data())
@@ -96,14 +153,17 @@ def test_any_cell_gives_a_value_or_a_reason(name, data):
         row[data.draw(st.integers(0, len(row) - 1))] = data.draw(CELLS)
     else:
         arguments[position] = data.draw(CELLS | st.lists(st.lists(CELLS, max_size=2), max_size=2))
-    result = call(name, *arguments)
-    for row in result if isinstance(result, list) else [[result]]:
-        for cell in row:
-            if isinstance(cell, CellError):
-                assert "Internal error" not in cell.reason
-            else:
-                assert isinstance(cell, str | int | float)
-                assert cell == cell
+    assert_cells(call(name, *arguments))
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_several_faults_at_once_give_a_value_or_a_reason(name):
+    draws = random.Random(name)
+    for _ in range(int(os.environ.get("FXXL_FUZZ", 60))):
+        arguments = [*EXAMPLES[name], *[None] * (len(FUNCTIONS[name].arguments) - len(EXAMPLES[name]))]
+        for position in draws.choices(range(len(arguments)), k=draws.randint(1, 3)):
+            arguments[position] = spoilt(arguments[position], draws)
+        assert_cells(call(name, *arguments))
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -111,7 +171,3 @@ def test_every_function_works_and_its_help_fits_the_wizard(name):
     good(name, *EXAMPLES[name])
     function = FUNCTIONS[name]
     assert all(0 < len(text) <= 255 for text in (function.summary, *(a.help for a in function.arguments)))
-
-
-def test_the_reference_page_is_current():
-    assert PAGE.read_text(encoding="utf-8") == reference(), "run `python run.py generate`"

@@ -61,3 +61,23 @@ def test_the_pricer_solves_for_a_premium_with_an_exotic_leg():
     book = Workbook.open(template_path("pricer"))
     assert labelled(book, "Pricer", "Vega")[3] != ""
     assert book.values("Premium") == [[pytest.approx(0, abs=1e-5)]]
+
+
+def test_the_risk_sheets_follow_the_book():
+    book, report = edited(
+        "revaluation", Market_H9="#N/A N/A", Market_I9=None, Market_J9=None, Market_K9=None, Market_L9=None
+    )
+    assert report.clean
+    assert cell(book, "Summary", "C7") == "cells marked missing: 1"
+    assert cell(book, "VaR", "B4").startswith("Stale")
+    before = good("FX_TOTALS", book.values("OldMarket"), book.values("OldTrades"))[-1][2]
+    after = good("FX_TOTALS", book.values("Market"), book.values("Trades"))[-1][2]
+    assert cell(book, "Explain", "D8") == pytest.approx(after - before)
+    assert labelled(book, "Stress", "Riyal")[0] < -1.5e6
+
+
+def test_a_close_that_is_later_than_the_market_is_said_and_not_explained():
+    book, report = edited("revaluation", Market_A6=46000.0)
+    assert report.clean
+    assert "cannot be compared" in cell(book, "Explain", "D4")
+    assert cell(book, "Explain", "D8") == ""

@@ -13,7 +13,7 @@ from fxxl.hosts.headless.single_values import guard_single_values
 from fxxl.limits import MAX_ARRAY_CELLS
 from fxxl.sheet.registry import FUNCTIONS
 from fxxl.tables.cells import Cell
-from fxxl.xlsx.formulas import called, refers_outside, rewrite_calls, substitute_names
+from fxxl.xlsx.formulas import called, refers_outside, rewrite_calls, substitute_names, substitute_tables
 from fxxl.xlsx.package import Element
 from fxxl.xlsx.references import Area, on_sheet, parse_reference
 from fxxl.xlsx.sheet import Sheet
@@ -45,7 +45,7 @@ class Formula:
 def prepare(copy: Workbook) -> list[Formula]:
     """Changes `copy`, and lists its formulas. One that cannot be evaluated becomes its stored value."""
     for element in copy.defined_names:
-        element.text = _with_spill_ranges(element.text or "", copy, "")
+        element.text = _with_spill_ranges(substitute_tables(element.text or "", copy.tables), copy, "")
     copy.store_names()
     names = _named_formulas(copy)
     found = [pair for name in copy.sheet_names for pair in _formulas_of(copy, copy.sheet(name), names)]
@@ -87,7 +87,7 @@ def _formulas_of(copy: Workbook, sheet: Sheet, names: dict[str, str]) -> Iterato
         if element.get("t") == "dataTable":
             functions, obstacle = set(), "it is a what-if data table"
         elif element.text:
-            element.text = substitute_names(element.text, names)
+            element.text = substitute_tables(substitute_names(element.text, names), copy.tables, row)
             if element.get("t") != "shared":
                 element.text = _with_spill_ranges(element.text, copy, sheet.name)
             functions = called(element.text)

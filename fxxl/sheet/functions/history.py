@@ -1,15 +1,14 @@
-"""Historical and realised vol, and tests on a series."""
+"""Historical vol, and tests on a series."""
 
 import math
-from statistics import NormalDist
 from typing import Annotated
 
 import numpy as np
 
 from fxxl.errors import NumberError
-from fxxl.forecast import diagnostics, historical, intraday
+from fxxl.forecast import diagnostics, historical
 from fxxl.forecast.historical import RISKMETRICS_DECAY
-from fxxl.forecast.series import TRADING_DAYS
+from fxxl.limits import MAX_TEST_CELLS
 from fxxl.sheet.arguments import Count, Number
 from fxxl.sheet.registry import Reads, worksheet
 from fxxl.sheet.results import Result, blank_if_nan, latest_rows
@@ -21,7 +20,6 @@ IsWeighted = Annotated[bool, Reads(Choice({"close|sample": False, "ewma": True})
 
 _CONE_WINDOWS = (5, 10, 21, 42, 63, 126, 252)
 _CONE = {"Min": 0.0, "10%": 0.1, "25%": 0.25, "Median": 0.5, "75%": 0.75, "90%": 0.9, "Max": 1.0}
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 @worksheet("History")
@@ -137,6 +135,7 @@ def fx_diagnostics(series: Series, lags: Count = 10, holds: HoldsPrices = True) 
         lags: For every test; 10 by default.
     """
     series.require(4 * lags + 10, f"a test with {lags} lags")
+    series.limit(MAX_TEST_CELLS // lags, f"a test with {lags} lags")
     returns = series.returns() if holds else series.values
     returns = returns / (np.abs(returns).max() or 1.0)
     tests = [
@@ -147,60 +146,3 @@ def fx_diagnostics(series: Series, lags: Count = 10, holds: HoldsPrices = True) 
         diagnostics.unit_root("returns", returns, lags),
     ]
     return [["Test", "Statistic", "p-value", "Null"], *(blank_if_nan(test) for test in tests)]
-
-
-@worksheet("History", table=True)
-def fx_realised(
-    bars: Series, confidence: Number = 0.999, day_starts: Number = 0.0, rows: Count | None = None
-) -> Result:
-    """Each day's realised vol and variance, bipower variance, tripower quarticity, jump statistic and jump size.
-
-    Variances are for the day, and Vol is annualised. Jump is a log return, or zero where the test finds none. A day
-    with under eight returns is not tested.
-
-    Args:
-        confidence: Of the jump test; 99.9% by default.
-        day_starts: The hour at which a trading day starts, on the bars' clock. With 17, Monday starts on Sunday.
-        rows: Height of a fixed array formula, to fill with the latest dates.
-    """
-    if not (0.5 <= confidence < 1 and 0 <= day_starts < 24):
-        raise NumberError(
-            f"confidence is {confidence:g} and day_starts {day_starts:g}. "
-            "Enter 50% to 99.99%, and an hour from 0 to 23."
-        )
-    critical = NormalDist().inv_cdf(confidence)
-    table: Result = [["Date", "Returns", "Vol", "Realised", "Bipower", "Tripower", "Statistic", "Jump"]]
-    for day in intraday.realised_days(bars, day_starts):
-        jump = 0.0 if day.statistic <= critical else day.signed_excess
-        vol = math.sqrt(TRADING_DAYS * day.realised)
-        table.append(blank_if_nan([float(day.ordinal - serial_zero()), float(day.returns), vol, *day[2:-1], jump]))
-    return latest_rows(table, rows)
-
-
-@worksheet("History", table=True)
-def fx_scaling_law(prices: Series) -> Result:
-    """Fits the mean absolute change over n rows to constant times n to a power, as labels and values.
-
-    The exponent is 0.5 for a random walk.
-    """
-    law = intraday.scaling_law(prices)
-    return [
-        ["exponent", law.exponent],
-        ["constant", law.constant],
-        ["r-squared", law.r_squared],
-        ["longest interval", law.longest],
-    ]
-
-
-@worksheet("History", table=True)
-def fx_activity(bars: Series) -> Result:
-    """The week's 168 hours from Monday 00:00: Hour, Change (mean absolute), Activity (mean 1) and Time scale.
-
-    The time scale sums the activity: it is the clock, in hours, on which prices move evenly.
-    """
-    changes, activity = intraday.weekly_activity(bars)
-    hours = [f"{day} {hour:02}:00" for day in _WEEKDAYS for hour in range(24)]
-    return [
-        ["Hour", "Change", "Activity", "Time scale"],
-        *map(list, zip(hours, changes.tolist(), activity.tolist(), activity.cumsum().tolist())),
-    ]

@@ -1,0 +1,71 @@
+"""Installs fxxl into a new environment outside the checkout, makes it read-only, and runs the commands there.
+
+It installs a wheel built here; with --git, the last commit by its git URL.
+"""
+
+import os
+import stat
+import subprocess
+import sys
+import tempfile
+import venv
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+_COMMANDS = (
+    ("demo", "revaluation-demo.xlsx"),
+    ("new pricer", "pricer.xlsx"),
+    ("addin build", "fxxl.xlam"),
+    ("addin build --calc", "fxxl.oxt"),
+    ("recalc revaluation-demo.xlsx -o again.xlsx", "again.xlsx"),
+)
+# root may write anywhere, unless it gives that power up.
+_AS_USER = ["setpriv", "--bounding-set=-dac_override"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+
+
+def _wheel(folder: Path) -> str:
+    subprocess.run([sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "-w", folder, ROOT], check=True)
+    with zipfile.ZipFile(wheel := next(folder.glob("fxxl-*.whl"))) as archive:
+        names = archive.namelist()
+    if strays := [name for name in names if not name.startswith(("fxxl/", "fxxl-")) or name.endswith((".pyc", ".csv"))]:
+        sys.exit(f"The wheel holds {', '.join(strays[:5])}.")
+    if not {"LICENSE", "THIRD-PARTY.md"} <= {Path(name).name for name in names}:
+        sys.exit("The wheel lacks its licence or notices.")
+    return str(wheel)
+
+
+def _set_writable(folder: Path, writable: bool) -> None:
+    for path in (folder, *folder.rglob("*")):
+        if not path.is_symlink():
+            path.chmod(path.stat().st_mode | stat.S_IWUSR if writable else path.stat().st_mode & ~0o222)
+
+
+def main(from_git: bool) -> None:
+    with tempfile.TemporaryDirectory() as temporary:
+        installed, work = Path(temporary) / "installed", Path(temporary) / "my books"
+        work.mkdir()
+        venv.create(installed)
+        scripts = installed / ("Scripts" if os.name == "nt" else "bin")
+        source = f"git+{ROOT.as_uri()}" if from_git else _wheel(Path(temporary))
+        subprocess.run([sys.executable, "-m", "pip", "--python", installed, "install", "--quiet", source], check=True)
+        settings = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
+        settings["FXXL_CACHE"] = str(Path(temporary) / "cache")
+        _set_writable(installed, False)
+        try:
+            if os.name != "nt" and not subprocess.call(
+                [*_AS_USER, "touch", installed / "x"], stderr=subprocess.DEVNULL
+            ):
+                sys.exit("The install folder could not be made read-only.")
+            for command, made in _COMMANDS:
+                subprocess.run([*_AS_USER, scripts / "fxxl", *command.split()], cwd=work, env=settings, check=True)
+                if not zipfile.is_zipfile(work / made):
+                    sys.exit(f"`fxxl {command}` did not save {made}.")
+        finally:
+            _set_writable(installed, True)
+    print(f"fxxl works from {'its git URL' if from_git else 'its wheel'}, in a read-only folder.")
+
+
+if __name__ == "__main__":
+    main("--git" in sys.argv[1:])
