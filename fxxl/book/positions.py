@@ -1,9 +1,10 @@
 """The live trades of one pair, with the dates, forwards and discount factors that value them."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,8 @@ from fxxl.conventions.tenors import MAX_YEARS, Tenor
 from fxxl.errors import FxxlError, NumberError
 from fxxl.market.schedule import Schedule
 from fxxl.numerics.blocks import Floats, Ints
+
+Dates = tuple[Any, ...]
 
 _FURTHEST_STRIKE = 20.0  # times the forward, or its inverse
 
@@ -34,7 +37,8 @@ class Positions:
     def where(self, chosen: NDArray[np.bool_]) -> "Positions":
         if chosen.all():
             return self
-        return replace(self, **{field.name: getattr(self, field.name)[chosen] for field in fields(self)})
+        kept = np.flatnonzero(chosen)
+        return Positions(*(values[kept] for values in vars(self).values()))
 
 
 @lru_cache(maxsize=65_536)
@@ -45,16 +49,28 @@ def _ordinals(rules: DateRules, today: date, expiry: Tenor | date | None, delive
     return first.toordinal(), (delivery or last).toordinal()
 
 
+@lru_cache(maxsize=64)
+def _ordinal_table(rules: DateRules, today: date, expiries: Dates, deliveries: Dates, codes: bytes) -> Ints:
+    """Kept, since quotes tick far more often than a book changes. A code is an expiry's and a delivery's."""
+    chosen = (divmod(code, len(deliveries)) for code in np.frombuffer(codes, np.int64).tolist())
+    dates = (_ordinals(rules, today, expiries[first], deliveries[last]) for first, last in chosen)
+    return np.fromiter(chain.from_iterable(dates), np.int64).reshape(-1, 2).T
+
+
+def _distinct(codes: Ints) -> tuple[Ints, Ints]:
+    """As np.unique with its inverse; counting is much faster than sorting where the codes are small."""
+    if codes.max(initial=0) > 10 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    is_used = np.bincount(codes) > 0
+    return np.flatnonzero(is_used).astype(np.int64), (is_used.cumsum() - 1)[codes]
+
+
 def positions(trades: Trades, index: Ints, schedule: Schedule) -> Positions:
-    width = len(trades.delivery.values)
-    distinct, which = np.unique(trades.expiry.codes[index] * width + trades.delivery.codes[index], return_inverse=True)
-    expiries, deliveries = trades.expiry.values, trades.delivery.values
-    dates = [
-        _ordinals(schedule.rules, schedule.today, expiries[code // width], deliveries[code % width])
-        for code in distinct.tolist()
-    ]
-    expiry, delivery = np.fromiter(chain.from_iterable(dates), np.int64).reshape(-1, 2)[which].T
-    quote, base = schedule.curves.quote.at(delivery), schedule.curves.base.at(delivery)
+    expiries, deliveries = tuple(trades.expiry.values), tuple(trades.delivery.values)
+    distinct, which = _distinct(trades.expiry.codes[index] * len(deliveries) + trades.delivery.codes[index])
+    dates = _ordinal_table(schedule.rules, schedule.today, expiries, deliveries, distinct.tobytes())
+    expiry, delivery = dates[0][which], dates[1][which]
+    quote, base = schedule.curves.quote.at(dates[1]), schedule.curves.base.at(dates[1])
     return Positions(
         index,
         trades.product[index],
@@ -64,8 +80,8 @@ def positions(trades: Trades, index: Ints, schedule: Schedule) -> Positions:
         delivery,
         days=expiry - schedule.today.toordinal(),
         settlement_years=(delivery - schedule.spot_date.toordinal()) / DAYS_PER_YEAR,
-        forward=schedule.spot * np.exp(quote - base),
-        discount=np.exp(-quote),
+        forward=(schedule.spot * np.exp(quote - base))[which],
+        discount=np.exp(-quote)[which],
     )
 
 

@@ -86,11 +86,12 @@ def _value_pair(result: Valuation, market: Market, trades: Trades, pair: Pair, i
             result.problems.update(dict.fromkeys(options.index.tolist(), error))
             return
         _find_vols(result, options, surface, trades.vol_override[options.index])
-        for product in np.unique(options.product):
+        for product in np.flatnonzero(np.bincount(options.product)).tolist():
             part = options.where(options.product == product)
             per_unit = _option_measures(Product(product), trades, part, surface, result.measures["vol"][part.index])
             _record(result, trades, part.index, per_unit, schedule.spot, to_report)
-        _note_barriers(result, trades, options.where(options.product == Product.EXOTIC), schedule.spot)
+            if product == Product.EXOTIC:
+                _note_barriers(result, trades, part, schedule.spot)
 
 
 def _option_measures(

@@ -69,8 +69,8 @@ class Portfolio:
         pricing = sum(cost * int((self.trades.product[self.index] == kind).sum()) for kind, cost in _COSTS.items())
         if (work := scenarios * pricing + smiles * fitting) > MAX_RISK_WORK:
             raise NumberError(
-                f"{scenarios:,} scenarios of this book and market are {work / MAX_RISK_WORK:.3g} times the most that one "
-                "call may do. Ask for fewer, or split the book."
+                f"{scenarios:,} scenarios of this book and market are {work / MAX_RISK_WORK:.3g} times the most "
+                "that one call may do. Ask for fewer, or split the book."
             )
 
 

@@ -59,5 +59,5 @@ def require_current(day: PairQuotes, price: float, time: float | None, name: str
         raise MissingError(
             f"{name} ends on {date.fromordinal(int(time))}, and the market is of {day.today}. Bring them to one date."
         )
-    if abs(np.log(day.spot / price)) > 0.1:
+    if price <= 0 or abs(np.log(day.spot) - np.log(price)) > 0.1:
         raise InputError(f"{name} ends at {price:g}, and {day.pair} is {day.spot:g}. Give that pair, the same way up.")

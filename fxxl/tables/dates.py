@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 
 from fxxl.conventions.dates import as_date
 from fxxl.conventions.tenors import Tenor, find_tenor
-from fxxl.errors import FxxlError, InputError
+from fxxl.errors import CellError, FxxlError, InputError
 from fxxl.tables.cells import Cell, Rows, is_blank, is_figure, is_number, number_in, unreadable
 from fxxl.xlsx.dates import ZERO_1900
 
@@ -49,6 +49,8 @@ def serial(day: date) -> float:
 
 def cell_of(value: Cell) -> Cell:
     """An input as it is shown again in a result, where None would become a zero."""
+    if isinstance(value, CellError) and not value.reason:
+        return CellError(value.code, "The cell that this repeats is in error. Mend that one.")
     return "" if value is None else serial(value) if isinstance(value, date) else value
 
 
@@ -95,6 +97,8 @@ def _from_number(number: float) -> date:
 def read_date(
     cell: Cell, name: str, day_first: bool | None = None, cure: str = "Enter a date, such as 2025-02-10."
 ) -> date:
+    if type(cell) is float and _FIRST_DAY <= (ordinal := cell + _zero.get()) < _LAST_DAY:
+        return date.fromordinal(int(ordinal))
     day = None
     try:
         if is_number(cell):

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import Any
 
 from fxxl.errors import FxxlError, InputError
@@ -132,11 +132,14 @@ def _add(table: Table, title: str, key: Hashable, header: str, column: Sequence[
 def _body(rows: Rows, first: int, positions: list[int]) -> tuple[Sequence[int], list[Sequence[Cell]]]:
     """The wanted columns, less the rows that are blank in all of them."""
     body = rows[first:]
-    width = max([positions[-1] + 1, *map(len, body)])
-    if min(map(len, body), default=width) < width:
+    widths = set(map(len, body))
+    width = max([positions[-1] + 1, *widths])
+    if widths - {width}:
         body = [[*row, *[None] * (width - len(row))] for row in body]
-    cells = tuple(chain.from_iterable(body))
-    columns = [cells[position::width] for position in positions]
+    cells: list[Cell] = []
+    for row in body:  # faster than itertools.chain
+        cells += row
+    columns = [tuple(cells[position::width]) for position in positions]
     has_full_column = any(set(map(type, column)) == {float} for column in columns if column and is_number(column[0]))
     blank: Sequence[int] = () if has_full_column else range(len(body))
     for column in columns:

@@ -1,6 +1,7 @@
 """Reads a table of trades a column at a time, keeping the first problem of each row."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from operator import itemgetter
 from typing import Any
@@ -11,7 +12,8 @@ from numpy.typing import NDArray
 from fxxl.book.trades import Coded
 from fxxl.errors import FxxlError, NumberError
 from fxxl.numerics.blocks import Floats
-from fxxl.tables.cells import Cell, is_blank, unreadable
+from fxxl.pricing.inputs import MAX_LEVEL
+from fxxl.tables.cells import Cell, is_blank, unreadable, with_decimal_points
 from fxxl.tables.dates import day_comes_first
 from fxxl.tables.layout import Table
 
@@ -22,8 +24,12 @@ Mask = NDArray[np.bool_]
 class Columns:
     """Each distinct cell of a column is read once."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, table: Table, figures: Sequence[str]) -> None:
+        """Text in the columns of `figures` may have decimal commas."""
+        self._kinds = {name: set(map(type, table.columns[name])) for name in figures if name in table.columns}
+        texts = [name for name, kinds in self._kinds.items() if str in kinds]
+        changed = with_decimal_points([table.columns[name] for name in texts])
+        self._table = replace(table, columns={**table.columns, **dict(zip(texts, changed))})
         self.problems: dict[int, FxxlError] = {}
 
     def refuse(self, chosen: Mask, error: Callable[[int], FxxlError]) -> None:
@@ -57,7 +63,9 @@ class Columns:
             self.refuse(np.array([cell in errors for cell in cells]), lambda index: errors[cells[index]])
         # One lookup of every cell at once is twice as fast as a loop, and bytes the fastest way on to an array.
         found = itemgetter(*cells)(codes) if len(cells) > 1 else [codes[cell] for cell in cells]
-        packed = np.frombuffer(bytes(found), np.uint8) if len(values) <= 256 else np.array(found)
+        packed = (
+            np.frombuffer(bytes(found), np.uint8) if len(values) <= 256 else np.fromiter(found, np.int64, len(found))
+        )
         return Coded(list(values), packed.astype(np.int64))
 
     def floats(self, name: str, read: Reader, *, optional: bool = False) -> Floats:
@@ -67,9 +75,11 @@ class Columns:
     def positive(self, name: str, read: Reader, cure: str, needed: Mask | bool = True) -> Floats:
         """NaN where blank, which is refused if `needed`."""
         cells = self._table.columns.get(name)
-        plain = cells is not None and set(map(type, cells)) <= {float, int}
-        values = np.array(cells, dtype=np.float64) if plain else self.floats(name, read, optional=True)
-        wrong = (values <= 0) | (values > 1e30)
+        plain = self._kinds.get(name, {str}) <= {float, int}
+        values = (
+            np.fromiter(cells, np.float64, len(cells)) if cells and plain else self.floats(name, read, optional=True)
+        )
+        wrong = (values < 1 / MAX_LEVEL) | (values > MAX_LEVEL)
         self.refuse(wrong, lambda index: NumberError(f"{name} is {values[index]:g}. {cure}"))
         self.refuse_cell(np.isnan(values) & needed, name, cure)
         return np.where(wrong, np.nan, values)

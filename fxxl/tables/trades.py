@@ -1,6 +1,5 @@
 """Reads a table of trades, a column at a time. A row that cannot be read fails alone."""
 
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -19,7 +18,6 @@ from fxxl.tables.cells import (
     read_pair,
     squeeze,
     unreadable,
-    with_decimal_points,
 )
 from fxxl.tables.dates import read_date, read_expiry
 from fxxl.tables.layout import Table, read_table, synonyms
@@ -83,15 +81,8 @@ def _in_quote_currency(columns: Columns, pair: Coded[Any]) -> NDArray[np.bool_]:
     return given == quote
 
 
-def _with_decimal_points(table: Table) -> Table:
-    """Only the columns of figures are looked at, and only if they hold text, as a large book must read quickly."""
-    names = [name for name in _FIGURES if str in set(map(type, table.columns.get(name, ())))]
-    changed = with_decimal_points([table.columns[name] for name in names])
-    return replace(table, columns={**table.columns, **dict(zip(names, changed))})
-
-
 def read_trade_table(table: Table) -> Trades:
-    columns = Columns(_with_decimal_points(table))
+    columns = Columns(table, _FIGURES)
     pair = columns.coded("Pair", read_pair)
     side = columns.floats("Side", read_side)
     sign = columns.floats("Type", _read_type, optional=True)

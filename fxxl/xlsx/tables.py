@@ -36,8 +36,8 @@ class ExcelTable(NamedTuple):
             cells = f"${left}{row}" + f":${right}{row}" * (left != right)
             return on_sheet(self.sheet, cells) if row and first <= row <= last else None
         spans = {"#all": self.area[::2], "#data": (first, last)}
-        spans |= {"#headers": (self.area.top,)} if self.headers else {}
-        spans |= {"#totals": (self.area.bottom,)} if self.totals else {}
+        spans |= {"#headers": (self.area.top, self.area.top)} if self.headers else {}
+        spans |= {"#totals": (self.area.bottom, self.area.bottom)} if self.totals else {}
         if not set(parts) <= spans.keys():
             return None
         rows = [number for part in parts for number in spans[part]]
