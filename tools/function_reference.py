@@ -80,7 +80,7 @@ def _ranges() -> Iterator[str]:
     for name, rows in RANGES.items():
         is_long = len(rows) > _LONGEST_SHOWN
         yield f"`{name}`{f', of {len(rows)} rows' * is_long}:\n"
-        yield _markdown(with_dates(rows[:3]) if is_long else rows)
+        yield _markdown(with_dates(rows[:3] if is_long else rows))
 
 
 def reference() -> str:

@@ -63,14 +63,14 @@ def _model(book: xlsxwriter.Workbook) -> None:
         [None, figure, figure, figure, "0.000"],
     )
     page.define("CurrentModel", current)
-    page.format_model(stored)
+    page.format_model(stored, status_row=3)
     page.format_model(current)
 
 
 def _forecast(page: Page) -> None:
     page.put("A4", "Model", "label")
-    page.put("B4", '=Model!B7&" "&Model!B4')
-    page.warn("B4:M4", '=RIGHT($B$4,10)<>"OK Current"')
+    page.put("B4", '=Model!B4&". "&Model!B7')
+    page.warn("B4:M4", '=OR(LEFT($B$4,7)<>"Current",RIGHT($B$4,2)<>"OK")')
     page.put("A21", "Forecast, with its 90% band", "heading")
     page.header("A22", {"Tenor": None} | dict.fromkeys(("vol", "lower", "upper", "Historical"), VOL))
     page.rows("A23", [[tenor] for tenor in _TENORS], [None])

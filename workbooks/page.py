@@ -196,8 +196,10 @@ class Page:
             rule |= {f"{end}_type": "formula", f"{end}_value": value, f"{end}_color": colour}
         self.sheet.conditional_format(*_corners(whole), rule)
 
-    def format_model(self, table: Area) -> None:
-        """A model table has dates, vols, counts and tiny numbers in one column."""
+    def format_model(self, table: Area, status_row: int | None = None) -> None:
+        """A model table has dates, vols, counts and tiny numbers in one column. Its status may be long."""
+        if status_row:
+            self._write(table.top + status_row, table.left + 1, None, self.format())
         values, figures = (
             column_of(table, 1),
             table._replace(left=table.left + 1, right=min(table.left + 3, table.right)),

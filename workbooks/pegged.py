@@ -64,7 +64,7 @@ def build(book: xlsxwriter.Workbook) -> None:
     add_stamp(page, "A4", "fit-peg")
     page.settings("PegSettings", "J4", {"jump": 0.1, "moving rates": "no"})
     page.define("PegModel", model := page.result_area("A10", 25, [None, "0.0000"]))
-    page.format_model(model)
+    page.format_model(model, status_row=2)
     page.header("D10", {"Within": None, "Probability": VOL})
     page.rows("D11", [[tenor] for tenor in ("1M", "3M", "6M", "1Y", "2Y", "5Y")], [None], "input")
     page.array("E11", "=FX_PEG_PROBABILITY(PegModel,D11:D16)", 6, [VOL], header=False)

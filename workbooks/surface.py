@@ -2,6 +2,7 @@
 
 import xlsxwriter
 
+from fxxl.sheet.examples import EXPORT
 from workbooks import market_page
 from workbooks.charts import add_chart
 from workbooks.page import DATE, RATE, VOL, Page, column_of
@@ -28,6 +29,7 @@ def build(book: xlsxwriter.Workbook) -> None:
     _density(book, page)
     _checks(book)
     _cross(book)
+    _export(book)
     market_page.add_calibration(book)
     market_page.add_errors(book)
 
@@ -118,3 +120,16 @@ def _cross(book: xlsxwriter.Workbook) -> None:
         page.rows(f"A{row}", [[tenor, f"=FX_CORRELATION({vols},$E$4,$F$4)"]], [None, "0.00"], "input")
     numbers = [DATE, None, RATE, None, RATE, *["0.000"] * 7, None, None]
     page.define("CrossMarket", page.array("A13", '=FX_CROSS_MARKET(Market,CrossPair,A7:B10,"USD",21)', 21, numbers))
+
+
+def _export(book: xlsxwriter.Workbook) -> None:
+    note = "An illustrative export, as pasted: tickers, text, a gap, newest first. For a file, choose Import a file."
+    page = Page(book, "Export", "Quotes as they come", note, [17, *[19] * 6])
+    page.input_table("Pasted", "A4", dict.fromkeys(EXPORT[0]), EXPORT[1:], len(EXPORT) - 1)
+    page.put("A8", "1M ATM", "label")
+    page.put("B8", '=FX_VOL(Pasted,"1M","ATM")', "plain", VOL)
+    page.put("A10", "As a market table", "heading")
+    page.array("A11", '=FX_CLEAN(Pasted,"",6)', 6, [DATE, None, RATE, None, "0.00", "0.000", "0.000"])
+    page.put("A17", "What was read", "heading")
+    page.array("A18", "=FX_MARKET_INFO(Pasted)", 8, [None, None])
+    page.highlight("B21:B22", "=TRUE", num_format=DATE)

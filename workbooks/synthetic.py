@@ -62,7 +62,7 @@ def _model(book: xlsxwriter.Workbook) -> None:
     current = page.array("E10", f"=FX_SYNTHETIC_UPDATE(SyntheticModel,Prices,{_MODEL_ROOM})", _MODEL_ROOM, numbers)
     for name, table in (("SyntheticModel", page.result_area("A10", _MODEL_ROOM, numbers)), ("CurrentModel", current)):
         page.define(name, table)
-        page.format_model(table)
+        page.format_model(table, status_row=2 if name == "SyntheticModel" else None)
     page.put("I9", "95% error bounds", "heading")
     page.array("I10", '=FX_SYNTHETIC_MARKET(CurrentModel,Curves,"","bounds",0.95,61)', 61, [None, None, VOL, VOL, VOL])
 

@@ -48,7 +48,7 @@ def _expectations(book: xlsxwriter.Workbook, front: Page) -> None:
     page.offer("J4", ["kalman", "quick"])
     model = page.result_area("A10", 30, [None, "0.0000", "0.0000"])
     page.define("TermModel", model)
-    page.format_model(model)
+    page.format_model(model, status_row=4)
     page.define("TermTests", page.result_area("E10", 13, [None, "0", "#,##0.00", "#,##0.00", "0.000", None]))
     page.output("Expectations", "L10", [DATE, VOL, VOL, VOL])
     choices = 'INDEX(TermSettings,1,2),"","{}",INDEX(TermSettings,2,2),INDEX(TermSettings,3,2),11'
@@ -76,7 +76,7 @@ def _factors(book: xlsxwriter.Workbook, front: Page) -> None:
     page.settings("FactorSettings", "H4", {"tenors": None})
     model = page.result_area("A10", 100, [None, "0.0000", "0.0000"])
     page.define("FactorModel", model)
-    page.format_model(model)
+    page.format_model(model, status_row=2)
     page.array("E10", '=FX_VOL_PCA(VolHistory,"",I4&"","tests",20)', 20, [None, None, "0.00", "0.000", None])
     page.put("K9", "One simulated month", "heading")
     page.array("K10", '=FX_VOL_PATH(FactorModel,"1M")', 23, ["0", *[VOL] * len(CURVE_TENORS)])

@@ -133,7 +133,8 @@ def read_history(book: Portfolio, newest_first: Iterable[Market], most: int) -> 
         if count == most:
             break
     if not count:
-        reason = reason if len(markets) < 2 and (skipped or not markets) else "Its dates are not daily."
+        if len(markets) > 1 or (markets and not skipped):
+            reason = "Its dates are not daily." if len(markets) > 1 else f"It has only {markets[0].today}."
         raise MissingError(f"history gives no daily changes. {reason} Select a daily history of the book's pairs.")
     dates, pairs, blocks = (
         np.array([market.today.toordinal() for market in markets[::-1]]),

@@ -31,3 +31,8 @@ def latest() -> list[tuple[str, CellError]]:
     """Functions and their errors, newest first, each once."""
     with _lock:
         return list(reversed(_latest))
+
+
+def clear() -> None:
+    with _lock:
+        _latest.clear()
