@@ -105,7 +105,7 @@ def test_shares_sum_and_threads_change_nothing(method, vols, monkeypatch):
 
 
 def test_earch_shocks_have_the_models_forecast_variance():
-    history = [[row[0], row[1], *row[6:9]] for row in HISTORY]
+    history = [[row[0], row[1], *row[7:10]] for row in HISTORY]
     for row in history[1:]:
         row[1] = 1.165
     history[-1][2:] = [vol * 1.08 for vol in history[-1][2:]]
