@@ -6,7 +6,10 @@ from typing import Annotated
 import typer
 
 from fxxl.cli.tables import Encoding, Files
+from fxxl.errors import InputError
 from fxxl.hosts.templates import unused_path
+
+_SETTLED_BY = {"day first or month first": "--day-first or --month-first", "percentages or decimals": "--units"}
 
 
 def import_files(
@@ -37,7 +40,11 @@ def import_files(
         tables = [with_iso_dates(rows, day_first) for rows in tables]
     given = {"Pair": pair, "Date": date, "Spot": spot, "Rate": rate, "Base rate": base_rate, "Units": units}
     rows, notes = joined(dict(zip(map(str, sources), tables))) if len(tables) > 1 else (tables[0], [])
-    cleaned = clean(rows, {name: cell for name, cell in given.items() if cell}, column)
+    try:
+        cleaned = clean(rows, {name: cell for name, cell in given.items() if cell}, column)
+    except InputError as error:
+        cures = [f"Or give {options}." for doubt, options in _SETTLED_BY.items() if doubt in str(error)]
+        raise InputError(" ".join([str(error), *cures])) from None
     print(*notes, *cleaned.notes, sep="\n")
     if cleaned.lacking:
         options = ", ".join("--" + name.lower().replace(" ", "-") for name in cleaned.lacking)

@@ -13,11 +13,14 @@ from fxxl.tables.cells import Cell, Rows, is_blank
 from fxxl.tables.clean_market import add_given, clean_market
 from fxxl.tables.dated_columns import DatedColumns, read_dated_columns
 from fxxl.tables.dates import serial_zero
+from fxxl.tables.headers import DEEPEST_HEADER
 from fxxl.tables.layout import Table, listed
 from fxxl.tables.market import MarketTable
 from fxxl.tables.market_columns import quote_of
 from fxxl.tables.market_layouts import market_layout
-from fxxl.tables.series import names_one_close, read_series
+from fxxl.tables.series import read_series
+from fxxl.tables.series_layout import names_one_close
+from fxxl.tables.trades import trade_table
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,10 @@ class Cleaned:
 def _report(kind: str, rows: Rows, skipped: Mapping[str, int]) -> list[str]:
     days = [date.fromordinal(serial_zero() + int(r[0])) for r in (rows[1], rows[-1]) if rows[0][0] == "Date" and r[0]]
     span = f", {' to '.join(dict.fromkeys(map(str, days)))}" * bool(days)
-    return [f"{kind}: {len(rows) - 1:,} rows{span}.", f"Skipped or mended: {listed(skipped) or 'nothing'}."]
+    return [
+        f"{kind}: {len(rows) - 1:,} row{'s' * (len(rows) != 2)}{span}.",
+        f"Skipped or mended: {listed(skipped) or 'nothing'}.",
+    ]
 
 
 def _lacking(table: Table) -> list[str]:
@@ -85,17 +91,30 @@ def _quotes_in(rows: Rows) -> Table | None:
     try:
         table = market_layout(rows, ())
     except FxxlError:
-        if any(isinstance(cell, str) and cell.strip().lower() == "tenor" for row in rows[:50] for cell in row):
+        if any(
+            isinstance(cell, str) and cell.strip().lower() == "tenor" for row in rows[:DEEPEST_HEADER] for cell in row
+        ):
             raise
         return None
     is_quoted = any(isinstance(q, Label) or q in ("Points", "Forward", "Rate") for q in map(quote_of, table.columns))
     return table if is_quoted and not all(map(is_blank, table.get("Tenor"))) else None
 
 
+def _holds_trades(rows: Rows) -> bool:
+    try:
+        return bool(trade_table(rows[:DEEPEST_HEADER]))
+    except FxxlError:
+        return False
+
+
 def clean(rows: Rows, given: Mapping[str, Cell] | None = None, column: str | None = None) -> Cleaned:
     """`given` has what a market table lacks, by column. `column` asks for one series of several."""
     if not any(character.isdigit() for row in rows for cell in row for character in str(cell)):
         raise InputError("The table has no numbers. Choose another file, sheet or range.")
+    if _holds_trades(rows):
+        raise InputError(
+            "The table holds trades, which need no importing: functions and commands read them as they are."
+        )
     if column:
         return _as_columns(read_dated_columns(rows).only(column))
     table = _quotes_in(rows)

@@ -51,7 +51,7 @@ def _joined(block: Rows, recognise: Recognise) -> list[str]:
 def stacked_titles(rows: Rows, width: int) -> list[str]:
     """For titles that mean nothing to us: the rows just above the data with words past the first column."""
     filled = [row for row in rows if not all(map(is_blank, row))]
-    block = list(takewhile(lambda row: any(map(_text, row[1:])), filled[: -_TALLEST - 1 : -1]))[::-1]
+    block = list(takewhile(lambda row: _is_words(row[1:]), filled[: -_TALLEST - 1 : -1]))[::-1]
     widest = max((sum(bool(_text(cell)) for cell in row[1:]) for row in block), default=0)
     # A label and its value above the header is no row of titles.
     block = [row for row in block if 3 * sum(bool(_text(cell)) for cell in row[1:]) >= widest]

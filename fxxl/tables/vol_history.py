@@ -1,9 +1,10 @@
 """Reads ATM vols through time: a market table of many dates, dates down and tenors across, or a row for each quote."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,10 +16,11 @@ from fxxl.market.labels import ATM
 from fxxl.tables import units
 from fxxl.tables.cells import Cell, Rows, is_blank, is_figure, is_missing, read_number, squeeze, with_decimal_points
 from fxxl.tables.dates import day_comes_first, is_date, read_date, read_expiry
-from fxxl.tables.headers import DEEPEST_HEADER
+from fxxl.tables.headers import DEEPEST_HEADER, find_header
 from fxxl.tables.layout import read_table
 from fxxl.tables.market import MarketTable
-from fxxl.tables.tickers import find_ticker
+from fxxl.tables.market_columns import Side, quote_of, recognise_ticker
+from fxxl.tables.tickers import Ticker
 from fxxl.term.panel import Panel, nominal_days
 
 _COLUMNS = {"date": "Date", "days": "Days", "expiry": "Expiry", "tenor": "Expiry", "source": "Source", "vol": "Vol"}
@@ -36,10 +38,12 @@ def _bare(title: str) -> str:
     return " ".join(re.sub(r"\(.*\)|%", "", title).upper().split())
 
 
-def _tenor_of(title: Cell) -> tuple[str, Tenor] | None:
-    """The pair, if the title has one, and the tenor."""
-    ticker = find_ticker(title) if isinstance(title, str) else None
-    return (str(ticker.subject or ""), ticker.tenor) if ticker and ticker.tenor and ticker.quote == ATM else None
+def _atm_side(title: Cell) -> Side | None:
+    """For the title of an ATM vol at some tenor."""
+    key = recognise_ticker(title) if isinstance(title, str) else None
+    ticker = quote_of(key)
+    is_atm = isinstance(ticker, Ticker) and ticker.tenor and ticker.quote == ATM
+    return (key if isinstance(key, Side) else Side(ticker, "mid")) if is_atm else None  # type: ignore[arg-type]
 
 
 def _from_market(rows: Rows, pair: Pair | None) -> Iterator[_Quote]:
@@ -61,27 +65,49 @@ def _scaled(quotes: list[_Quote], headers: str) -> list[_Quote]:
     return [quote._replace(vol=quote.vol * scale) for quote in quotes]
 
 
-def _from_wide(rows: Rows, top: int, pair: Pair | None) -> list[_Quote]:
-    titled = {at: found for at, title in enumerate(rows[top]) if (found := _tenor_of(title))}
-    pairs = sorted({name for name, _ in titled.values()})
+def _columns_by_tenor(rows: Rows, pair: Pair | None) -> list[tuple[Tenor, list[int]]]:
+    """Each tenor's mid, or else its bid and ask. `rows` start at the header."""
+    header = find_header(rows, _atm_side, None)
+    keys = header.keys if header and not header.top else list(map(_atm_side, rows[0]))
+    found: dict[Any, list[tuple[str, int]]] = defaultdict(list)
+    for at, key in enumerate(keys):
+        if isinstance(key, Side):
+            found[key.of].append((key.side, at))
+    pairs = sorted({str(ticker.subject or "") for ticker in found})
     wanted = [name for name in pairs if pair is None or name in ("", str(pair), str(pair.inverse))]
     if len(wanted) != 1:
         kind = InputError if wanted else MissingError
         raise kind(f"history holds {', '.join(pairs)}. Name one of them in the pair argument.")
-    if 0 in titled:
+    columns = []
+    for ticker, sides in ((t, sides) for t, sides in found.items() if str(t.subject or "") == wanted[0]):
+        mids, both = [[at] for side, at in sides if side == "mid"], [at for side, at in sides if side in ("bid", "ask")]
+        if not mids and len(both) != 2:
+            raise InputError(f"history has no mid for {ticker.tenor}. Give one, or a bid and an ask.")
+        columns += [(ticker.tenor, places) for places in mids or [both]]
+    return columns
+
+
+def _from_wide(rows: Rows, top: int, pair: Pair | None) -> list[_Quote]:
+    columns = _columns_by_tenor(rows[top:], pair)
+    places = [at for _, own in columns for at in own]
+    dated = [n for n, row in enumerate(rows) if n > top and any(is_figure(cell) or is_date(cell) for cell in row)]
+    if not dated:
+        return []
+    # Rows of fields or units lie between the header and the data, and footnotes under it.
+    units_above = "".join(str(row[at]) for row in rows[top : dated[0]] for at in places if at < len(row))
+    body = [(n + 1, rows[n]) for n in range(dated[0], dated[-1] + 1) if not all(map(is_blank, rows[n]))]
+    left = next(at for at, cell in enumerate(body[0][1]) if not is_blank(cell))
+    if left in places:
         raise InputError("history starts with a tenor. Select it with the dates in its first column.")
-    columns = {at: tenor for at, (name, tenor) in titled.items() if name == wanted[0]}
-    units_above = "".join(rows[top][at] for at in columns)
-    body = [(n, row) for n, row in enumerate(rows[top + 1 :], top + 2) if not all(map(is_blank, row))]
-    while body and not any(is_figure(cell) or is_date(cell) for cell in body[0][1]):  # rows of fields or units
-        units_above += "".join(map(str, body.pop(0)[1]))
-    while body and not any(is_figure(cell) or is_date(cell) for cell in body[-1][1]):  # footnotes
-        body.pop()
-    day_first, quotes = day_comes_first({row[0] for _, row in body}), []
+
+    def cell(row: Sequence[Cell], at: int) -> Cell:
+        return row[at] if at < len(row) else None
+
+    day_first, quotes = day_comes_first({cell(row, left) for _, row in body}), []
     for number, row in body:
-        day = read_date(row[0], f"history row {number}: the date", day_first)
-        for at, tenor in columns.items():
-            vol = _vol(row[at] if at < len(row) else None, f"history row {number}: {tenor}")
+        day = read_date(cell(row, left), f"history row {number}: the date", day_first)
+        for tenor, own in columns:
+            vol = sum(_vol(cell(row, at), f"history row {number}: {tenor}") for at in own) / len(own)
             quotes.append(_Quote(day, nominal_days(tenor), vol, "", tenor))
     return _scaled(quotes, units_above)
 
@@ -109,7 +135,7 @@ def read_panel(rows: Rows, pair: Pair | None) -> Panel:
     rows = with_decimal_points(rows)
     head = rows[:DEEPEST_HEADER]
     words = {squeeze(_bare(cell)) for row in head for cell in row if isinstance(cell, str)}
-    top = next((at for at, row in enumerate(head) if sum(bool(_tenor_of(cell)) for cell in row) > 1), None)
+    top = next((at for at, row in enumerate(head) if sum(bool(_atm_side(cell)) for cell in row) > 1), None)
     if top is not None:
         quotes = _from_wide(rows, top, pair)
     elif "vol" in words and "spot" not in words:

@@ -9,6 +9,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 import fxxl
 from fxxl.errors import FxxlError
 from fxxl.sheet import call
+from fxxl.sheet.examples import CURVES
 from fxxl.tables.cleaning import clean, joined
 from fxxl.tables.dates import with_iso_dates
 from fxxl.tables.file_writer import write_tables
@@ -126,6 +127,18 @@ def test_what_is_given_may_not_overrule_or_be_stretched():
 CLOSES = [1.1, 1.112, 1.104, 1.121, 1.118]
 DAYS = [date(2025, 2, day) for day in range(10, 15)]
 SERIES = {
+    "an export's settings above": [
+        ["Start Date", DAYS[0]],
+        ["Points", 5.0],
+        [],
+        ["Date", "PX_LAST"],
+        *map(list, zip(DAYS, CLOSES)),
+    ],
+    "bid and ask": [["Date", "Bid", "Ask"], *([d, c - 2**-12, c + 2**-12] for d, c in zip(DAYS, CLOSES))],
+    "the pair on its first row": [
+        ["Pair", "Date", "Close"],
+        *([p, d, c] for p, d, c in zip(["EURUSD", *[None] * 4], DAYS, CLOSES)),
+    ],
     "no header": [[close] for close in CLOSES],
     "no header, dated": list(map(list, zip(DAYS, CLOSES))),
     "newest first": [
@@ -153,6 +166,38 @@ def test_several_series_are_not_taken_for_one():
     rows = [[None, "Rand", "Peso"], ["Date", "PX_LAST", "PX_LAST"], *([d, c, 2 * c] for d, c in zip(DAYS, CLOSES))]
     assert_error(call("FX_HIST_VOL", rows), "#VALUE!", '2 columns headed "PX_LAST"')
     assert good("FX_CLEAN", rows, "peso")[:2] == [["Date", "Peso PX_LAST"], [45698, 2.2]]
+    stacked = [["Date", "Pair", "Close"], *map(list, zip(DAYS, ["EURUSD"] * 3 + ["GBPUSD"] * 2, CLOSES))]
+    assert_error(call("FX_HIST_VOL", stacked), "#VALUE!", "EURUSD, GBPUSD")
+    assert_error(
+        call("FX_CLEAN", [TRADE_HEADER, ["A", "EURUSD", "buy", "call", 1e6, 1.1, DAY]]), "#VALUE!", "holds trades"
+    )
+
+
+TENORS, VOLS = CURVES[0][1:], CURVES[1:]
+TWO_WAY = [[row[0], *(vol + half for vol in row[1:] for half in (-0.125, 0.125))] for row in VOLS]
+HISTORIES = {
+    "Bloomberg's": [
+        ["Start Date", 45500.0],
+        [None, *(f"EURUSDV{tenor} Curncy" for tenor in TENORS)],
+        ["Dates", *["PX_LAST"] * 4],
+        *VOLS[::-1],
+        [45499.0, *["#N/A N/A"] * 4],
+        ["Source: a terminal"],
+    ],
+    "after an empty column": [[None, *row] for row in CURVES],
+    "bid and ask": [["Date", *(f"{tenor} {side}" for tenor in TENORS for side in ("Bid", "Ask"))], *TWO_WAY],
+    "bid and ask, in two rows": [
+        ["Date", *(c for t in TENORS for c in (t, None))],
+        [None, *["Bid", "Ask"] * 4],
+        *TWO_WAY,
+    ],
+}
+
+
+@pytest.mark.parametrize("kind", HISTORIES)
+def test_histories_of_vols(kind):
+    for row, expected in zip(good("FX_VOL_PCA", HISTORIES[kind]), good("FX_VOL_PCA", CURVES), strict=True):
+        assert row == nearly(expected, 1e-9)
 
 
 def test_trades_as_people_type_them():
