@@ -86,10 +86,16 @@ def synthetic_table(model: Synthetic, loglik: float, warnings: list[str]) -> lis
 
 def _read_process(table: ModelTable, prefix: str, part: str) -> Process:
     values = np.array([table.number(label) for label in _labels(prefix, part)])
-    sizes = values[[0, 1, 2, 4, 5]] if part == JUMP else values[[1, 2, 3, 5]]
-    if not (0 <= sizes.min() <= sizes.max() <= 1 + (part == JUMP) and values[5] > 0 and np.abs(values).max() < 1e9):
-        raise NumberError(f"The model table's {_label(prefix, part, 'parameters')} are out of range. Fit again.")
     errors = [[table.optional(label) or 0.0 for label in row] for row in _error_labels(_labels(prefix, part))]
+    worst_error = np.abs(errors).max()
+    sizes = values[[0, 1, 2, 4, 5]] if part == JUMP else values[[1, 2, 3, 5]]
+    if not (
+        0 <= sizes.min() <= sizes.max() <= 1 + (part == JUMP)
+        and values[5] > 0
+        and np.abs(values).max() < 1e9
+        and worst_error < 1e30
+    ):
+        raise NumberError(f"The model table's {_label(prefix, part, 'parameters')} are out of range. Fit again.")
     return Process(values[:5], float(values[5]), np.array(errors))
 
 
