@@ -42,7 +42,9 @@ def _errors(book: Trades, valuation: Valuation) -> dict[int, CellError]:
 
 
 def _echo(cells: Sequence[Cell]) -> Sequence[Cell]:
-    return cells if set(map(type, cells)) <= {str, float} else [cell_of(cell) for cell in cells]
+    kinds = set(map(type, cells))
+    is_plain = kinds == {str} or (kinds == {float} and np.isfinite(sum(cells)))
+    return cells if is_plain else [cell_of(cell) for cell in cells]
 
 
 def _with(cells: list[Cell], changes: dict[int, Cell]) -> list[Cell]:

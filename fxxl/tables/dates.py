@@ -1,5 +1,6 @@
 """Reads cells as dates and tenors, and turns dates back into serial numbers."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -49,6 +50,8 @@ def serial(day: date) -> float:
 
 def cell_of(value: Cell) -> Cell:
     """An input as it is shown again in a result, where None would become a zero."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return CellError("#NUM!", "The cell that this repeats is not a finite number. Mend that one.")
     if isinstance(value, CellError) and not value.reason:
         return CellError(value.code, "The cell that this repeats is in error. Mend that one.")
     return "" if value is None else serial(value) if isinstance(value, date) else value
