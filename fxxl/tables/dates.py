@@ -143,6 +143,8 @@ def with_iso_dates(rows: Rows, day_first: bool) -> Rows:
 
 def is_date(cell: Cell) -> bool:
     """Not counting a number, which may be a price."""
+    if isinstance(cell, str) and sum(map(str.isdigit, cell)) < 3:  # most titles, which need no parsing
+        return False
     try:
         return not is_figure(cell) and bool(read_date(cell, "", day_comes_first([cell]) is not False))
     except FxxlError:

@@ -76,7 +76,7 @@ def find_header(rows: Rows, recognise: Recognise, mark: Hashable) -> Header | No
     head = rows[:DEEPEST_HEADER]
     blocks = [(top, list(map(_text, row))) for top, row in enumerate(head) if not any(map(is_number, row))]
     found = [Header(top, top + 1, titles, [recognise(t) if t else None for t in titles]) for top, titles in blocks]
-    wordy = {top for top, _ in blocks if _is_words(head[top])}
+    wordy = {top for top, _ in blocks if len(blocks) > 1 and _is_words(head[top])}
     for height in range(2, _TALLEST + 1):
         for top in sorted(top for top in wordy if wordy.issuperset(range(top, top + height))):
             titles = _joined(head[top : top + height], recognise)

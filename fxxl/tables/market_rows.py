@@ -1,5 +1,6 @@
 """Reads the rows of one pair on one day into quotes."""
 
+import math
 from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
@@ -46,6 +47,7 @@ class PairReader:
         self._spot: float | None = None
         keys = dict.fromkeys(quote_of(key) for key in table.columns)
         self._with_unit = {key: is_in_percent(table, key) for key in table.columns if has_unit(key)}
+        self._given_settings = [(name, read) for name, read in _SETTINGS.items() if name in table.columns]
         self._two_way = {key.of for key in table.columns if isinstance(key, Side)}
         self._numeric = [key for key in keys if isinstance(key, Label) or key in _CURES]
         deltas = sorted({key.delta for key in keys if isinstance(key, Label) and key.delta})
@@ -70,7 +72,7 @@ class PairReader:
         return PairQuotes(self._pair, today, self._spot, tuple(rows), holidays, weights)
 
     def _read_row(self, index: int, place: str) -> TenorQuotes | None:
-        for name, read in _SETTINGS.items():
+        for name, read in self._given_settings:
             if (setting := self._optional(name, read, index)) is not None:
                 self._settings[name] = setting
         sides = {key: both for key in self._numeric if (both := self._sides(key, index)) is not None}
@@ -109,18 +111,20 @@ class PairReader:
 
     def _cell(self, column: Any, key: Any, index: int) -> tuple[float, float] | None:
         cells = self._table.columns.get(column)
-        if cells is None:
+        if cells is None or (cell := cells[index]) is None:
             return None
-        if key == "Spot" and is_gap(cells[index]):
-            raise MissingError(f'Spot is "{cells[index]}". Enter it, or clear the pair\'s rows for that date.')
-        header, scale = self._table.headers[column], 1.0
-        if column in self._with_unit:
-            scale = units.PERCENT if self._with_unit[column] else self._scales[index]
-        return bid_and_ask(cells[index], header, scale, _CURES.get(key, "Enter a volatility or clear the row."))
+        in_percent = self._with_unit.get(column)
+        scale = 1.0 if in_percent is None else units.PERCENT if in_percent else self._scales[index]
+        if type(cell) is float and math.isfinite(cell):  # nearly every cell
+            return cell * scale, cell * scale
+        if key == "Spot" and is_gap(cell):
+            raise MissingError(f'Spot is "{cell}". Enter it, or clear the pair\'s rows for that date.')
+        cure = _CURES.get(key, "Enter a volatility or clear the row.")
+        return bid_and_ask(cell, self._table.headers[column], scale, cure)
 
     def _sides(self, key: Any, index: int) -> tuple[float, float] | None:
         both = self._cell(key, key, index)
-        if both is None or key in self._two_way:
+        if key in self._two_way:
             bid, ask = self._cell(Side(key, "bid"), key, index), self._cell(Side(key, "ask"), key, index)
             if bid and ask:
                 both = bid[0], ask[1]

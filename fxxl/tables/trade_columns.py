@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from operator import itemgetter
 from typing import Any
 
@@ -45,7 +44,9 @@ class Columns:
             ),
         )
 
-    def coded(self, name: str, read: Reader, *, optional: bool = False) -> Coded[Any]:
+    def coded(
+        self, name: str, read: Reader, *, optional: bool = False, distinct: set[Cell] | None = None
+    ) -> Coded[Any]:
         """Blank optional cells, and cells that fail, are None."""
         cells = self._table.columns.get(name)
         if cells is None:
@@ -53,7 +54,7 @@ class Columns:
         values: dict[Any, int] = {}
         codes: dict[Cell, int] = {}
         errors: dict[Cell, FxxlError] = {}
-        for cell in set(cells):
+        for cell in distinct or set(cells):
             try:
                 value = None if optional and is_blank(cell) else read(cell, name)
             except FxxlError as error:
@@ -85,5 +86,6 @@ class Columns:
         return np.where(wrong, np.nan, values)
 
     def dates(self, name: str, read: Callable[..., Any]) -> Coded[Any]:
-        day_first = day_comes_first(set(self._table.columns.get(name, ())))
-        return self.coded(name, partial(read, day_first=day_first), optional=True)
+        distinct = set(self._table.columns.get(name, ()))
+        day_first = day_comes_first(distinct)
+        return self.coded(name, lambda cell, name: read(cell, name, day_first), optional=True, distinct=distinct)
