@@ -4,6 +4,7 @@ It installs a wheel built here; with --git, the last commit by its git URL.
 """
 
 import os
+import shutil
 import stat
 import subprocess
 import sys
@@ -21,8 +22,16 @@ _COMMANDS = (
     ("addin build --calc", "fxxl.oxt"),
     ("recalc revaluation-demo.xlsx -o again.xlsx", "again.xlsx"),
 )
-# root may write anywhere, unless it gives that power up.
-_AS_USER = ["setpriv", "--bounding-set=-dac_override"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+
+
+def _as_ordinary_user() -> list[str]:
+    """The start of a command line. root may write anywhere unless it gives that power up, which some sandboxes bar."""
+    start = ["setpriv", "--bounding-set=-dac_override"]
+    return start if shutil.which("setpriv") and not subprocess.call([*start, "true"], stderr=subprocess.DEVNULL) else []
+
+
+def _listing(folder: Path) -> dict[Path, int]:
+    return {path: path.lstat().st_mtime_ns for path in folder.rglob("*")}
 
 
 def _wheel(folder: Path) -> str:
@@ -53,15 +62,14 @@ def main(from_git: bool) -> None:
         settings = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
         settings["FXXL_CACHE"] = str(Path(temporary) / "cache")
         _set_writable(installed, False)
+        start, before = _as_ordinary_user(), _listing(installed)
         try:
-            if os.name != "nt" and not subprocess.call(
-                [*_AS_USER, "touch", installed / "x"], stderr=subprocess.DEVNULL
-            ):
-                sys.exit("The install folder could not be made read-only.")
             for command, made in _COMMANDS:
-                subprocess.run([*_AS_USER, scripts / "fxxl", *command.split()], cwd=work, env=settings, check=True)
+                subprocess.run([*start, scripts / "fxxl", *command.split()], cwd=work, env=settings, check=True)
                 if not zipfile.is_zipfile(work / made):
                     sys.exit(f"`fxxl {command}` did not save {made}.")
+            if _listing(installed) != before:
+                sys.exit("The commands wrote to the install folder.")
         finally:
             _set_writable(installed, True)
     print(f"fxxl works from {'its git URL' if from_git else 'its wheel'}, in a read-only folder.")
