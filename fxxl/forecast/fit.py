@@ -23,6 +23,8 @@ LONGEST_HORIZON = 2520
 
 _PATHS = 4000
 _EXTREME = 10.0  # standard deviations; one such return can give the likelihood several peaks
+_MANY_ZEROS = 0.05  # of the returns
+_KINK_WIDTH = 1e-7  # of the mean, in deviations
 _SHORT = 1500  # returns; so can a shorter sample
 
 
@@ -116,6 +118,21 @@ def best_optimum(kind: Family, returns: Floats, implied: Floats, limits: Limits,
     return best
 
 
+def _on_the_kink(kind: Family, returns: Floats, implied: Floats, limits: Limits, stalled: Optimum) -> Optimum:
+    """Zero returns give EGARCH a kink at a mean of zero, where no gradient vanishes. The rest are fitted there."""
+    likelihood = partial(kind.likelihood, returns=returns, implied=implied)
+
+    def held(rest: Floats) -> tuple[float, Floats, Floats]:
+        loglik, gradient, scores = likelihood(np.append(0.0, rest))
+        return loglik, gradient[1:], scores[1:]
+
+    found = maximise(held, stalled.x[1:], limits._replace(weights=np.ascontiguousarray(limits.weights[:, 1:])))
+    is_peak = all(likelihood(np.append(mean, found.x))[0] < found.loglik for mean in (-_KINK_WIDTH, _KINK_WIDTH))
+    if not (found.converged and is_peak):
+        return stalled
+    return stalled._replace(x=np.append(0.0, found.x), loglik=found.loglik, converged=True)
+
+
 def returns_and_implied(
     series: Series, holds_prices: bool, implied: Series | None, days_per_year: float
 ) -> tuple[Floats, Floats]:
@@ -154,10 +171,12 @@ def fit(
     stable = kind.limits(stable=True)
     if not found.converged and kind.stability_rules():
         found, limits = best_optimum(kind, *scaled, stable), stable
+    if not found.converged and 0 < unchanged <= _MANY_ZEROS and abs(found.x[0]) < _KINK_WIDTH:
+        found = _on_the_kink(kind, *scaled, limits, found)
     if not found.converged:
         cause = (
             f"{unchanged:.0%} of the returns are zero"
-            if unchanged > 0.05
+            if unchanged > _MANY_ZEROS
             else f"the largest return is {np.abs(scaled[0]).max():.0f} deviations"
         )
         raise NumberError(

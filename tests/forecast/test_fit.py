@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from arch import arch_model
 from scipy import stats
+from scipy.optimize import minimize
 
 from fxxl.errors import NumberError
 from fxxl.forecast.fit import family, fit
@@ -60,6 +61,21 @@ def test_no_worse_than_arch_on_every_ecb_currency(code):
                 theta[kind.labels.index("beta")] -= max(kind.persistence(theta) - 1, 0)
             rival = kind.likelihood(theta, returns, np.ones(len(returns) + 1))[0]
             assert fit(kind, Series(code, returns), False).loglik > rival - 1e-4, (model, distribution)
+
+
+def test_a_maximum_on_the_kink_of_zero_returns_does_not_depend_on_rounding():
+    """The koruna's floor left many zero returns. Nelder-Mead, which needs no gradient, finds nothing better."""
+    returns, kind = ecb_returns("CZK") / ecb_returns("CZK").std(), family("egarch", True, False)
+    noise = 1e-15 * np.random.default_rng(1).standard_normal((25, len(returns)))
+    fits = [fit(kind, Series("CZK", returns * (1 + row)), False) for row in noise]
+    worst = min(fits, key=lambda found: found.loglik)
+    search = minimize(
+        lambda theta: -kind.likelihood(theta, returns, np.ones(len(returns) + 1))[0],
+        np.minimum(worst.model.theta, 1),
+        method="Nelder-Mead",
+        bounds=[(-1, 1)] * 5 + [(0.01, 0.45)],
+    )
+    assert worst.loglik > -search.fun - 1e-3
 
 
 @pytest.mark.parametrize("distribution", ["normal", "t"])
