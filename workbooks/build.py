@@ -10,6 +10,7 @@ import xlsxwriter
 
 from fxxl.hosts.headless.macro_host import FileHost
 from fxxl.hosts.headless.recalc import recalculate
+from fxxl.progress import no_progress
 from fxxl.sheet import error_log
 from fxxl.sheet.macros import run_macro
 from fxxl.xlsx.workbook import Workbook
@@ -45,7 +46,7 @@ def build(name: str) -> Workbook:
     error_log.clear()
     report = recalculate(book)
     for macro in TEMPLATES[name]:
-        run_macro(macro, FileHost(book, lambda text, done: None), _BUILT)
+        run_macro(macro, FileHost(book, no_progress), _BUILT)
         error_log.clear()  # of the cells that were waiting for the macro
         report = recalculate(book)
     if not report.clean or report.warnings:

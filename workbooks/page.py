@@ -154,7 +154,7 @@ class Page:
         self.define(name, top)
 
     def define(self, name: str, cells: Area | str) -> None:
-        whole = area(cells) if isinstance(cells, str) else cells
+        whole = _as_area(cells)
         self.book.define_name(name, "=" + on_sheet(self.name, whole.absolute))
 
     def setting(self, at: str, label: str, name: str, value: Any, number: str | None = None, span: int = 1) -> Area:
@@ -175,11 +175,11 @@ class Page:
 
     def offer(self, cells: Area | str, choices: Sequence[str]) -> None:
         """A drop-down list that does not forbid other spellings."""
-        whole = area(cells) if isinstance(cells, str) else cells
+        whole = _as_area(cells)
         self.sheet.data_validation(*_corners(whole), {"validate": "list", "source": list(choices), "show_error": False})
 
     def highlight(self, cells: Area | str, condition: str, **properties: Any) -> None:
-        whole = area(cells) if isinstance(cells, str) else cells
+        whole = _as_area(cells)
         rule = {"type": "formula", "criteria": condition, "format": self.book.add_format(properties)}
         self.sheet.conditional_format(*_corners(whole), rule)
 
@@ -188,7 +188,7 @@ class Page:
 
     def heat_map(self, cells: Area | str) -> None:
         """Red below zero and green above. Negative amounts there are in SIGNED, as red on red cannot be read."""
-        whole = area(cells) if isinstance(cells, str) else cells
+        whole = _as_area(cells)
         size = f"MAX(MAX({whole.absolute}),-MIN({whole.absolute}))"
         scale = {"min": (f"=-{size}", "#F1948A"), "mid": ("=0", "#FFFFFF"), "max": (f"={size}", "#7DCEA0")}
         rule: dict[str, Any] = {"type": "3_color_scale"}
@@ -212,7 +212,11 @@ class Page:
         self.highlight(figures, f"=ABS({first})<0.001", num_format="0.000E+00")
 
     def reference(self, cells: Area | str) -> str:
-        return "=" + on_sheet(self.name, (area(cells) if isinstance(cells, str) else cells).absolute)
+        return "=" + on_sheet(self.name, _as_area(cells).absolute)
+
+
+def _as_area(cells: Area | str) -> Area:
+    return area(cells) if isinstance(cells, str) else cells
 
 
 def column_of(table: Area, position: int) -> Area:

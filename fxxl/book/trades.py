@@ -81,3 +81,8 @@ class Trades:
     def place(self, index: int, title: str = "Trades") -> str:
         name = self.ids[index]
         return f"{title} row {self.rows[index]}" + (f" ({name})" if isinstance(name, str) and name else "")
+
+
+def as_name(given: object) -> str:
+    """An id or a name as text. A spreadsheet gives the id 7 as 7.0, and a CSV file as "7"."""
+    return str(given).strip().removesuffix(".0")

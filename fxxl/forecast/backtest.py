@@ -15,6 +15,7 @@ from fxxl.forecast.series import Series
 from fxxl.limits import MAX_BACKTEST_WORK
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.numerics.likelihood import maximise
+from fxxl.progress import Progress, no_progress
 
 RANDOM_WALK = "random walk"
 
@@ -81,7 +82,7 @@ def backtest(
     window: int,
     refit: int,
     implied: Series | None = None,
-    progress: Callable[[str, float], None] = lambda text, done: None,
+    progress: Progress = no_progress,
 ) -> Backtest:
     """The outcome is the root mean square of the next returns, annualised."""
     if window < max(FEWEST_RETURNS, *horizons):

@@ -10,7 +10,7 @@ from fxxl.errors import InputError, MissingError, NumberError
 from fxxl.numerics.blocks import Floats
 
 TRADING_DAYS = 252
-_LONG_GAP = 5  # calendar days: more than a weekend with Easter
+LONG_GAP = 5  # calendar days: more than a weekend with Easter
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Series:
 
     @property
     def long_gaps(self) -> int:
-        return 0 if self.times is None else int((np.diff(self.times) > _LONG_GAP * max(self.spacing, 1)).sum())
+        return 0 if self.times is None else int((np.diff(self.times) > LONG_GAP * max(self.spacing, 1)).sum())
 
     def up_to(self, day: date) -> "Series":
         if self.times is None:
@@ -51,7 +51,7 @@ class Series:
             raise InputError(
                 "The model was fitted without dates, so cannot tell which rows are new. Select only the new prices."
             )
-        if len(self) and (gap := self.times[0] - time) > _LONG_GAP * max(self.spacing, 1):
+        if len(self) and (gap := self.times[0] - time) > LONG_GAP * max(self.spacing, 1):
             raise MissingError(
                 f"{self.name} starts {gap:.0f} days after the model's last date. Add the rows between, or fit again."
             )

@@ -8,9 +8,9 @@ from fxxl.tables.file_writer import write_tables
 from fxxl.tables.files import read_rows
 
 
-def import_to_documents(source: Path) -> list[str]:
-    """Saves a clean copy as a new workbook. Gives its path, and then what the user should know."""
+def import_to_documents(source: Path) -> str:
+    """Saves a clean copy as a new workbook. Gives its path, and on the lines after it what the user should know."""
     notes: list[str] = []
     cleaned = clean(read_rows(source, "Market", clean, tell=notes.append))
     write_tables(target := in_documents(f"{source.stem}-clean.xlsx"), {cleaned.name: cleaned.rows})
-    return [str(target), *notes, *cleaned.notes, f"Saved as {target}"]
+    return "\n".join([str(target), *notes, *cleaned.notes, f"Saved as {target}"])

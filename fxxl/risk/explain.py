@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fxxl.book.revalue import Valuation
-from fxxl.book.trades import Coded, Product, Trades
+from fxxl.book.trades import Coded, Product, Trades, as_name
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError, InputError
 from fxxl.market.curves import Curve, Curves
@@ -57,7 +57,7 @@ def _terms(trades: Trades, valuation: Valuation) -> Floats:
 
 
 def _positions_by_id(trades: Trades, title: str) -> dict[str, int]:
-    names = ["" if name is None else str(name).strip().removesuffix(".0") for name in trades.ids]
+    names = ["" if name is None else as_name(name) for name in trades.ids]
     if isinstance(trades.ids, range) or "" in names:
         place = title if isinstance(trades.ids, range) else trades.place(names.index(""), title)
         raise InputError(f"{place} has no Id, so cannot be matched between the two days. Give every trade one.")

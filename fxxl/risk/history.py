@@ -12,6 +12,7 @@ from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
 from fxxl.errors import MissingError, NumberError
+from fxxl.forecast.series import LONG_GAP
 from fxxl.market.labels import Label
 from fxxl.market.market import Market
 from fxxl.numerics.blocks import Floats, Ints
@@ -22,7 +23,6 @@ from fxxl.term.panel import nominal_days
 # A pair's columns. Then come log ATM, RR25 over ATM and BF25 over ATM, each at every tenor of the history.
 SPOT, CONVERSION, QUOTE_RATE, BASE_RATE, FIRST_VOL = range(5)
 
-_LONGEST_GAP = 5  # calendar days
 _USUAL_SHARE = 0.8  # of the dates, for a quote to be used
 _LARGEST_SPOT_CHANGE = 1.0
 
@@ -128,7 +128,7 @@ def read_history(book: Portfolio, newest_first: Iterable[Market], most: int) -> 
                 f"On {market.today} it has no spot for {absent[0]}." if absent else str(error),
             )
             continue
-        count += bool(markets) and (markets[-1].today - market.today).days <= _LONGEST_GAP
+        count += bool(markets) and (markets[-1].today - market.today).days <= LONG_GAP
         markets.append(market)
         if count == most:
             break
@@ -151,5 +151,5 @@ def read_history(book: Portfolio, newest_first: Iterable[Market], most: int) -> 
                 f"history: a spot that {holding.pair} depends on nearly trebles, or falls as far, on "
                 f"{markets[-2 - day].today}. Mend that date, or start after it."
             )
-    is_daily = np.diff(dates) <= _LONGEST_GAP
+    is_daily = np.diff(dates) <= LONG_GAP
     return History(pairs, dates[1:][is_daily], np.hstack(blocks)[is_daily], skipped + int((~is_daily).sum()))

@@ -14,15 +14,9 @@ from fxxl.market.market import Market
 from fxxl.numerics.blocks import Ints, thread_count
 from fxxl.risk.holding import Holding, Moves, Valuer, Values
 
-Progress = Callable[[str, float], None]
-
 _LARGEST_BATCH = 256  # scenarios
 _COSTS = {Product.FORWARD: 0.2, Product.VANILLA: 1, Product.AMERICAN: 600, Product.EXOTIC: 100}
 _SPLINE_COST, _MODEL_COST = 300, 100_000
-
-
-def no_progress(text: str, done: float) -> None:
-    """For callers with nobody to tell."""
 
 
 def revalue_all(market: Market, trades: Trades, report_ccy: str, title: str = "Trades") -> Valuation:

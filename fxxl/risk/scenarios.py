@@ -12,8 +12,9 @@ from fxxl.conventions.pairs import Pair
 from fxxl.errors import InputError, MissingError
 from fxxl.market.market import Market
 from fxxl.numerics.blocks import Floats
+from fxxl.progress import Progress
 from fxxl.risk.holding import Holding, Moves, wing_shape
-from fxxl.risk.portfolio import Portfolio, Progress, changes
+from fxxl.risk.portfolio import Portfolio, changes
 
 Target = Pair | str | None  # a pair, a currency, or everything
 

@@ -11,10 +11,11 @@ import numpy as np
 from fxxl.errors import NumberError
 from fxxl.market.market import Market
 from fxxl.numerics.blocks import Floats, Ints
+from fxxl.progress import Progress, no_progress
 from fxxl.risk.delta_gamma import Expansion, expand, quadratic_gains
 from fxxl.risk.earch_shocks import EarchShocks
 from fxxl.risk.history import FIRST_VOL, History, read_history
-from fxxl.risk.portfolio import Portfolio, Progress, changes, no_progress
+from fxxl.risk.portfolio import Portfolio, changes
 from fxxl.risk.tails import fewest_scenarios, value_at_risk
 
 METHODS = ("delta-gamma", "monte-carlo", "historical")

@@ -1,7 +1,5 @@
 """A backtest from cells, and as rows of cells."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from fxxl.errors import InputError
@@ -9,6 +7,7 @@ from fxxl.forecast.backtest import RANDOM_WALK, Backtest, backtest
 from fxxl.forecast.evaluation import loss_gaps, running_test
 from fxxl.forecast.fit import family
 from fxxl.forecast.series import Series
+from fxxl.progress import Progress, no_progress
 from fxxl.sheet.results import Result, blank_if_nan
 from fxxl.tables.cells import Cell
 from fxxl.tables.dates import serial_zero
@@ -26,7 +25,7 @@ def backtest_from_cells(
     implied: Series | None,
     distribution: str,
     benchmark: str,
-    progress: Callable[[str, float], None] = lambda text, done: None,
+    progress: Progress = no_progress,
 ) -> Backtest:
     names = dict.fromkeys(read_model_name(name, "models") for name in models or ("garch", "gjr", "egarch"))
     if benchmark not in (RANDOM_WALK, "ewma", "combination", *names, *["implied"] * (implied is not None)):

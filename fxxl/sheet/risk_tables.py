@@ -1,17 +1,17 @@
 """Ladders, scenarios and the explanation of P&L, as rows of cells."""
 
 from collections.abc import Sequence
-from datetime import date
 
 import numpy as np
 
-from fxxl.book.trades import Trades
+from fxxl.book.trades import Trades, as_name
 from fxxl.errors import FxxlError, NumberError
 from fxxl.market.labels import ATM, Label
 from fxxl.numerics.blocks import Floats, Ints
+from fxxl.progress import Progress
 from fxxl.risk.explain import CAUSES, Explanation
 from fxxl.risk.ladders import vega_ladder
-from fxxl.risk.portfolio import Portfolio, Progress
+from fxxl.risk.portfolio import Portfolio
 from fxxl.risk.scenarios import Stress, Target, grid, stress_gains
 from fxxl.sheet.error_log import failure
 from fxxl.sheet.results import Result
@@ -24,7 +24,7 @@ SPOT_MOVES = (-0.05, -0.03, -0.02, -0.01, 0.0, 0.01, 0.02, 0.03, 0.05)
 
 def numbered(names: Sequence[Cell]) -> tuple[list[str], Ints]:
     """The distinct names in order, and each one's position among them."""
-    texts = {name: NO_BOOK if is_blank(name) else str(name).strip().removesuffix(".0") for name in set(names)}
+    texts = {name: NO_BOOK if is_blank(name) else as_name(name) for name in set(names)}
     distinct = sorted(set(texts.values()))
     places = {text: at for at, text in enumerate(distinct)}
     return distinct, np.array([places[texts[name]] for name in names], dtype=np.int64)
@@ -36,8 +36,7 @@ def ladder_table(book: Portfolio, labels: list[Label] | None) -> Result:
     labels = labels or sorted(held, key=lambda label: (label != ATM, -label.delta, label.kind != "RR"))
     rows: Result = [["Pair", "Tenor", *map(str, labels)]]
     for pair, tenor, vegas in rungs:
-        name = tenor.isoformat() if isinstance(tenor, date) else str(tenor)
-        rows.append([str(pair), name, *(vegas.get(label, "") for label in labels)])
+        rows.append([str(pair), str(tenor), *(vegas.get(label, "") for label in labels)])
     return rows
 
 

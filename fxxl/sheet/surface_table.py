@@ -1,7 +1,6 @@
 """A surface's pillars as rows of cells."""
 
 from collections.abc import Callable
-from datetime import date
 
 from fxxl.errors import FxxlError
 from fxxl.market.curves import deposit_rate
@@ -19,8 +18,7 @@ _TERMS = ("Tenor", "Expiry", "Delivery", "Days", "Forward", "Rate", "Base rate",
 
 
 def tenor_cell(pillar: Pillar) -> Cell:
-    tenor = pillar.quotes.tenor
-    return tenor.isoformat() if isinstance(tenor, date) else str(tenor)
+    return str(pillar.quotes.tenor)
 
 
 def surface_table(surface: Surface) -> Result:

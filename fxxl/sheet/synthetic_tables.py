@@ -8,8 +8,9 @@ from fxxl.conventions.pairs import Pair
 from fxxl.errors import InputError
 from fxxl.forecast.evaluation import loss_gaps, running_test
 from fxxl.forecast.series import Series
+from fxxl.progress import Progress
 from fxxl.sheet.results import Result, blank_if_nan
-from fxxl.synthetic.adjust import Progress, adjusted
+from fxxl.synthetic.adjust import adjusted
 from fxxl.synthetic.fit import History, fit_to_spot
 from fxxl.synthetic.fourier import QUOTES
 from fxxl.synthetic.model import ADJUSTMENTS

@@ -5,7 +5,8 @@ from datetime import date
 from fxxl.errors import NumberError
 from fxxl.market.market import Market
 from fxxl.numerics.blocks import Floats, Ints
-from fxxl.risk.portfolio import Portfolio, Progress
+from fxxl.progress import Progress
+from fxxl.risk.portfolio import Portfolio
 from fxxl.risk.tails import contributions, kupiec, tail
 from fxxl.risk.var import Backtest, Estimator, Settings, backtest
 from fxxl.sheet.results import Result

@@ -9,6 +9,7 @@ import numpy as np
 from fxxl.errors import NumberError
 from fxxl.forecast.series import Series
 from fxxl.numerics.blocks import Floats
+from fxxl.progress import Progress
 from fxxl.synthetic import asv, jumps
 from fxxl.synthetic.dynamics import HIDDEN_PERSISTENCE, JUMP, VARIANCE, Dynamics, lasting
 from fxxl.synthetic.fourier import QUOTES
@@ -16,7 +17,6 @@ from fxxl.synthetic.model import Synthetic, days_to
 from fxxl.synthetic.observed import Observed
 from fxxl.synthetic.steps import day_ends
 
-Progress = Callable[[str, float], None]
 Known = Sequence[tuple[Observed, Dynamics]]  # one tenor's quotes, each with the state on its date
 
 _WIDE_MISS = 0.005

@@ -10,7 +10,8 @@ from fxxl.errors import NumberError
 from fxxl.forecast.fit import family, fit
 from fxxl.forecast.series import Series
 from fxxl.numerics.blocks import Floats
-from fxxl.synthetic.adjust import Progress, adjusted, as_on
+from fxxl.progress import Progress
+from fxxl.synthetic.adjust import adjusted, as_on
 from fxxl.synthetic.fit import History, fit_to_spot
 from fxxl.synthetic.fourier import QUOTES
 from fxxl.synthetic.model import ADJUSTMENTS, days_to

@@ -1,7 +1,6 @@
 """Rewrites quotes as a plain market table: known titles, numbers as numbers, vols and rates in percent."""
 
 from collections.abc import Hashable, Mapping
-from datetime import date
 from functools import partial
 from typing import Any
 
@@ -50,8 +49,7 @@ def _figure(cell: Cell, title: str, scale: float, shown: float) -> Cell:
 
 
 def _tenor(cell: Cell, day_first: bool | None) -> str:
-    tenor = "" if is_blank(cell) else read_expiry(cell, "Tenor", day_first)
-    return tenor.isoformat() if isinstance(tenor, date) else str(tenor)
+    return "" if is_blank(cell) else str(read_expiry(cell, "Tenor", day_first))
 
 
 def clean_market(table: Table) -> list[list[Cell]]:

@@ -151,12 +151,17 @@ def is_date(cell: Cell) -> bool:
         return False
 
 
+def is_serial(number: float) -> bool:
+    """Whether it counts the days to a likely date."""
+    return _FIRST_DAY <= number + serial_zero() < _LAST_DAY
+
+
 def may_be_serial(cell: Cell) -> bool:
     """A number that is a date as a serial, or written as 20250210."""
     number = cell if is_number(cell) else number_in(cell) if isinstance(cell, str) else None
     if number is None:
         return False
-    return _FIRST_DAY <= number + serial_zero() < _LAST_DAY or FIRST_YEAR < number / 1e4 < LAST_YEAR
+    return is_serial(number) or FIRST_YEAR < number / 1e4 < LAST_YEAR
 
 
 def is_tenor(cell: Cell) -> bool:

@@ -10,7 +10,7 @@ from fxxl.errors import CellError, InputError
 from fxxl.saving import refuse_if_open, save_atomically
 from fxxl.tables.cells import Cell, Rows
 from fxxl.tables.csv_text import csv_bytes
-from fxxl.tables.dates import may_be_serial, serial_zero
+from fxxl.tables.dates import is_serial, serial_zero
 from fxxl.xlsx.references import LAST_COLUMN, LAST_ROW
 
 _DATE_COLUMNS = ("Date", "Expiry", "Delivery")
@@ -24,7 +24,7 @@ def with_dates(rows: Rows) -> Rows:
     """Serial numbers under a date's title become dates; with times of day, if any in the column has one."""
     table = [list(row) for row in rows]
     for at in (at for at, title in enumerate(rows[0]) if title in _DATE_COLUMNS):
-        dated = [row for row in table[1:] if type(row[at]) is float and may_be_serial(row[at]) and row[at] < 1e6]
+        dated = [row for row in table[1:] if type(row[at]) is float and is_serial(row[at])]
         has_times = any(row[at] % 1 for row in dated)
         for row in dated:
             row[at] = _moment(row[at]) if has_times else _moment(row[at]).date()

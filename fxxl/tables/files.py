@@ -7,7 +7,7 @@ from pathlib import Path
 from fxxl.errors import FxxlError, InputError
 from fxxl.tables.cells import Cell, Rows
 from fxxl.tables.csv_text import decode, read_csv
-from fxxl.tables.dates import may_be_serial, serial
+from fxxl.tables.dates import is_serial, serial
 from fxxl.xlsx.dates import ZERO_1900
 from fxxl.xlsx.package import is_office_file, read_bytes
 from fxxl.xlsx.references import Area, address, on_sheet
@@ -71,6 +71,6 @@ def _shift_dates(book: Workbook, name: str, area: Area, rows: list[list[Cell]]) 
                 titles[c] = cell
             elif type(cell) is float and cell >= 1:
                 label = row[c - 1] if c and isinstance(row[c - 1], str) and c not in titles else titles.get(c, "")
-                is_titled = cell < 1e6 and may_be_serial(cell + shift) and _ABOUT_DATES.search(label)
+                is_titled = is_serial(cell + shift) and _ABOUT_DATES.search(label)
                 if is_titled or cells[area.top + r, area.left + c].get("s") in book.date_styles:
                     row[c] = cell + shift

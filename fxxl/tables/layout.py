@@ -41,10 +41,10 @@ class Table:
                     raise error.at(f"{title} row {number}") from None
             yield value
 
-    def require(self, title: str, names: Sequence[str], top: int) -> None:
+    def require(self, title: str, names: Sequence[str]) -> None:
         if missing := [name for name in names if name not in self.columns]:
             raise InputError(
-                f"{title} has no {' or '.join(missing)} column (its header is row {top + 1}). "
+                f"{title} has no {' or '.join(missing)} column (its header is row {self.top + 1}). "
                 "Add it, or put the label and its value side by side above the header."
             )
 
@@ -114,7 +114,7 @@ def read_table(
     for key, label, value in labels:
         _add(table, title, key, label, (value,) * len(numbers))
         table.constants.add(key)
-    table.require(title, required, header.top)
+    table.require(title, required)
     return table
 
 

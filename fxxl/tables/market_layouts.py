@@ -68,6 +68,8 @@ def _without_footnotes(table: Table) -> Table:
     while count and is_note(count - 1):
         count -= 1
         table.skipped["footnotes"] += 1
+    if count == len(table.rows):
+        return table
     return replace(table, rows=table.rows[:count], columns={key: cells[:count] for key, cells in table.columns.items()})
 
 
@@ -82,10 +84,10 @@ def _clear_gaps(table: Table) -> None:
 def _check_wings_are_on_the_base(table: Table) -> None:
     """A terminal heads its columns 25D Call EUR, and a call on the other currency is a put."""
     for key, title in table.headers.items():
-        code = title.upper().replace("(%)", "").split()
-        for word in code[1:] if isinstance(quote_of(key), Label) else ():
+        words = title.upper().replace("(%)", "").split()[1:] if isinstance(quote_of(key), Label) else []
+        for word in (word for word in words if word in CURRENCIES):
             bases = {read_pair(cell, "Pair").base for cell in set(table.get("Pair")) if _is_pair(cell)}
-            if word in CURRENCIES and bases - {word}:
+            if bases - {word}:
                 raise InputError(
                     f'Market: "{title}" is on {word}, but calls and puts must be on the base currency, '
                     f"{min(bases - {word})}. Export them so, or swap the titles of calls and puts."
@@ -103,12 +105,11 @@ def market_layout(rows: Rows, required: Sequence[str] = ("Date", "Pair", "Tenor"
             del table.columns[key], table.headers[key]
     table = _without_footnotes(table)
     _clear_gaps(table)
-    top = table.top
     table = row_for_each_tenor(table) if is_wide else table
-    if "Pair" not in table.columns and (pair := pair_in(list(chain.from_iterable(rows[:top])))):
+    if "Pair" not in table.columns and (pair := pair_in(list(chain.from_iterable(rows[: table.top])))):
         table.columns["Pair"], table.headers["Pair"] = (pair,) * len(table.rows), "Pair"
     if "Tenor" not in table.columns and table.columns.keys() <= {"Date", "Pair", "Spot"} and "Spot" in table.columns:
         table.columns["Tenor"], table.headers["Tenor"] = table.get("Tenor"), "Tenor"  # a history of spots alone
-    table.require("Market", required, top)
+    table.require("Market", required)
     _check_wings_are_on_the_base(table)
     return table

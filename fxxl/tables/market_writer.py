@@ -1,7 +1,6 @@
 """Quotes back to a market table that reads the same whatever layout they came in."""
 
 from collections.abc import Iterable
-from datetime import date
 
 from fxxl.market.labels import Label
 from fxxl.market.quotes import PairQuotes, TenorQuotes
@@ -16,8 +15,7 @@ def _percent(value: float | None) -> Cell:
 
 
 def _record(quotes: PairQuotes, row: TenorQuotes) -> dict[str, Cell]:
-    tenor = row.tenor.isoformat() if isinstance(row.tenor, date) else str(row.tenor)
-    first = (serial(quotes.today), str(quotes.pair), quotes.spot, tenor, row.forward)
+    first = (serial(quotes.today), str(quotes.pair), quotes.spot, str(row.tenor), row.forward)
     record = dict(zip(_FIRST, (*first, *map(_percent, (row.rate, row.base_rate, row.atm)))))
     for wing in reversed(row.wings):
         middle = (row.atm or 0.0) + wing.butterfly

@@ -19,7 +19,7 @@ from fxxl.tables.cells import (
     unreadable,
     with_decimal_points,
 )
-from fxxl.tables.dates import day_comes_first, may_be_serial, read_date, serial_zero, time_of_day
+from fxxl.tables.dates import day_comes_first, is_serial, read_date, serial_zero, time_of_day
 from fxxl.tables.series_layout import Column, column_roles, down_the_page, first_of_the_data, header_above
 
 
@@ -33,13 +33,8 @@ def _numbers(column: Column, name: str, top: int) -> Floats:
 
 def _times(days: Column, clocks: Column | None, rows: list[int], name: str, top: int) -> Floats:
     cells = [days[row] for row in rows]
-    if (
-        set(map(type, cells)) == {float}
-        and may_be_serial(min(cells))
-        and may_be_serial(max(cells))
-        and sum(cells) > 0
-        and max(cells) < 1e6
-    ):
+    # The sum finds a NaN, which min and max may pass over.
+    if set(map(type, cells)) == {float} and is_serial(min(cells)) and is_serial(max(cells)) and sum(cells) > 0:
         times = np.array(cells) + serial_zero()
     else:
         day_first = day_comes_first(set(cells))

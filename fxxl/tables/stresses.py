@@ -2,6 +2,7 @@
 
 import re
 
+from fxxl.book.trades import as_name
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError, InputError, NumberError
 from fxxl.pricing.inputs import check_level
@@ -83,7 +84,7 @@ def read_stresses(rows: Rows) -> list[Stress]:
     stresses: dict[str, Stress] = {}
     name = ""
     for at, (number, cell, days) in enumerate(zip(table.rows, table.get("Stress"), table.get("Days"))):
-        name = name if is_blank(cell) else str(cell).strip().removesuffix(".0")
+        name = name if is_blank(cell) else as_name(cell)
         place = f"Stresses row {number}"
         try:
             if not name:

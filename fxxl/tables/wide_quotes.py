@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from itertools import chain
 
 from fxxl.conventions.pairs import Pair
@@ -90,13 +91,5 @@ def row_for_each_tenor(table: Table) -> Table:
         name: [record.get(name, table.columns[name][at] if name in shared else None) for at, record in found]
         for name in headers
     }
-    return Table(
-        [table.rows[at] for at, _ in found],
-        columns,
-        headers,
-        table.constants,
-        table.unknown,
-        table.top,
-        table.skipped,
-        True,
-    )
+    rows = [table.rows[at] for at, _ in found]
+    return replace(table, rows=rows, columns=columns, headers=headers, is_from_tickers=True)

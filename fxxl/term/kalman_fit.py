@@ -9,6 +9,7 @@ import numpy as np
 from fxxl.errors import InputError, NumberError
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.likelihood import Limits, Optimum, by_differences, covariances, maximise
+from fxxl.progress import Progress, no_progress
 from fxxl.term.curve import PHI_RANGE, Expectations, TermFit
 from fxxl.term.kalman import Filter, Parameters
 from fxxl.term.panel import Panel
@@ -151,7 +152,7 @@ def _errors(problem: _Problem, x: Floats, natural: Callable[[Floats], Floats]) -
     return (np.abs(natural(x + 1e-7) - natural(x - 1e-7)) / 2e-7 * np.sqrt(variances)).tolist()
 
 
-def comparisons(panel: Panel, progress: Callable[[str, float], None] = lambda text, done: None) -> Iterator[Comparison]:
+def comparisons(panel: Panel, progress: Progress = no_progress) -> Iterator[Comparison]:
     """Likelihood-ratio tests of each variant against the preferred model, all after the same first dates."""
     from scipy.special import chdtrc
 

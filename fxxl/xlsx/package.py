@@ -43,10 +43,10 @@ class Package:
                 if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
                     raise InputError(f"{name} unpacks to over {MAX_UNPACKED_BYTES >> 20} MB. Split the workbook.")
                 self.parts = {entry.filename: archive.read(entry) for entry in archive.infolist()}
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, UnicodeError, OverflowError) as error:
+        except InputError:
+            raise
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError, OverflowError) as error:
             raise self.damaged(str(error)) from None
-        except ValueError as error:  # a seek to before the start
-            raise (error if isinstance(error, InputError) else self.damaged(str(error))) from None
 
     def damaged(self, cause: str) -> InputError:
         return InputError(f"{self.name} is damaged or is not an xlsx workbook ({cause}). Save it again as .xlsx.")

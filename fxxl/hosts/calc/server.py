@@ -97,7 +97,7 @@ def _excel_names(path: str) -> None:
 def _import_file(path: str) -> tuple[bool, str]:
     from fxxl.hosts.importing import import_to_documents
 
-    return outcome_of(lambda: (True, "\n".join(import_to_documents(Path(path)))))
+    return outcome_of(lambda: (True, import_to_documents(Path(path))))
 
 
 def _help_page() -> str:

@@ -55,7 +55,7 @@ def import_file(request: Any) -> Any:
     """A file's path. Gives the path of its clean copy, and on the lines after that what was done."""
     from fxxl.hosts.importing import import_to_documents
 
-    return _reply(lambda: (True, "\n".join(import_to_documents(Path(request[0])))))
+    return _reply(lambda: (True, import_to_documents(Path(request[0]))))
 
 
 @_exposed

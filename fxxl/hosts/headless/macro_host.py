@@ -1,8 +1,7 @@
 """Runs macros on a workbook file."""
 
-from collections.abc import Callable
-
 from fxxl.hosts.headless.recalc import Report, recalculate
+from fxxl.progress import Progress
 from fxxl.sheet.macros import run_macro
 from fxxl.sheet.macros.host import Range
 from fxxl.sheet.macros.registry import Outcome
@@ -14,7 +13,7 @@ from fxxl.xlsx.workbook import Workbook
 
 
 class FileHost:
-    def __init__(self, book: Workbook, progress: Callable[[str, float], None]) -> None:
+    def __init__(self, book: Workbook, progress: Progress) -> None:
         self._book, self._progress = book, progress
 
     def locate(self, name: str) -> Range | None:
@@ -43,7 +42,7 @@ class FileHost:
         self._progress(text, done)
 
 
-def run_in_workbook(name: str, book: Workbook, progress: Callable[[str, float], None]) -> tuple[Outcome, Report]:
+def run_in_workbook(name: str, book: Workbook, progress: Progress) -> tuple[Outcome, Report]:
     """Recalculates before, since inputs may be formulas, and after, for the cells that read the results."""
     find_macro(name)
     progress("Recalculating", 0.0)

@@ -2,10 +2,11 @@
 
 from fxxl.conventions.tenors import Tenor, as_tenor
 from fxxl.errors import InputError
+from fxxl.progress import no_progress
 from fxxl.risk import ladders
 from fxxl.risk.explain import explain
 from fxxl.risk.pins import pins
-from fxxl.risk.portfolio import Portfolio, no_progress
+from fxxl.risk.portfolio import Portfolio
 from fxxl.sheet import risk_arguments as risk
 from fxxl.sheet.arguments import Count, Currency, Expiry, History, Market, OptionalHistory, Trades
 from fxxl.sheet.registry import worksheet

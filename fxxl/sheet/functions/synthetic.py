@@ -4,6 +4,7 @@ from statistics import NormalDist
 from typing import Annotated
 
 from fxxl.errors import NumberError
+from fxxl.progress import no_progress
 from fxxl.sheet.arguments import Cells, Count, History, Market, Names, Number, OptionalHistory, Pair
 from fxxl.sheet.registry import Reads, worksheet
 from fxxl.sheet.results import Result, blank_if_nan, padded, with_values
@@ -48,7 +49,7 @@ def fx_synthetic_fit(
         quotes: Range holding a market table of a few dates, for a model that is adjusted to them.
     """
     history = fit.History(series, carry, step, rate, base_rate)
-    return padded(fitted_table(model, history, pair, quotes, lambda text, done: None), rows)
+    return padded(fitted_table(model, history, pair, quotes, no_progress), rows)
 
 
 @worksheet("Synthetic surfaces", table=True)
@@ -127,5 +128,5 @@ def fx_synthetic_score(
     """
     names = list(dict.fromkeys(_read_rival(name, "models") for name in models or ("asv", "asv-shift", GARCH)))
     history = fit.History(series, carry, step, rate, base_rate)
-    found = trial(history, quoted_days(quotes, pair, series)[1], names, days, lambda text, done: None)
+    found = trial(history, quoted_days(quotes, pair, series)[1], names, days, no_progress)
     return padded(score_table(found, output), rows)

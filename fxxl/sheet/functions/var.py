@@ -1,6 +1,6 @@
 """Value at risk."""
 
-from fxxl.risk.portfolio import no_progress
+from fxxl.progress import no_progress
 from fxxl.risk.var import Settings
 from fxxl.sheet import var_tables
 from fxxl.sheet.arguments import Count, Currency, History, Number, OptionalHistory, Trades

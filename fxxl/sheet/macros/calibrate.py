@@ -3,7 +3,8 @@
 from fxxl.errors import CellError, FxxlError
 from fxxl.market.repricing import repricing_errors
 from fxxl.market.surface import Surface
-from fxxl.sheet.macros.registry import Outcome, Progress, macro
+from fxxl.progress import Progress
+from fxxl.sheet.macros.registry import Outcome, macro
 from fxxl.sheet.surface_table import surface_table
 from fxxl.tables.cells import Cell, Rows
 from fxxl.tables.market import MarketTable

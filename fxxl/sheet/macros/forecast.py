@@ -1,8 +1,9 @@
 """Fits and backtests models of variance."""
 
+from fxxl.progress import Progress
 from fxxl.sheet.backtest_tables import backtest_from_cells, running_table, summary_table
 from fxxl.sheet.functions.forecasts import fx_garch_fit
-from fxxl.sheet.macros.registry import Outcome, Progress, macro
+from fxxl.sheet.macros.registry import Outcome, macro
 from fxxl.sheet.macros.settings import arguments_for
 from fxxl.tables.cells import Rows
 from fxxl.tables.labelled import Labelled

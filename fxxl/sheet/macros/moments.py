@@ -1,7 +1,8 @@
 """Regresses returns on implied moments."""
 
+from fxxl.progress import Progress
 from fxxl.sheet.functions.moments import fx_moment_history
-from fxxl.sheet.macros.registry import Outcome, Progress, macro
+from fxxl.sheet.macros.registry import Outcome, macro
 from fxxl.sheet.macros.settings import arguments_for
 from fxxl.sheet.premium_tables import regression_tables
 from fxxl.tables.cells import Rows

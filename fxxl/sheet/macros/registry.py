@@ -4,10 +4,9 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from fxxl.progress import Progress
 from fxxl.sheet.results import Result
 from fxxl.tables.cells import Rows
-
-Progress = Callable[[str, float], None]
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from fxxl.errors import NumberError
+from fxxl.progress import Progress
 from fxxl.risk.portfolio import revalue_all
 from fxxl.risk.tails import fewest_scenarios
 from fxxl.risk.var import Settings
 from fxxl.sheet import var_tables
-from fxxl.sheet.macros.registry import Outcome, Progress, macro
+from fxxl.sheet.macros.registry import Outcome, macro
 from fxxl.sheet.macros.settings import arguments_for, report_currency
 from fxxl.sheet.results import Result
 from fxxl.tables.cells import Rows, is_blank

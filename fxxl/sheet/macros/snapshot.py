@@ -4,8 +4,9 @@ from datetime import date
 
 from fxxl.book.revalue import revalue
 from fxxl.errors import CellError, FxxlError, InputError
+from fxxl.progress import Progress
 from fxxl.sheet.book_tables import valuation_table
-from fxxl.sheet.macros.registry import Outcome, Progress, macro
+from fxxl.sheet.macros.registry import Outcome, macro
 from fxxl.sheet.macros.settings import report_currency
 from fxxl.sheet.results import Result
 from fxxl.tables.cells import Cell, Rows, is_blank

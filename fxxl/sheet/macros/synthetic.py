@@ -1,7 +1,8 @@
 """Fits the models of pairs with no option market."""
 
+from fxxl.progress import Progress
 from fxxl.sheet.functions.pegs import fx_peg_fit
-from fxxl.sheet.macros.registry import Outcome, Progress, macro
+from fxxl.sheet.macros.registry import Outcome, macro
 from fxxl.sheet.macros.settings import arguments_for
 from fxxl.sheet.synthetic_tables import fitted_table
 from fxxl.synthetic.fit import History

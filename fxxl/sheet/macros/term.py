@@ -1,8 +1,9 @@
 """Fits the models of the term structure."""
 
+from fxxl.progress import Progress
 from fxxl.sheet import term_tables
 from fxxl.sheet.functions.factors import fx_earch_fit
-from fxxl.sheet.macros.registry import Outcome, Progress, macro
+from fxxl.sheet.macros.registry import Outcome, macro
 from fxxl.sheet.macros.settings import arguments_for
 from fxxl.tables.cells import Rows
 from fxxl.tables.labelled import Labelled
