@@ -89,7 +89,7 @@ def test_run_and_addin_build(run, tmp_path):
     assert "Choose one of calibrate-surface" in run("run", "tidy", "revaluation.xlsx", status=2)
     assert (tmp_path / "revaluation.xlsx").read_bytes() == before
     assert "All 26 trades valued" in run("run", "snapshot", "revaluation.xlsx")
-    assert openpyxl.load_workbook(tmp_path / "revaluation.xlsx")["History"]["C30"].value == "T020"
+    assert openpyxl.load_workbook(tmp_path / "revaluation.xlsx")["Value history"]["C30"].value == "T020"
     run("addin", "build")
     assert (tmp_path / "fxxl.xlam").stat().st_size > 10_000
 

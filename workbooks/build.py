@@ -13,6 +13,7 @@ from fxxl.hosts.headless.recalc import recalculate
 from fxxl.progress import no_progress
 from fxxl.sheet import error_log
 from fxxl.sheet.macros import run_macro
+from fxxl.xlsx.sheet_names import check_sheet_name
 from fxxl.xlsx.workbook import Workbook
 
 # Each template, and the macros whose results it ships with.
@@ -38,6 +39,8 @@ def build(name: str) -> Workbook:
         draft.set_size(2600, 1500)
         import_module(f"workbooks.{name}").build(draft)
     book = Workbook(buffer.getvalue(), f"{name}.xlsx")
+    for sheet_name in book.sheet_names:
+        check_sheet_name(sheet_name)
     # Excel recalculates a file from an older version on opening, which without the add-in shows only #NAME?.
     settings = book.root.find("{*}calcPr")
     settings.attrib.clear()

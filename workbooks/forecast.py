@@ -92,8 +92,8 @@ def _history(book: xlsxwriter.Workbook, front: Page) -> None:
 
     page = Page(
         book,
-        "History",
-        "History",
+        "Historical vol",
+        "Historical vol",
         "Tests on the returns, and the last three years of one-month vol.",
         [11, 9, 3, 28, 11, 10, 44],
     )

@@ -33,7 +33,7 @@ def _simulated_smiles() -> Iterator[list[Any]]:
 
 
 def build(book: xlsxwriter.Workbook) -> None:
-    note = "On simulated quotes, not market data: paste yours into History, then Regress returns on the fxxl tab."
+    note = "On simulated quotes, not market data: paste yours into Smile history, then Regress returns on the fxxl tab."
     front = Page(book, "Summary", "Implied moments", note, [18, *[10] * 18])
     _history(book, front)
     _regression(book, front)
@@ -45,7 +45,7 @@ def build(book: xlsxwriter.Workbook) -> None:
 
 def _history(book: xlsxwriter.Workbook, front: Page) -> None:
     note = "Simulated quotes, not market data. Prices are optional: without them, outcomes come from the Spot column."
-    page = Page(book, "History", "History", note, [11, 10, 9, 8, 10, 14, 9, 10, 10, 10, 10, 3, 11, 10])
+    page = Page(book, "Smile history", "Smile history", note, [11, 10, 9, 8, 10, 14, 9, 10, 10, 10, 10, 3, 11, 10])
     columns: dict[str, str | None] = {"Date": DATE, "Pair": None, "Spot": RATE, "Tenor": None}
     columns |= dict.fromkeys(
         (f"{name} (%)" for name in ("Rate", "Base rate", "ATM", "RR25", "BF25", "RR10", "BF10")), "0.000"

@@ -118,7 +118,7 @@ def _surface(book: xlsxwriter.Workbook, summary: Page) -> None:
 
 def _history(book: xlsxwriter.Workbook) -> None:
     note = "Each snapshot's trade values. A second snapshot of one date replaces the first."
-    page = Page(book, "History", "History of values", note, [11, 14, 12, 10, 10, 14, 14, 13, 12, 12, 9, 10])
+    page = Page(book, "Value history", "History of values", note, [11, 14, 12, 10, 10, 14, 14, 13, 12, 12, 9, 10])
     add_stamp(page, "A4", "snapshot")
     page.output("ValueHistory", "A10", [DATE, None, None, None, None, *[AMOUNT] * 5, VOL, None])
     page.sheet.freeze_panes(10, 0)

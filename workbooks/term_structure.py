@@ -14,7 +14,7 @@ _ROOM = 14  # a header and a row for each tenor
 
 
 def build(book: xlsxwriter.Workbook) -> None:
-    note = "On simulated vols, not market data: paste yours into History, then run both fits from the fxxl tab."
+    note = "On simulated vols, not market data: paste yours into Vol history, then run both fits from the fxxl tab."
     front = Page(book, "Summary", "The term structure", note, [*[10] * 14, 13, 3, 10, 10, 10])
     _history(book)
     _expectations(book, front)
@@ -28,7 +28,7 @@ def build(book: xlsxwriter.Workbook) -> None:
 
 def _history(book: xlsxwriter.Workbook) -> None:
     note = "Simulated ATM vols, not market data. Replace them, and the tenors, with yours."
-    page = Page(book, "History", "History", note, [11] * 13)
+    page = Page(book, "Vol history", "Vol history", note, [11] * 13)
     columns: dict[str, str | None] = {"Date": DATE, **{f"{tenor} (%)": "0.000" for tenor in CURVE_TENORS}}
     page.input_table("VolHistory", "A4", columns, list(simulated_curves()), 3000)
     page.sheet.freeze_panes(4, 1)
@@ -110,7 +110,7 @@ def _factors(book: xlsxwriter.Workbook, front: Page) -> None:
 def _hedge(book: xlsxwriter.Workbook) -> None:
     note = "The sample book's gain in USD from one daily deviation of each factor. A notional below zero sells."
     page = Page(book, "Hedge", "Factor hedge", note, [16, 15, 11, 12, 12, 12])
-    page.setting("A4", "Pair of History", "HedgePair", "EURUSD")
+    page.setting("A4", "Pair of the vols", "HedgePair", "EURUSD")
     page.setting("A5", "Straddles", "HedgeTenors", "1M,3M,1Y")
     formula = '=FX_FACTOR_HEDGE(Market,Trades,FactorModel,HedgePair,HedgeTenors,"USD",10)'
     table = page.array("A7", formula, 10, [None, AMOUNT, RATE, *[AMOUNT] * 3])
