@@ -16,7 +16,7 @@ from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.errors import FxxlError
 from fxxl.market.surface import Surface
 from fxxl.numerics.blocks import Floats, pick, run
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import kernel, subroutine
 from fxxl.pricing.american import american_price
 from fxxl.pricing.barrier import Flat
 from fxxl.pricing.differences import Differences
@@ -31,7 +31,7 @@ _GREEKS = ("price", "delta", "delta_pa", "gamma", "vega", "vanna", "volga", "rho
 _HEDGES = ("25P", "ATM", "25C")
 
 
-@kernel
+@subroutine
 def _point(row: Floats, shift: float, root_years: float) -> Point:
     return Point(row[0], (row[1] + shift) * root_years, row[2] * root_years)
 

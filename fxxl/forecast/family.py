@@ -12,14 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import subroutine
 from fxxl.numerics.likelihood import Limits
 from fxxl.numerics.special import log
 
 Rule = tuple[str, dict[str, float], float]  # a limit's name, its weights by parameter, and their least sum
 
 
-@kernel
+@subroutine
 def _digamma(x: float) -> float:
     total = 0.0
     while x < 12.0:
@@ -28,7 +28,7 @@ def _digamma(x: float) -> float:
     return total + math.log(x) - 0.5 / x - y * (1 / 12 - y * (1 / 120 - y * (1 / 252 - y / 240)))
 
 
-@kernel
+@subroutine
 def log_constant(tail: float) -> float:
     """Of the density with unit variance: Student's t with nu = 1 / tail, or the normal for zero."""
     if tail == 0.0:
@@ -37,7 +37,7 @@ def log_constant(tail: float) -> float:
     return math.lgamma(0.5 * nu + 0.5) - math.lgamma(0.5 * nu) - 0.5 * math.log(math.pi * (nu - 2.0))
 
 
-@kernel
+@subroutine
 def finish_scores(
     residuals: Floats, variances: Floats, scores: Floats, tail: float, of_log: bool
 ) -> tuple[float, Floats]:
@@ -73,7 +73,7 @@ def finish_scores(
     return count * log_constant(tail) - 0.5 * _sum(terms), gradient
 
 
-@kernel
+@subroutine
 def _sum(values: Floats) -> float:
     """In four strands, which the processor adds side by side."""
     a = b = c = d = 0.0

@@ -10,10 +10,10 @@ import numpy as np
 
 from fxxl.forecast.family import Family, Rule, finish_scores
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import kernel, subroutine
 
 
-@kernel
+@subroutine
 def _recur(rows: Floats, betas: Floats, before: Floats) -> None:
     """Adds to each element its row's earlier ones times the betas. Rows go in pairs, as each waits on itself."""
     for t in range(min(len(betas), rows.shape[1])):
@@ -35,7 +35,7 @@ def _recur(rows: Floats, betas: Floats, before: Floats) -> None:
                 rows[i, t] += betas[lag] * rows[i, t - lag - 1]
 
 
-@kernel
+@subroutine
 def _lagged(out: Floats, values: Floats, lag: int, before: float) -> None:
     for t in range(lag):
         out[t] = before
@@ -44,7 +44,7 @@ def _lagged(out: Floats, values: Floats, lag: int, before: float) -> None:
         rest[t] = values[t]
 
 
-@kernel
+@subroutine
 def _add(out: Floats, weight: float, values: Floats) -> None:
     for t in range(len(out)):
         out[t] += weight * values[t]
@@ -82,7 +82,7 @@ def _likelihood(
     return loglik, gradient, scores
 
 
-@kernel
+@subroutine
 def _advance(state: Floats, lags: Floats, square: float, fresh: float) -> None:
     """One day on. `lags` has a row of alphas and one of betas; `fresh` is what else the next variance gains."""
     variance = state[0]

@@ -12,6 +12,7 @@ from fxxl.market.repricing import repricing_errors
 from fxxl.market.smile import KNOT, density_profile, stdev_and_derivatives, stdev_at
 from fxxl.market.surface import Surface
 from fxxl.numerics.blocks import Floats
+from fxxl.numerics.jit import kernel
 from fxxl.pricing.delta import log_cdf
 
 ERROR, WARNING, OK = "Error", "Warning", "OK"
@@ -38,6 +39,7 @@ def _level(share: float) -> str:
     return ERROR if share > 1 + 1e-9 else WARNING if share > _NEAR_BOUND else OK
 
 
+@kernel
 def _slope_share(smile: Floats, k: float) -> float:
     """Of the slope at which calls would rise with strike, or puts fall: Gcilitshana's 2.7 and 2.8."""
     stdev, slope, _ = stdev_and_derivatives(smile, k)

@@ -14,7 +14,7 @@ import numpy as np
 from fxxl.market.smile import stdev_and_derivatives
 from fxxl.market.spline import strangle_value
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import kernel, subroutine
 from fxxl.numerics.roots import keep_bracket, secant
 from fxxl.pricing.delta import log_cdf, moneyness_from_delta
 
@@ -71,7 +71,7 @@ def shapes_at(smiles: Floats, pillars: Floats, times: Floats, ks: Floats) -> Flo
     return shapes
 
 
-@kernel
+@subroutine
 def _log_delta(smiles: Floats, pillars: Floats, time: float, k: float, sign: float, adjusted: bool) -> float:
     stdev = shape_at(smiles, pillars, time, k)[0]
     if adjusted:
@@ -109,7 +109,7 @@ def moneyness_at_delta(
     return b, math.nan
 
 
-@kernel
+@subroutine
 def _strangle_gap(
     smiles: Floats, pillars: Floats, time: float, forward_delta: float, adjusted: bool, stdev: float
 ) -> float:

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import inline, kernel
+from fxxl.numerics.jit import inline, kernel, subroutine
 from fxxl.numerics.special import exp
 
 KNOT, STDEV, SLOPE = range(3)
@@ -39,7 +39,7 @@ def _fall(stdev: float, slope: float) -> float:
     return stdev * abs(slope) / (1.0 + 2.0 * abs(slope))
 
 
-@kernel
+@subroutine
 def stdev_and_derivatives(smile: Floats, k: float) -> tuple[float, float, float]:
     """sqrt(w) at k, with its first and second derivatives."""
     last = smile.shape[1] - 1
@@ -104,7 +104,7 @@ def fill_variances(smile: Floats, ks: Floats, variances: Floats) -> None:
                 variances[i] = value * value if x * outward >= 0.0 else held
 
 
-@kernel
+@subroutine
 def density_ratio(k: float, stdev: float, slope: float, curvature: float) -> float:
     """The smile's density over a lognormal's with the same vol. Negative means butterfly arbitrage."""
     if not stdev > 0.0:
@@ -112,7 +112,7 @@ def density_ratio(k: float, stdev: float, slope: float, curvature: float) -> flo
     return (1.0 - k * slope / stdev) ** 2 - (0.5 * stdev * slope) ** 2 + stdev * curvature
 
 
-@kernel
+@subroutine
 def _weakest_in_rising_wing(knot: float, stdev: float, slope: float) -> float:
     """With w = a + b·k the density ratio is a quadratic in 1/w, so its minimum is known."""
     b = 2.0 * stdev * slope

@@ -10,7 +10,7 @@ import numpy as np
 
 from fxxl.market.smile import KNOT, SLOPE, STDEV, stdev_at
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import kernel, subroutine
 from fxxl.numerics.roots import solve_in_place
 from fxxl.pricing.delta import moneyness_from_delta, moneyness_from_guess
 from fxxl.pricing.vanilla import black
@@ -22,7 +22,7 @@ _TOLERANCE = 1e-13  # of the ATM standard deviation
 _MAX_STEPS = 40
 
 
-@kernel
+@subroutine
 def _natural_slopes(smile: Floats) -> None:
     """Solves the tridiagonal system for a spline with no curvature at its ends."""
     count = smile.shape[1]
@@ -42,7 +42,7 @@ def _natural_slopes(smile: Floats) -> None:
         smile[SLOPE, i] -= upper[i] * smile[SLOPE, i + 1]
 
 
-@kernel
+@subroutine
 def place_pillars(smile: Floats, atm_knot: float, atm: float, wings: Floats, adjusted: bool, guesses: Floats) -> bool:
     """Fills `smile` from smile butterflies. False where the pillars have no strikes, or cross.
 
@@ -73,7 +73,7 @@ def through_pillars(smile: Floats, atm_knot: float, atm: float, wings: Floats, a
     return True
 
 
-@kernel
+@subroutine
 def strangle_value(put_knot: float, put_stdev: float, call_knot: float, call_stdev: float) -> float:
     return black(-1.0, 1.0, math.exp(put_knot), put_stdev) + black(1.0, 1.0, math.exp(call_knot), call_stdev)
 
@@ -89,7 +89,7 @@ def strangle_misses(smile: Floats, strangles: Floats, misses: Floats) -> float:
     return worst
 
 
-@kernel
+@subroutine
 def _match_strangles(
     smile: Floats, atm_knot: float, atm: float, wings: Floats, adjusted: bool, nudges: Floats, strangles: Floats
 ) -> float:

@@ -1,46 +1,34 @@
-"""numba decorators with one set of options and a disk cache that cannot go stale."""
+"""numba decorators with one set of options."""
 
-import hashlib
-import sys
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import is_jitted
+from numba.extending import register_jitable
 
-from fxxl.resources import cache_folder
+from fxxl.numerics.kernel_cache import COMPILED_IN, KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-add only: the other fast-math flags would drop the NaN checks.
-_OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
-
-
-@cache
-def _fingerprint(module_name: str) -> str:
-    """Hash of a module and of those it takes kernels from: numba watches only a kernel's own file."""
-    module = sys.modules[module_name]
-    used = {value.py_func.__module__ for value in vars(module).values() if is_jitted(value)}
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes() + Path(__file__).read_bytes())
-    for name in sorted(used - {module_name}):
-        digest.update(_fingerprint(name).encode())
-    return digest.hexdigest()[:12]
+_OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use and keep the result on disk."""
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / "kernels" / _fingerprint(function.__module__))
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no writable folder: compile in every process instead
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    """For a function that Python calls. It is compiled on first use, and kept on disk."""
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled._cache = KernelCache(function)
+    setattr(compiled, COMPILED_IN, function.__module__)
+    return cast(Function, compiled)
+
+
+def subroutine(function: Function) -> Function:
+    """For a function that only kernels call. It needs no bridge to Python, which is a fifth of the time to compile."""
+    setattr(function, COMPILED_IN, function.__module__)
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
-    """Compile into each calling kernel, so that the loop around the call can vectorise."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    """A subroutine that is copied into each caller, so that the loop around the call can vectorise."""
+    setattr(function, COMPILED_IN, function.__module__)
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))

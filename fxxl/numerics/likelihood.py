@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import kernel, subroutine
 from fxxl.numerics.roots import solve_in_place
 
 # Gives the log-likelihood, its gradient, and the scores: a row for each parameter and a column for each observation.
@@ -42,7 +42,7 @@ def _inverse(matrix: Floats) -> Floats:
     return np.linalg.inv(matrix * scales + 1e-9 * np.eye(len(matrix))) * scales
 
 
-@kernel
+@subroutine
 def _multipliers(couplings: Floats, shortfalls: Floats) -> Floats:
     """Lawson and Hanson's active-set method for min ½ λ'Cλ - s'λ with λ >= 0."""
     size = len(shortfalls)

@@ -5,7 +5,7 @@ a kernel that takes a function.
 """
 
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import inline, kernel
+from fxxl.numerics.jit import inline, subroutine
 
 
 @inline
@@ -22,7 +22,7 @@ def keep_bracket(a: float, at_a: float, b: float, at_b: float, at_new: float) ->
     return a, at_a * (shrink if shrink > 0.0 else 0.5)
 
 
-@kernel
+@subroutine
 def solve_in_place(matrix: Floats, vector: Floats) -> None:
     """Gauss-Jordan elimination. numpy's solver would make the first cell wait for scipy's LAPACK."""
     size = len(vector)

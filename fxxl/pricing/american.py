@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fxxl.errors import NumberError
 from fxxl.numerics.blocks import Floats, pick, run
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import kernel, subroutine
 from fxxl.numerics.roots import keep_bracket, secant
 from fxxl.pricing import inputs
 from fxxl.pricing.american_baw import baw_premium
@@ -26,7 +26,7 @@ def has_two_boundaries(sign: float, rd: float, rf: float) -> bool:
     return rf < rd < 0.0 if sign < 0.0 else rd < rf < 0.0
 
 
-@kernel
+@subroutine
 def _without_vol(sign: float, spot: float, r: float, q: float) -> float:
     """Exercise now, at expiry, or when the interest given up first equals the interest gained."""
     best = max(sign * (spot - 1.0), sign * (spot * math.exp(-q) - math.exp(-r)), 0.0)
@@ -36,7 +36,7 @@ def _without_vol(sign: float, spot: float, r: float, q: float) -> float:
     return best
 
 
-@kernel
+@subroutine
 def value(
     sign: float, spot: float, strike: float, stdev: float, r: float, q: float, baw: bool, rules: tuple[Scheme, ...]
 ) -> float:
@@ -59,7 +59,7 @@ def value(
     return least if premium == math.inf or european + premium < least else european + premium
 
 
-@kernel
+@subroutine
 def _vol(
     sign: float,
     spot: float,
@@ -93,29 +93,40 @@ def _vol(
     return b
 
 
+@subroutine
+def _is_option(sign: float, spot: float, strike: float, years: float, rd: float, rf: float) -> bool:
+    return abs(sign) == 1.0 and is_level(strike) and is_market(spot, years, rd, rf)
+
+
 @kernel
-def _each(
-    arrays: tuple[Floats, ...],
-    results: Floats,
-    start: int,
-    stop: int,
-    implied: bool,
-    baw: bool,
-    rules: tuple[Scheme, ...],
+def _prices(
+    arrays: tuple[Floats, ...], results: Floats, start: int, stop: int, baw: bool, rules: tuple[Scheme, ...]
 ) -> int:
-    """Prices from vols, or vols from prices."""
+    signs, spots, strikes, times, vols, quote_rates, base_rates = arrays
     failures = 0
     for i in range(start, stop):
-        sign, spot, strike, years = pick(arrays[0], i), pick(arrays[1], i), pick(arrays[2], i), pick(arrays[3], i)
-        given, rd, rf = pick(arrays[4], i), pick(arrays[5], i), pick(arrays[6], i)
-        result, root = math.nan, math.sqrt(years)
-        if abs(sign) == 1.0 and is_level(strike) and is_market(spot, years, rd, rf):
-            if implied and years > 0.0:
-                result = _vol(sign, spot, strike, given, rd * years, rf * years, MAX_VOL * root, baw, rules) / root
-            elif not implied and is_vol(given):
-                result = value(sign, spot, strike, given * root, rd * years, rf * years, baw, rules)
-        results[0, i] = result
-        failures += math.isnan(result)
+        sign, spot, strike, years = pick(signs, i), pick(spots, i), pick(strikes, i), pick(times, i)
+        vol, rd, rf = pick(vols, i), pick(quote_rates, i), pick(base_rates, i)
+        results[0, i] = math.nan
+        if _is_option(sign, spot, strike, years, rd, rf) and is_vol(vol):
+            results[0, i] = value(sign, spot, strike, vol * math.sqrt(years), rd * years, rf * years, baw, rules)
+        failures += math.isnan(results[0, i])
+    return failures
+
+
+@kernel
+def _vols(
+    arrays: tuple[Floats, ...], results: Floats, start: int, stop: int, baw: bool, rules: tuple[Scheme, ...]
+) -> int:
+    signs, spots, strikes, times, prices, quote_rates, base_rates = arrays
+    failures = 0
+    for i in range(start, stop):
+        sign, spot, strike, years = pick(signs, i), pick(spots, i), pick(strikes, i), pick(times, i)
+        price, rd, rf, root = pick(prices, i), pick(quote_rates, i), pick(base_rates, i), math.sqrt(years)
+        results[0, i] = math.nan
+        if _is_option(sign, spot, strike, years, rd, rf) and years > 0.0:
+            results[0, i] = _vol(sign, spot, strike, price, rd * years, rf * years, MAX_VOL * root, baw, rules) / root
+        failures += math.isnan(results[0, i])
     return failures
 
 
@@ -144,7 +155,7 @@ def _explain(
 
 def _run(arguments: tuple[ArrayLike, ...], implied: bool, baw: bool, on_error: OnError) -> Any:
     explain = partial(_explain, implied, baw) if on_error == "raise" else None
-    return run(_each, arguments, implied, baw, schemes(), explain=explain, cost=_COST)[0]
+    return run(_vols if implied else _prices, arguments, baw, schemes(), explain=explain, cost=_COST)[0]
 
 
 def american_price(

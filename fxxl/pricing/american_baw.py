@@ -2,12 +2,12 @@
 
 import math
 
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import subroutine
 from fxxl.numerics.roots import keep_bracket, secant
 from fxxl.pricing.vanilla import black
 
 
-@kernel
+@subroutine
 def _pasting(sign: float, spot: float, stdev: float, r: float, q: float, power: float) -> tuple[float, float]:
     """The premium that pastes smoothly at this spot, and how far it then is from the exercise value."""
     d1 = (math.log(spot) + r - q) / stdev + 0.5 * stdev
@@ -15,7 +15,7 @@ def _pasting(sign: float, spot: float, stdev: float, r: float, q: float, power: 
     return premium, black(sign, spot * math.exp(-q), math.exp(-r), stdev) + premium - sign * (spot - 1.0)
 
 
-@kernel
+@subroutine
 def baw_premium(sign: float, spot: float, stdev: float, r: float, q: float) -> float:
     """What the option is worth over the European one; infinite where it is to be exercised now."""
     tilt = 2.0 * (r - q) / (stdev * stdev) - 1.0

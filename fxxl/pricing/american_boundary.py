@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import inline, kernel
+from fxxl.numerics.jit import inline, subroutine
 from fxxl.numerics.special import exp, normal_cdf, normal_pdf
 
 # Times on the boundary, points in each one's integral, and points in the price's integral.
@@ -21,6 +21,7 @@ _LEAST_ROUNDS, _MAX_ROUNDS = 12, 200  # the least nearly always do, which keeps 
 Scheme = tuple[Floats, Floats, Floats]
 
 
+@cache
 def _angles(count: int) -> tuple[Floats, Floats, Floats]:
     """Gauss-Legendre for a time t = sin²(θ) in [0, 1], which is smooth in both root t and root (1 - t)."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
@@ -44,7 +45,7 @@ def schemes() -> tuple[Scheme, ...]:
     return tuple(_scheme(*size) for size in _SIZES)
 
 
-@kernel
+@subroutine
 def difficulty(stdev: float, r: float, q: float) -> int:
     """Which scheme is needed. Where carry outruns vol, the integrands become steps."""
     ratio = max(abs(r - q) / stdev / 1.5, max(abs(r), abs(q)) / 0.25, stdev / 0.6)
@@ -56,7 +57,7 @@ def _cdf(x: float) -> float:
     return normal_cdf(x, normal_pdf(x))
 
 
-@kernel
+@subroutine
 def _depths(depth: Floats, onto_points: Floats, start: int, out: Floats) -> None:
     """How far the log boundary is below its start, at some points. Its square is what interpolates well."""
     out[:] = 0.0
@@ -68,7 +69,7 @@ def _depths(depth: Floats, onto_points: Floats, start: int, out: Floats) -> None
         out[i] = math.sqrt(max(out[i], 0.0))
 
 
-@kernel
+@subroutine
 def _boundary(stdev: float, r: float, q: float, log_start: float, scheme: Scheme, inner: int) -> Floats:
     roots, points, onto_points = scheme
     count, drift = len(roots) * inner, r - q - 0.5 * stdev * stdev
@@ -104,7 +105,7 @@ def _boundary(stdev: float, r: float, q: float, log_start: float, scheme: Scheme
     return depth
 
 
-@kernel
+@subroutine
 def early_exercise_premium(spot: float, stdev: float, r: float, q: float, scheme: Scheme, level: int) -> float:
     """What the put is worth over the European one; infinite where it is to be exercised now."""
     roots, points, onto_points = scheme

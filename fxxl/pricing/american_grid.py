@@ -9,13 +9,13 @@ import math
 import numpy as np
 
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import subroutine
 from fxxl.pricing.vanilla import black
 
 _REACH = 5.5  # standard deviations each side
 
 
-@kernel
+@subroutine
 def _sweep(pivots: Floats, side: float, known: Floats, floor: Floats, out: Floats) -> None:
     """Brennan and Schwartz's solve, which is exact on one side of the exercise region and too low on the other."""
     last = len(known) - 1
@@ -27,7 +27,7 @@ def _sweep(pivots: Floats, side: float, known: Floats, floor: Floats, out: Float
         out[i] = max(out[i] + side * pivots[i] * out[i + 1], floor[i])
 
 
-@kernel
+@subroutine
 def _premium(spot: float, stdev: float, r: float, q: float, half: int, steps: int) -> float:
     """American less European on one grid, so that most of the grid's error cancels."""
     count, drift, gap = 2 * half + 1, r - q - 0.5 * stdev * stdev, _REACH * stdev / half
@@ -59,7 +59,7 @@ def _premium(spot: float, stdev: float, r: float, q: float, half: int, steps: in
     return math.inf if american[half] <= floor[half] else math.exp(-r) * (american[half] - european[half])
 
 
-@kernel
+@subroutine
 def premium_on_grid(spot: float, stdev: float, r: float, q: float) -> float:
     """What the put is worth over the European one; infinite where it is to be exercised now."""
     steps = int(min(max(150.0, 100.0 * abs(r - q) / stdev), 1500.0))

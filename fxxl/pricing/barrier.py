@@ -7,7 +7,7 @@ ends between two levels and has stayed between two barriers. A barrier of 0 or i
 import math
 from typing import NamedTuple
 
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import kernel, subroutine
 from fxxl.pricing.passage import survival, value_at_hit
 
 LEAST_STDEV = 1e-8  # stands in for none, which leaves spot to follow its forward
@@ -27,22 +27,22 @@ class Claim(NamedTuple):
     end: float
 
 
-@kernel
+@subroutine
 def vanilla_claim(sign: float, strike: float) -> Claim:
     return Claim(-strike, 1.0, strike, math.inf) if sign > 0.0 else Claim(strike, -1.0, 0.0, strike)
 
 
-@kernel
+@subroutine
 def payout_claim(in_base: bool, start: float, end: float) -> Claim:
     return Claim(0.0, 1.0, start, end) if in_base else Claim(1.0, 0.0, start, end)
 
 
-@kernel
+@subroutine
 def _log_level(level: float, spot: float) -> float:
     return math.log(level / spot) if level > 0.0 else -math.inf
 
 
-@kernel
+@subroutine
 def surviving(claim: Claim, lower: float, upper: float, flat: Flat) -> float:
     """The claim's value if untouched so far. It continues smoothly just past a barrier, for differencing."""
     start, end = _log_level(claim.start, flat.spot), _log_level(claim.end, flat.spot)

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from fxxl.conventions.quoting import DeltaType
 from fxxl.errors import InputError, NumberError
 from fxxl.numerics.blocks import BLOCK, Floats, all_floats, lanes, load, run, store
-from fxxl.numerics.jit import inline, kernel
+from fxxl.numerics.jit import inline, kernel, subroutine
 from fxxl.numerics.special import ROOT_TWO_PI, exp, log, mills_ratio, normal_pdf
 from fxxl.pricing import inputs
 from fxxl.pricing.inputs import OnError, is_market, is_vol
@@ -64,7 +64,7 @@ def _log_strike(y: float, delta: float, stdev: float, adjusted: bool) -> float:
     return stdev * ((-y if delta > 0.0 else y) + (-0.5 if adjusted else 0.5) * stdev)
 
 
-@kernel
+@subroutine
 def moneyness_from_guess(forward_delta: float, stdev: float, adjusted: bool, guess: float) -> tuple[float, float]:
     """ln(K/F) and y, starting from the y of a strike close by, or from NaN."""
     y, tilt, target = _set_up(forward_delta, stdev, adjusted)

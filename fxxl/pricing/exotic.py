@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from fxxl.numerics.blocks import Floats, pick
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import kernel, subroutine
 from fxxl.pricing.barrier import LEAST_STDEV, Claim, Flat, paid_at_hit, payout_claim, surviving, vanilla_claim
 from fxxl.pricing.inputs import is_market, is_vol
 from fxxl.pricing.vanna_volga import Point, Smile, surviving_on_smile
@@ -33,14 +33,14 @@ class Contract(NamedTuple):
     touched: float  # on an earlier day, so that anything due at the hit has been paid
 
 
-@kernel
+@subroutine
 def _surviving(claim: Claim, lower: float, upper: float, flat: Flat, smile: Smile) -> float:
     if math.isnan(smile.atm.level) or flat.stdev < 100 * LEAST_STDEV:
         return max(surviving(claim, lower, upper, flat), 0.0)
     return surviving_on_smile(claim, lower, upper, flat, smile)
 
 
-@kernel
+@subroutine
 def _one_touch(contract: Contract, flat: Flat, smile: Smile) -> float:
     """Of one that is not yet touched."""
     payout = payout_claim(contract.in_base > 0.0, 0.0, math.inf)
@@ -83,7 +83,7 @@ def value(contract: Contract, flat: Flat, smile: Smile) -> float:
     return total + size * _surviving(payout, contract.lower, contract.upper, flat, smile)
 
 
-@kernel
+@subroutine
 def contract_at(arrays: tuple[Floats, ...], i: int) -> Contract:
     """From the nine arrays that follow spot, years, vol, rd and rf."""
     a = arrays

@@ -6,13 +6,13 @@ overflow at a peg's vol, so each is multiplied into its normal tail as a logarit
 
 import math
 
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import subroutine
 from fxxl.numerics.special import ROOT_TWO_PI, mills_ratio
 
 _NEGLIGIBLE = 9.0  # standard deviations
 
 
-@kernel
+@subroutine
 def _tail(log_weight: float, z: float) -> float:
     """exp(log_weight) · N(-z)."""
     if z == math.inf:
@@ -23,7 +23,7 @@ def _tail(log_weight: float, z: float) -> float:
     return small if z >= 0.0 else math.exp(log_weight) - small
 
 
-@kernel
+@subroutine
 def _image(start: float, end: float, drift: float, stdev: float, source: float) -> float:
     """The mass between `start` and `end` of the motion's image in a mirror, started from `source`."""
     log_weight = drift * source / (stdev * stdev)
@@ -33,7 +33,7 @@ def _image(start: float, end: float, drift: float, stdev: float, source: float) 
     return _tail(log_weight, -b) - _tail(log_weight, -a)
 
 
-@kernel
+@subroutine
 def survival(start: float, end: float, drift: float, stdev: float, low: float, high: float) -> float:
     """The probability of touching neither barrier, and ending between `start` and `end`."""
     start, end = max(start, low), min(end, high)
@@ -60,7 +60,7 @@ def survival(start: float, end: float, drift: float, stdev: float, low: float, h
     return total
 
 
-@kernel
+@subroutine
 def _discounted_hit(pull: float, nearest: float, distance: float, interest: float) -> float:
     """exp(pull · nearest) · E[exp(-rate · τ/2); τ ≤ 1] for a standard motion that must travel `distance`.
 
@@ -86,7 +86,7 @@ def _discounted_hit(pull: float, nearest: float, distance: float, interest: floa
     return 2.0 * math.exp(log_weight - 0.5 * distance * distance) * total / ROOT_TWO_PI
 
 
-@kernel
+@subroutine
 def value_at_hit(barrier: float, width: float, drift: float, stdev: float, interest: float) -> float:
     """One unit, paid when `barrier` is touched before the other one `width` away. `interest` is rate times time."""
     if abs(barrier) == math.inf:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fxxl.errors import InputError, NumberError
 from fxxl.numerics.blocks import BLOCK, Floats, Ints, all_floats, lanes, load, run, store
-from fxxl.numerics.jit import inline, kernel
+from fxxl.numerics.jit import inline, kernel, subroutine
 from fxxl.numerics.special import exp, log_ratio, normal_cdf, normal_pdf
 from fxxl.pricing import inputs
 from fxxl.pricing.inputs import OnError, is_level, is_market, is_vol
@@ -51,7 +51,7 @@ def _floored(value: float) -> float:
     return 0.0 if value <= 0.0 else value
 
 
-@kernel
+@subroutine
 def black(sign: float, base: float, quote: float, stdev: float) -> float:
     """Value of the option to exchange two amounts whose present values are `base` and `quote`."""
     d1 = _d1(base, quote, stdev)

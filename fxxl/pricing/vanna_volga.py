@@ -8,7 +8,7 @@ without barriers is corrected with the same weight, so a distant barrier gives t
 import math
 from typing import NamedTuple
 
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import subroutine
 from fxxl.numerics.special import normal_pdf
 from fxxl.pricing.barrier import LEAST_STDEV, Claim, Flat, surviving
 from fxxl.pricing.vanilla import black
@@ -33,12 +33,12 @@ class Smile(NamedTuple):
     upper: Point
 
 
-@kernel
+@subroutine
 def _present_values(strike: float, flat: Flat) -> tuple[float, float]:
     return flat.spot * math.exp(-flat.base_growth), strike * math.exp(-flat.quote_growth)
 
 
-@kernel
+@subroutine
 def _beyond(claim: Claim, sign: float, level: float, flat: Flat, smile: Smile) -> float:
     """The claim's payment, if spot ends above `level` (or below, for a negative sign), on the smile."""
     base, discount = _present_values(1.0, flat)
@@ -55,7 +55,7 @@ def _beyond(claim: Claim, sign: float, level: float, flat: Flat, smile: Smile) -
     )
 
 
-@kernel
+@subroutine
 def european(claim: Claim, lower: float, upper: float, flat: Flat, smile: Smile) -> float:
     """The claim with its barriers looked at only on expiry, which no continuous one can be worth more than."""
     start, end = max(claim.start, lower), min(claim.end, upper)
@@ -66,7 +66,7 @@ def european(claim: Claim, lower: float, upper: float, flat: Flat, smile: Smile)
     return max(_beyond(claim, 1.0, start, flat, smile) - _beyond(claim, 1.0, end, flat, smile), 0.0)
 
 
-@kernel
+@subroutine
 def _cost_per_vega(point: Point, flat: Flat) -> tuple[float, float]:
     """A hedge's d2, and what the smile adds to its price per unit of its vega."""
     base, quote = _present_values(point.level, flat)
@@ -76,7 +76,7 @@ def _cost_per_vega(point: Point, flat: Flat) -> tuple[float, float]:
     return d2, cost / (quote * normal_pdf(d2))
 
 
-@kernel
+@subroutine
 def _unit_costs(flat: Flat, smile: Smile) -> tuple[float, float, float]:
     """The smile's price of vega, vanna and volga. A vanilla's three are its vega times 1, -d2/s and d1·d2/s."""
     (x0, y0), (x1, y1), (x2, y2) = (
@@ -90,7 +90,7 @@ def _unit_costs(flat: Flat, smile: Smile) -> tuple[float, float, float]:
     return y0 - x0 * (linear + square * x0), (square * flat.stdev - linear) * flat.stdev, square * flat.stdev
 
 
-@kernel
+@subroutine
 def _with_hedge_cost(claim: Claim, lower: float, upper: float, flat: Flat, smile: Smile) -> tuple[float, float]:
     """The value at the ATM vol, and the cost of the hedge."""
     step = _STEP * flat.stdev
@@ -106,14 +106,14 @@ def _with_hedge_cost(claim: Claim, lower: float, upper: float, flat: Flat, smile
     return value, vega * per_vega + vanna * per_vanna + volga * per_volga
 
 
-@kernel
+@subroutine
 def _bounded(claim: Claim, lower: float, upper: float, flat: Flat, smile: Smile, correction: float) -> float:
     value, cost = _with_hedge_cost(claim, lower, upper, flat, smile)
     chance = surviving(Claim(1.0, 0.0, 0.0, math.inf), lower, upper, flat) * math.exp(flat.quote_growth)
     return min(max(value + chance * (cost + correction), 0.0), european(claim, lower, upper, flat, smile))
 
 
-@kernel
+@subroutine
 def surviving_on_smile(claim: Claim, lower: float, upper: float, flat: Flat, smile: Smile) -> float:
     """`flat` has the ATM vol. A second barrier never adds value."""
     plain = european(claim, 0.0, math.inf, flat, smile)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fxxl.market.interpolation import at_the_money, moneyness_at_delta, shape_at
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import inline, kernel
+from fxxl.numerics.jit import inline, kernel, subroutine
 from fxxl.pricing.american import value as american_value
 from fxxl.pricing.american_boundary import Scheme
 from fxxl.pricing.barrier import Flat
@@ -53,7 +53,7 @@ def add_americans(
             totals[scenario, legs.group[i]] += legs.size[i] * price
 
 
-@kernel
+@subroutine
 def _point(
     level: float, forward: float, time: float, scale: float, way_up: float, smiles: Floats, grid: Floats
 ) -> Point:
@@ -62,7 +62,7 @@ def _point(
     return Point(level, scale * stdev, scale * way_up * slope)
 
 
-@kernel
+@subroutine
 def _smile(legs: Legs, i: int, move: Floats, smiles: Floats, grid: Floats, terms: Contract, hedge: Floats) -> Smile:
     time, way_up = legs.time[i], legs.way_up
     if legs.scale[i] == 0.0 or not math.isnan(legs.override[i]):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fxxl.market.interpolation import ATM_KNOT, ATM_STDEV, KNOT_COUNT, TIME, neighbours
 from fxxl.market.smile import fill_variances
 from fxxl.numerics.blocks import BLOCK, Floats, Ints, lanes
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import kernel, subroutine
 from fxxl.numerics.special import exp, normal_pdf
 from fxxl.pricing.vanilla import hedges
 
@@ -51,7 +51,7 @@ def add_forwards(totals: Floats, legs: Legs, moves: Floats) -> None:
             totals[scenario, legs.group[i]] += legs.size[i] * prices[i]
 
 
-@kernel
+@subroutine
 def fill_stdevs(stdevs: Floats, legs: Legs, move: Floats, shapes: Floats, pillars: Floats) -> None:
     """As `shape_at` gives them, but vectorised: legs come in order of time, so in runs between two pillars."""
     work, start = np.empty((6, len(stdevs))), 0

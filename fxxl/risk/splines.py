@@ -9,7 +9,7 @@ from fxxl.market.repair import LEAST_DENSITY_RATIO
 from fxxl.market.smile import density_profile
 from fxxl.market.spline import BUTTERFLY, broker_strangles, place_pillars, strangle_misses, through_strangles
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import inline, kernel
+from fxxl.numerics.jit import inline, kernel, subroutine
 
 _TOLERANCE = 1e-11  # of the ATM standard deviation
 _MAX_STEPS = 10
@@ -29,7 +29,7 @@ def _improve_inverse(inverse: Floats, step: Floats, change: Floats) -> None:
             inverse[row, column] += short * change[column] / size
 
 
-@kernel
+@subroutine
 def _match_quickly(
     smile: Floats,
     knot: float,

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from fxxl.errors import NumberError
 from fxxl.market.pillars import Terms
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import kernel
+from fxxl.numerics.jit import kernel, subroutine
 from fxxl.numerics.special import normal_pdf
 from fxxl.pricing.delta import moneyness_from_delta
 from fxxl.pricing.vanilla import black
@@ -37,7 +37,7 @@ def _price(weights: Complexes, step: float, control: float, sign: float, k: floa
     return black(sign, 1.0, math.exp(k), control) + math.exp(0.5 * k) * total
 
 
-@kernel
+@subroutine
 def _implied(price: float, signs: Floats, ks: Floats, stdev: float) -> float:
     """The one standard deviation at which some options together cost `price`."""
     for _ in range(60):

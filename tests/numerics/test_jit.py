@@ -1,20 +1,55 @@
 import os
+import shutil
 import subprocess
 import sys
 
+import pytest
 
-def test_a_cached_kernel_follows_a_change_to_the_code_it_inlines(tmp_path):
-    (tmp_path / "outer.py").write_text(
-        "from fxxl.numerics.jit import kernel\nfrom inner import value\n@kernel\ndef twice(): return 2 * value()\n"
-    )
-    script = "from outer import twice; print(twice(), len(twice.stats.cache_hits))"
-    seen = []
-    for number in (1, 1, 4):
-        (tmp_path / "inner.py").write_text(
-            f"from fxxl.numerics.jit import inline\n@inline\ndef value(): return {number}"
-        )
-        environment = os.environ | {"FXXL_CACHE": str(tmp_path / "cache")}
-        seen.append(
-            subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path, env=environment).split()
-        )
-    assert seen == [[b"2", b"0"], [b"2", b"1"], [b"8", b"0"]]
+from tests.support import ROOT
+
+OUTER = """
+from fxxl.numerics.jit import kernel
+from constants import SCALE
+from inner import value
+
+@kernel
+def scaled(x):
+    return SCALE * value() * x
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Gives the kernel's result in a new process, and whether it came from the cache."""
+
+    def result(folder, value=1, scale=2, argument="1"):
+        (tmp_path / folder).mkdir(exist_ok=True)
+        inner = f"from fxxl.numerics.jit import subroutine\n@subroutine\ndef value(): return {value}"
+        for name, text in (("outer", OUTER), ("inner", inner), ("constants", f"SCALE = {scale}")):
+            (tmp_path / folder / f"{name}.py").write_text(text)
+        script = f"from outer import scaled; print(scaled({argument}), len(scaled.stats.cache_hits))"
+        environment = os.environ | {"FXXL_CACHE": str(tmp_path / "cache"), "PYTHONPATH": str(ROOT)}
+        found, hits = subprocess.check_output(
+            [sys.executable, "-B", "-c", script], cwd=tmp_path / folder, env=environment
+        ).split()
+        return float(found), hits == b"1"
+
+    return result
+
+
+def test_the_cache_follows_content_and_not_the_path(run):
+    assert run("first") == (2, False)
+    assert run("moved") == (2, True)
+    assert run("moved", value=4) == (8, False)
+    assert run("moved", scale=3) == (3, False)
+    assert run("moved", argument="0.5") == (1, False)
+
+
+def test_a_damaged_or_unwritable_cache_is_only_slow(run, tmp_path):
+    run("first")
+    (kept,) = (tmp_path / "cache").rglob("scaled-*")
+    kept.write_bytes(kept.read_bytes()[:100])
+    assert run("first") == (2, False)
+    shutil.rmtree(tmp_path / "cache")
+    (tmp_path / "cache").write_text("a file in the folder's place")
+    assert run("first") == (2, False)

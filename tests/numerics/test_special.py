@@ -2,6 +2,7 @@ import mpmath as mp
 import numpy as np
 
 from fxxl.numerics import special
+from fxxl.numerics.jit import kernel
 
 RANDOM = np.random.default_rng(1)
 
@@ -12,16 +13,16 @@ def worst(function, exact, points):
 
 
 def test_exp():
-    assert worst(special.exp, mp.exp, RANDOM.uniform(-700, 700, (500, 1))) < 6e-16
-    assert special.exp(-800.0) == 0
+    assert worst(kernel(special.exp), mp.exp, RANDOM.uniform(-700, 700, (500, 1))) < 6e-16
+    assert kernel(special.exp)(-800.0) == 0
 
 
 def test_log_ratio_keeps_its_accuracy_near_one():
     far = np.exp(RANDOM.uniform(-60, 60, (300, 2)))
     near = 1.3 + RANDOM.normal(size=(300, 2)) * 1e-9
-    assert worst(special.log_ratio, lambda a, b: mp.log(a / b), [*far, *near]) < 8e-16
+    assert worst(kernel(special.log_ratio), lambda a, b: mp.log(a / b), [*far, *near]) < 8e-16
 
 
 def test_mills_ratio():
     points = np.exp(RANDOM.uniform(-6, 5, (500, 1)))
-    assert worst(special.mills_ratio, lambda x: mp.ncdf(-x) / mp.npdf(x), points) < 1e-15
+    assert worst(kernel(special.mills_ratio), lambda x: mp.ncdf(-x) / mp.npdf(x), points) < 1e-15
