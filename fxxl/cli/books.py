@@ -18,9 +18,11 @@ def demo(
 ) -> None:
     """Revalue the sample book, print its totals and save the workbook."""
     from fxxl.hosts.headless.recalc import recalculate
+    from fxxl.sheet.warm_up import BOOK_TOPICS
     from fxxl.xlsx.workbook import Workbook
 
-    print("Revaluing the sample book on illustrative quotes. The first run compiles the kernels.", flush=True)
+    show.compiling(BOOK_TOPICS)
+    print("Revaluing the sample book on illustrative quotes.", flush=True)
     book = Workbook.open(template_path("revaluation"))
     report = recalculate(book)
     show.table([row for row in book.values("Totals") if row[0]])

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from fxxl.cli import show
 from fxxl.cli.books import Book
 from fxxl.saving import save_atomically
 
@@ -36,13 +37,12 @@ def install(calc: ForCalc = False) -> None:
     """Install the add-in for this user, or upgrade it, and compile the kernels."""
     from fxxl.hosts.calc import office
     from fxxl.hosts.excel import install as excel
-    from fxxl.sheet.examples import compile_kernels
+    from fxxl.sheet.warm_up import TOPICS
 
     if calc:
         office.install()
     print("Installed the Calc extension." if calc else f"Installed {excel.install()}")
-    print("Compiling the kernels, which may take a minute.", flush=True)
-    compile_kernels()
+    show.compiling(TOPICS)
     print(f"Done. Start {'Calc' if calc else 'Excel'} and type =FX_. To check it, open the selftest template.")
 
 

@@ -1,5 +1,6 @@
 """Prints tables and reports."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -72,3 +73,14 @@ def progress() -> Iterator[Callable[[str, float], None]]:
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("", total=1.0)
         yield lambda text, done: bar.update(task, description=escape(text), completed=done)
+
+
+def compiling(topics: Sequence[str]) -> None:
+    """Compile what is not yet compiled, with a bar on a terminal and a line for each topic in a log."""
+    from fxxl.hosts.compiling import compile_kernels
+
+    if not sys.stderr.isatty():
+        compile_kernels(topics, lambda text, done: print(f"{text}, once only.\n", end="", file=sys.stderr, flush=True))
+        return
+    with progress() as advance:
+        compile_kernels(topics, lambda text, done: advance(f"{text}, once only", done))

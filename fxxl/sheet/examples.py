@@ -178,12 +178,3 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_ERRORS": [],
     "FX_FINGERPRINT": [MARKET],
 }
-
-
-def compile_kernels() -> None:
-    """Each example as it is and over a column, since single cells and arrays have their own kernels."""
-    for name, arguments in EXAMPLES.items():
-        call(name, *arguments)
-        call(name, *([[argument]] * 16 if type(argument) is float else argument for argument in arguments))
-    call("FX_SURFACE", [["Butterfly", "smile"], *MARKET])
-    call("FX_GARCH_FIT", PRICES, "sv")

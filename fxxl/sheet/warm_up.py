@@ -1,0 +1,60 @@
+"""Small calls that make numba compile every kernel, in topics that share few of them."""
+
+from typing import Any
+
+from fxxl.sheet import call
+from fxxl.sheet.registry import FUNCTIONS
+
+# Vanillas come first, then the slowest, so that the processes finish together.
+BOOK_TOPICS = ("vanillas", "American options", "scenarios", "barriers and touches")
+_CATEGORIES = {
+    "forecasts": ("History", "Forecasts"),
+    "term-structure models": ("Term structure",),
+    "synthetic surfaces": ("Synthetic surfaces",),
+}
+_THE_REST = "the other functions"
+TOPICS = (*BOOK_TOPICS, *_CATEGORIES, _THE_REST)
+
+_MARKET: list[list[Any]] = [
+    ["Date", "2025-02-10", "Pair", "EURUSD", "Spot", 1.1],
+    ["Tenor", "Rate", "Base rate", "ATM", "RR25", "BF25"],
+    ["3M", 4.4, 2.5, 8.0, -1.1, 0.18],
+]
+_WITHOUT_SMILE = [_MARKET[0], *(row[:4] for row in _MARKET[1:])]
+
+
+def _book(product: str, barrier: float | None = None) -> list[list[Any]]:
+    header = ["Pair", "Side", "Type", "Notional", "Strike", "Expiry", "Product", "Barrier"]
+    return [header, ["EURUSD", "buy", "call", 1e6, 1.1, "3M", product, barrier]]
+
+
+def _call_examples(topic: str) -> None:
+    """Each as it is and over a column, since single cells and arrays have their own kernels."""
+    from fxxl.sheet.examples import EXAMPLES, MARKET, PRICES  # importing them fits three models
+
+    topic_of = {category: name for name, categories in _CATEGORIES.items() for category in categories}
+    for name, arguments in EXAMPLES.items():
+        if topic_of.get(FUNCTIONS[name].category, _THE_REST) == topic:
+            call(name, *arguments)
+            call(name, *([[argument]] * 16 if type(argument) is float else argument for argument in arguments))
+    if topic == "forecasts":
+        call("FX_GARCH_FIT", PRICES, "sv")
+    if topic == _THE_REST:
+        call("FX_SURFACE", [["Butterfly", "smile"], *MARKET])
+
+
+def warm_up(topic: str) -> None:
+    if topic == "vanillas":
+        call("FX_REVALUE", _MARKET, _book("vanilla"))
+        call("FX_SURFACE", _MARKET)
+        call("FX_CHECK", _MARKET)
+    elif topic == "American options":
+        call("FX_AMERICAN", "put", 1.1, 1.1, 1.0, 0.1, 0.04, 0.02)
+        call("FX_SCENARIOS", _WITHOUT_SMILE, _book("american"))
+    elif topic == "scenarios":
+        call("FX_SCENARIOS", _MARKET, _book("forward"))
+        call("FX_VEGA_LADDER", _MARKET, _book("vanilla"))
+    elif topic == "barriers and touches":
+        call("FX_SCENARIOS", _MARKET, _book("up-out", 1.2))
+    else:
+        _call_examples(topic)
