@@ -1,6 +1,7 @@
 """Installs fxxl into a new environment outside the checkout, makes it read-only, and runs the commands there.
 
-It installs a wheel built here; with --git, the last commit by its git URL.
+It installs a wheel built here; with --git, the last commit by its git URL. It then installs the same again with
+`uv tool install`, in another folder, where the demo must find every kernel already compiled.
 """
 
 import os
@@ -51,6 +52,22 @@ def _set_writable(folder: Path, writable: bool) -> None:
             path.chmod(path.stat().st_mode | stat.S_IWUSR if writable else path.stat().st_mode & ~0o222)
 
 
+def _install_with_uv(source: str, folder: Path, settings: dict[str, str]) -> Path:
+    """Gives the command. uv is told to use this Python, where for a user it may fetch one."""
+    places = {"UV_TOOL_DIR": str(folder / "tools"), "UV_TOOL_BIN_DIR": str(folder / "bin")}
+    line = [sys.executable, "-m", "uv", "tool", "install", "--quiet", "--system-certs", "--python", sys.executable]
+    subprocess.run([*line, source], env=settings | places, check=True)
+    return folder / "bin" / "fxxl"
+
+
+def _check_reinstall(source: str, folder: Path, work: Path, settings: dict[str, str]) -> None:
+    command, cache = _install_with_uv(source, folder, settings), Path(settings["FXXL_CACHE"])
+    before = _listing(cache)
+    subprocess.run([command, "demo"], cwd=work, env=settings, check=True)
+    if changed := _listing(cache).items() - before.items():
+        sys.exit(f"Installed again, fxxl compiled {', '.join(sorted(path.name for path, _ in changed))}.")
+
+
 def main(from_git: bool) -> None:
     with tempfile.TemporaryDirectory() as temporary:
         installed, work = Path(temporary) / "installed", Path(temporary) / "my books"
@@ -72,7 +89,8 @@ def main(from_git: bool) -> None:
                 sys.exit("The commands wrote to the install folder.")
         finally:
             _set_writable(installed, True)
-    print(f"fxxl works from {'its git URL' if from_git else 'its wheel'}, in a read-only folder.")
+        _check_reinstall(source, Path(temporary) / "uv", work, settings)
+    print(f"fxxl works from {'its git URL' if from_git else 'its wheel'}, in a read-only folder and as a uv tool.")
 
 
 if __name__ == "__main__":
