@@ -84,6 +84,84 @@ def test_each_common_failure_has_a_cure(settings, windows, changes, name, cure):
     assert cure in problems(excel_doctor.examine(windows))[name]
 
 
+RULE = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
+OTHER_RULE = "3B576869-A4EC-4529-8536-B80A7769E899"
+LOCAL = r"Software\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR"
+POLICY = r"Software\Policies\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR"
+INTUNE = r"Software\Policies\Microsoft\Windows Defender\Policy Manager"
+DEVICE = r"Software\Microsoft\PolicyManager\current\device\Defender"
+DESK_PYTHON = r"C:\Users\desk\fxxl\Scripts\python.exe"
+
+
+def defender(settings, keys):
+    settings["PythonPath"] = DESK_PYTHON
+    return next(check for check in excel_doctor.examine(Windows(keys)) if check.name == "Defender")
+
+
+@pytest.mark.parametrize(
+    ("mode", "passes", "word"),
+    [(0, True, "is off"), (1, False, "blocks"), (2, True, "audit"), (5, True, "is off"), (6, False, "warns")],
+)
+def test_defenders_rule_is_found_wherever_it_is_set(settings, mode, passes, word):
+    listed = f"{OTHER_RULE}=1|{RULE.lower()}={mode}"
+    for source, keys in [
+        ("this computer", {rf"{LOCAL}\Rules": {RULE.lower(): mode}}),
+        ("Group Policy", {rf"{POLICY}\Rules": {RULE: str(mode), OTHER_RULE: "1"}}),
+        ("Group Policy", {rf"{POLICY}\Rules": {f"{{{RULE}}}": str(mode)}}),
+        ("Intune", {INTUNE: {"ASRRules": listed}}),
+        ("Intune", {DEVICE: {"AttackSurfaceReductionRules": listed}}),
+    ]:
+        found = defender(settings, keys)
+        assert found.passed == passes
+        assert word in found.text
+        assert passes or all(part in found.text for part in (source, RULE, DESK_PYTHON))
+
+
+@pytest.mark.parametrize(
+    ("keys", "passes"),
+    [
+        ({rf"{LOCAL}\Rules": {RULE: 1}, rf"{POLICY}\Rules": {RULE: "2"}}, True),
+        ({rf"{LOCAL}\Rules": {RULE: 1}, rf"{POLICY}\Rules": {RULE: "5"}}, False),
+        ({rf"{LOCAL}\Rules": {RULE: 0}, INTUNE: {"ASRRules": f"{RULE}=1"}}, False),
+        ({rf"{POLICY}\Rules": {RULE: "1"}, INTUNE: {"ASRRules": f"{RULE}=2"}}, False),
+        ({rf"{POLICY}\Rules": {RULE: "1"}, POLICY: {"ExploitGuard_ASR_Rules": 0}}, True),
+        ({INTUNE: {"ASRRules": 1}}, True),
+    ],
+)
+def test_a_policy_overrides_the_local_setting_and_the_stricter_policy_counts(settings, keys, passes):
+    assert defender(settings, keys).passed == passes
+
+
+@pytest.mark.parametrize(
+    ("path", "covers"),
+    [
+        (DESK_PYTHON.upper(), True),
+        ("C:\\Users\\desk\\fxxl\\", True),
+        (r"C:\Users\*\fxxl\Scripts\pytho?.exe", True),
+        (r"%SYSTEMDRIVE%\Users\desk", True),
+        (r"C:\Users\desk\fx", False),
+        (r"C:\*\python.exe", False),
+        (r"%USERPROFILE%\fxxl", False),
+        ("", False),
+    ],
+)
+def test_defenders_exclusions(settings, monkeypatch, path, covers):
+    monkeypatch.setenv("SYSTEMDRIVE", "C:")
+    monkeypatch.setenv("USERPROFILE", r"C:\Users\desk")
+    blocking = {rf"{POLICY}\Rules": {RULE: "1"}}
+    for keys in [
+        {rf"{LOCAL}\ASROnlyExclusions": {path: 0}},
+        {rf"{POLICY}\ASROnlyExclusions": {path: "0"}},
+        {rf"{POLICY}\ASROnlyPerRuleExclusions": {RULE: f"D:\\other>{path}"}},
+        {INTUNE: {"ASROnlyExclusions": f"D:\\other|{path}"}},
+        {INTUNE: {"ASROnlyPerRuleExclusions": f"{OTHER_RULE}=D:\\a>{RULE}=D:\\b|{path}"}},
+        {DEVICE: {"AttackSurfaceReductionOnlyExclusions": path}},
+    ]:
+        assert defender(settings, blocking | keys).passed == covers
+    for_another_rule = {INTUNE: {"ASROnlyPerRuleExclusions": f"{RULE}=D:\\a>{OTHER_RULE}=D:\\b|{path}"}}
+    assert not defender(settings, blocking | for_another_rule).passed
+
+
 def test_a_workbook_is_checked_too(tmp_path, monkeypatch):
     monkeypatch.setattr("fxxl.hosts.calc.office.find_program", lambda name: None)
     book = openpyxl.Workbook()

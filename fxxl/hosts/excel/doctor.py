@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fxxl.hosts.checks import Check, check
-from fxxl.hosts.excel import install, launch, xlam
+from fxxl.hosts.excel import defender, install, launch, xlam
 from fxxl.hosts.excel.server import LOG_NAME
 from fxxl.resources import cache_folder
 
@@ -126,6 +126,7 @@ def examine(windows: Windows) -> Iterator[Check]:
     twice = f"Excel also loads {', '.join(copies)}, so functions come and go. Untick it under Add-ins."
     yield check("Other copies", "none", copies and twice)
     yield from _interpreter(settings["PythonPath"], settings["DllFolder"])
+    yield defender.child_process_rule(windows.registry, settings["PythonPath"])
     yield _processes(windows)
     cause = windows.round_trip(settings["CommandLine"])
     stopped = (
