@@ -1,4 +1,4 @@
-<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui">
+<customUI xmlns="http://schemas.microsoft.com/office/2009/07/customui">
   <ribbon>
     <tabs>
       <tab id="fxxl" label="fxxl">
@@ -14,7 +14,7 @@
           <button id="explain" label="Explain this error" size="large" imageMso="ErrorChecking"
                   onAction="FxxlRibbon.OnExplain" supertip="Say why the selected cell shows an error."/>
           <button id="restart" label="Restart Python" size="large" imageMso="RefreshAll"
-                  onAction="FxxlRibbon.OnRestart" supertip="Start Python afresh and recalculate."/>
+                  onAction="FxxlRibbon.OnRestart" supertip="Start Python afresh, connect this workbook's formulas to fxxl, and recalculate."/>
           <button id="help" label="Help" size="large" imageMso="Help"
                   onAction="FxxlRibbon.OnHelp" supertip="Open the reference of functions and macros."/>
         </group>

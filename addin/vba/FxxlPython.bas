@@ -5,7 +5,7 @@ Option Private Module
 
 Private Const RETRY_SECONDS As Long = 30
 Private Const ERROR_BASE As Long = -2146828288
-Private Const LARGE_RANGE As Long = 100000
+Private Const DIALOG_CLASS As String = "bosa_sdm_xl*"
 
 Private server As Object
 Private failedAt As Double
@@ -63,7 +63,10 @@ End Function
 ' The request is a function's name and then its arguments.
 Public Function CellResult(ByRef request As Variant) As Variant
     Dim reply As Variant
-    If WizardIsOpen() Then
+    If AwaitsPrecedents(request) Then
+        ' Excel calls again once they are calculated. Should it not, an error is safer than a zero.
+        CellResult = CVErr(xlErrNA)
+    ElseIf IsWizardPreview() Then
         CellResult = CVErr(xlErrNA)
     ElseIf Asked(IIf(CallerCountsFrom1904(), "cell_1904", "cell"), request, reply) Then
         RestoreErrors reply
@@ -102,37 +105,12 @@ Private Function CallerCountsFrom1904() As Boolean
     CallerCountsFrom1904 = Application.Caller.Worksheet.Parent.Date1904
 End Function
 
-Private Function WizardIsOpen() As Boolean
-    On Error Resume Next
-    WizardIsOpen = Not Application.CommandBars("Standard").Controls(1).Enabled
-End Function
-
-' Value2 keeps blanks and errors apart, and leaves dates as numbers.
-Public Function ValuesOf(Optional ByRef argument As Variant) As Variant
-    If IsMissing(argument) Then
-        ValuesOf = Empty
-    ElseIf Not IsObject(argument) Then
-        ValuesOf = argument
-    ElseIf argument.Areas.Count > 1 Then
-        ValuesOf = CVErr(xlErrRef)
-    ElseIf argument.CountLarge > LARGE_RANGE Then
-        ValuesOf = UsedPart(argument).Value2
-    Else
-        ValuesOf = argument.Value2
-    End If
-End Function
-
-' A whole-column reference would otherwise send a million blank rows.
-Private Function UsedPart(ByVal target As Range) As Range
-    Dim used As Range, tall As Long, wide As Long
-    Set used = target.Worksheet.UsedRange
-    tall = Within(used.Row + used.Rows.Count - target.Row, target.Rows.Count)
-    wide = Within(used.Column + used.Columns.Count - target.Column, target.Columns.Count)
-    Set UsedPart = target.Resize(tall, wide)
-End Function
-
-Private Function Within(ByVal wanted As Long, ByVal most As Long) As Long
-    Within = wanted
-    If wanted > most Then Within = most
-    If wanted < 1 Then Within = 1
+' The toolbar is also disabled while a file opens. So one of Excel's dialogs must be in front too, and the
+' call must come from the cell being edited. In any doubt the call is calculated.
+Private Function IsWizardPreview() As Boolean
+    On Error GoTo unsure
+    If Application.CommandBars("Standard").Controls(1).Enabled Then Exit Function
+    If Not LCase$(ActiveWindowClass()) Like DIALOG_CLASS Then Exit Function
+    IsWizardPreview = Not Application.Intersect(Application.Caller, ActiveCell) Is Nothing
+unsure:
 End Function

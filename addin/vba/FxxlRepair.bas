@@ -1,92 +1,207 @@
 Attribute VB_Name = "FxxlRepair"
-' Binds a workbook's FX_ formulas to this add-in, wherever the workbook was saved.
+' Binds a workbook's calls to this add-in, wherever the workbook was saved.
+' Excel binds a function's bare name when a formula is entered, and is assumed not to when a file is loaded.
 Option Explicit
 Option Private Module
 
-Public Sub RepairWorkbook(ByVal book As Workbook)
-    Dim sheet As Worksheet, wasSaved As Boolean, calculation As Long
-    On Error Resume Next
-    If book.IsAddin Then Exit Sub
-    wasSaved = book.Saved
-    calculation = Application.calculation
-    RepairLinks book
-    For Each sheet In book.Worksheets
-        If HasUnboundCall(sheet) Then
-            Application.calculation = xlCalculationManual
-            EnterAgain sheet
-        End If
-    Next sheet
-    If Application.calculation <> calculation Then Application.calculation = calculation
-    If wasSaved Then book.Saved = True
-End Sub
+Private Const MANY_CALLS As Long = 1000
 
-Private Sub RepairLinks(ByVal book As Workbook)
+Private Type ExcelSettings
+    calculation As Long
+    events As Boolean
+    updating As Boolean
+    fillsTables As Boolean
+End Type
+
+' Gives the cause where it failed and may be tried again. What only the user can mend is told to the user.
+Public Function RepairWorkbook(ByVal book As Workbook, Optional ByVal onRequest As Boolean = False) As String
+    Dim formulaCells As Collection, definedNames As Collection, advice As Collection
+    Dim linked As Boolean, needed As Boolean, wasSaved As Boolean
+    On Error GoTo failed
+    If book.IsAddin Then Exit Function
+    wasSaved = book.Saved
+    Set advice = New Collection
+    linked = RepairLinks(book, advice)
+    Set formulaCells = CallingCells(book)
+    Set definedNames = CallingNames(book)
+    If formulaCells.Count + definedNames.Count > 0 Then
+        needed = onRequest Or Not linked
+        If Not needed Then needed = ShowsUnboundCall(formulaCells, definedNames)
+        If needed Then
+            RepairWorkbook = EnterAll(formulaCells, definedNames, advice)
+            AdviseOnHiddenFormulas book, advice
+        ElseIf formulaCells.Count <= MANY_CALLS And Application.Calculation <> xlCalculationManual Then
+            ' A bare call among linked ones looks the same, so where it costs little they are all entered.
+            ' A cell that refuses is most likely bound, and is not worth a message at every opening.
+            EnterAll formulaCells, definedNames, New Collection
+        End If
+    End If
+    If wasSaved And Not book.Saved Then book.Saved = True
+    If RepairWorkbook = "" Then ShowAdvice book, advice
+    Exit Function
+failed:
+    RepairWorkbook = "Excel said: " & Err.Description
+End Function
+
+' Whether the workbook has a link to any fxxl.xlam.
+Private Function RepairLinks(ByVal book As Workbook, ByVal advice As Collection) As Boolean
     Dim links As Variant, link As Variant, path As String
     links = book.LinkSources(xlExcelLinks)
-    If Not IsArray(links) Then Exit Sub
+    If Not IsArray(links) Then Exit Function
     For Each link In links
         path = LCase$(Replace(link, "/", "\"))
-        If Right$("\" & path, 10) = "\fxxl.xlam" And path <> LCase$(ThisWorkbook.FullName) Then
-            book.ChangeLink link, ThisWorkbook.FullName, xlLinkTypeExcelLinks
+        If Right$("\" & path, 10) = "\fxxl.xlam" Then
+            RepairLinks = True
+            If path <> LCase$(ThisWorkbook.FullName) Then PointHere book, CStr(link), advice
         End If
     Next link
+End Function
+
+Private Sub PointHere(ByVal book As Workbook, ByVal link As String, ByVal advice As Collection)
+    Dim sheet As Worksheet, cause As String, isProtected As Boolean
+    On Error GoTo refused
+    book.ChangeLink link, ThisWorkbook.FullName, xlLinkTypeExcelLinks
+    Exit Sub
+refused:
+    cause = Err.Description
+    For Each sheet In book.Worksheets
+        If sheet.ProtectContents Then
+            isProtected = True
+            Advise advice, Unprotecting(sheet)
+        End If
+    Next sheet
+    If Not isProtected Then Err.Raise 1000, , "The link to " & link & " could not be changed. " & cause
 End Sub
 
-Private Function CellsWithFormulas(ByVal sheet As Worksheet, ByVal kinds As Long) As Range
-    On Error Resume Next
-    Set CellsWithFormulas = sheet.Cells.SpecialCells(xlCellTypeFormulas, kinds)
-End Function
-
-Private Function CallsFxxl(ByVal cell As Range) As Boolean
-    CallsFxxl = InStr(1, cell.Formula, "FX_", vbTextCompare) > 0
-End Function
-
-Private Function ShowsNameError(ByVal cell As Range) As Boolean
-    If IsError(cell.Value2) Then ShowsNameError = (CStr(cell.Value2) = CStr(CVErr(xlErrName)))
-End Function
-
-Private Function HasUnboundCall(ByVal sheet As Worksheet) As Boolean
-    Dim found As Range, cell As Range
-    Set found = CellsWithFormulas(sheet, xlNumbers + xlTextValues + xlLogical + xlErrors)
-    If found Is Nothing Then Exit Function
-    ' A stored result hides an unbound name until the cell is next calculated, so one is tried now.
-    For Each cell In found.Cells
-        If CallsFxxl(cell) Then
-            WholeFormula(cell).Calculate
-            Exit For
+Private Function ShowsUnboundCall(ByVal formulaCells As Collection, ByVal definedNames As Collection) As Boolean
+    Dim cell As Object, defined As Object
+    ShowsUnboundCall = True
+    For Each cell In formulaCells
+        If Bare(cell.Formula) <> cell.Formula Then Exit Function
+        If IsError(cell.Value2) Then
+            If CStr(cell.Value2) = CStr(CVErr(xlErrName)) Then Exit Function
         End If
     Next cell
-    Set found = CellsWithFormulas(sheet, xlErrors)
-    If found Is Nothing Then Exit Function
-    For Each cell In found.Cells
-        If ShowsNameError(cell) And CallsFxxl(cell) Then
-            HasUnboundCall = True
-            Exit Function
-        End If
-    Next cell
+    For Each defined In definedNames
+        If Bare(defined.RefersTo) <> defined.RefersTo Then Exit Function
+    Next defined
+    ShowsUnboundCall = False
 End Function
 
-Private Sub EnterAgain(ByVal sheet As Worksheet)
-    Dim cell As Range
-    For Each cell In CellsWithFormulas(sheet, xlNumbers + xlTextValues + xlLogical + xlErrors).Cells
-        If CallsFxxl(cell) Then EnterCellAgain cell
+Private Function EnterAll(ByVal formulaCells As Collection, ByVal definedNames As Collection, ByVal advice As Collection) As String
+    Dim before As ExcelSettings, cell As Object, defined As Object, cause As String
+    before.calculation = Application.Calculation
+    before.events = Application.EnableEvents
+    before.updating = Application.ScreenUpdating
+    before.fillsTables = Application.AutoCorrect.AutoFillFormulasInLists
+    On Error GoTo failed
+    Application.EnableCancelKey = xlErrorHandler
+    ' The workbook's own macros must not take this for the user's typing, nor a table copy a formula down.
+    Application.EnableEvents = False
+    Application.AutoCorrect.AutoFillFormulasInLists = False
+    Application.ScreenUpdating = False
+    If before.calculation <> xlCalculationManual Then Application.Calculation = xlCalculationManual
+    For Each defined In definedNames
+        cause = EnterName(defined)
+        If cause <> "" Then EnterAll = cause
+    Next defined
+    For Each cell In formulaCells
+        cause = EnterCell(cell, advice)
+        If cause <> "" Then EnterAll = cause
     Next cell
-End Sub
-
-' Late bound, as Excel 2019 has no Formula2. A cell that refuses, being protected, is left as it is.
-Private Sub EnterCellAgain(ByVal cell As Object)
+restore:
     On Error Resume Next
-    If cell.HasArray Then
-        If cell.Address = cell.CurrentArray.Cells(1, 1).Address Then cell.CurrentArray.FormulaArray = Bare(cell.Formula)
-    Else
-        cell.Formula2 = Bare(cell.Formula2)
-        If Err.Number = 438 Then cell.Formula = Bare(cell.Formula)
+    If before.calculation <> xlCalculationManual Then Application.Calculation = before.calculation
+    Application.ScreenUpdating = before.updating
+    Application.AutoCorrect.AutoFillFormulasInLists = before.fillsTables
+    Application.EnableEvents = before.events
+    Exit Function
+failed:
+    EnterAll = "Excel said: " & Err.Description
+    Resume restore
+End Function
+
+Private Function EnterName(ByVal defined As Object) As String
+    On Error GoTo refused
+    defined.RefersTo = Bare(defined.RefersTo)
+    Exit Function
+refused:
+    EnterName = "The name " & defined.Name & " could not be entered. " & Err.Description
+End Function
+
+' A cell that refuses is left as it was.
+Private Function EnterCell(ByVal cell As Object, ByVal advice As Collection) As String
+    Dim whole As Range, isText As Boolean, cause As String, place As String
+    Set whole = WholeFormula(cell)
+    On Error GoTo refused
+    ' In a cell formatted as Text, the formula would become text.
+    If cell.NumberFormat = "@" Then
+        cell.NumberFormat = "General"
+        isText = True
     End If
+    If cell.HasArray Then
+        whole.FormulaArray = Bare(cell.Formula)
+    ElseIf HasFormula2(cell) Then
+        cell.Formula2 = WithoutNeedlessAt(Bare(cell.Formula2), cell.Worksheet)
+    Else
+        cell.Formula = Bare(cell.Formula)
+    End If
+    If isText Then cell.NumberFormat = "@"
+    Exit Function
+refused:
+    cause = Err.Description
+    If isText Then cell.NumberFormat = "@"
+    place = cell.Worksheet.Name & "!" & whole.Address(False, False)
+    If cell.Worksheet.ProtectContents Then
+        Advise advice, Unprotecting(cell.Worksheet)
+    ElseIf cell.HasArray And IsLong(cell) Then
+        Advise advice, place & " is an array formula of over 255 characters, which a macro cannot enter. " & _
+            "Select it, press F2, delete any prefix before FX_, and press Ctrl+Shift+Enter."
+    Else
+        EnterCell = place & " could not be entered. " & cause
+    End If
+End Function
+
+' FormulaArray counts the characters in R1C1 style too.
+Private Function IsLong(ByVal cell As Object) As Boolean
+    IsLong = Len(Bare(cell.Formula)) > 255 Or Len(Bare(cell.FormulaR1C1)) > 255
+End Function
+
+' Excel 2019 has none, which is why cells are late bound here.
+Private Function HasFormula2(ByVal cell As Object) As Boolean
+    On Error Resume Next
+    HasFormula2 = cell.Formula2 <> ""
+End Function
+
+Private Sub AdviseOnHiddenFormulas(ByVal book As Workbook, ByVal advice As Collection)
+    Dim sheet As Worksheet
+    For Each sheet In book.Worksheets
+        If HidesFormulas(sheet) Then Advise advice, Unprotecting(sheet)
+    Next sheet
 End Sub
 
-Private Function Bare(ByVal formula As String) As String
-    Bare = Replace(Replace(formula, "_xludf.FX_", "FX_", 1, -1, vbTextCompare), CALC_PREFIX & "FX_", "FX_", 1, -1, vbTextCompare)
+Private Function Unprotecting(ByVal sheet As Worksheet) As String
+    Unprotecting = "Sheet " & sheet.Name & " is protected. Unprotect it, and choose Restart Python on the fxxl tab."
 End Function
+
+' The key keeps a line from being listed twice.
+Private Sub Advise(ByVal advice As Collection, ByVal text As String)
+    On Error Resume Next
+    advice.Add text, text
+End Sub
+
+Private Sub ShowAdvice(ByVal book As Workbook, ByVal advice As Collection)
+    Dim message As String, listed As Long
+    If advice.Count = 0 Then Exit Sub
+    message = "Some formulas in " & book.Name & " could not be connected to fxxl, so their numbers may be out of date."
+    ' A message box cuts its text at about 1,000 characters.
+    Do While listed < advice.Count And Len(message) < 750
+        listed = listed + 1
+        message = message & vbLf & vbLf & advice(listed)
+    Loop
+    If listed < advice.Count Then message = message & vbLf & vbLf & "There are " & (advice.Count - listed) & " more."
+    MsgBox message, vbExclamation, "fxxl"
+End Sub
 
 ' The cells that share a cell's formula, from the one that holds it.
 Public Function WholeFormula(ByVal cell As Object) As Range

@@ -20,14 +20,19 @@ Public Sub OnImport(control As IRibbonControl)
 End Sub
 
 Public Sub OnMacro(control As IRibbonControl)
-    Dim calculation As Long, updating As Boolean, reply As Variant, message As String, sound As Boolean
+    Dim calculation As Long, updating As Boolean, alerts As Boolean
+    Dim reply As Variant, message As String, sound As Boolean
     If ActiveWorkbook Is Nothing Then
         MsgBox "Open a workbook first.", vbExclamation, "fxxl"
         Exit Sub
     End If
     calculation = Application.calculation
     updating = Application.ScreenUpdating
+    alerts = Application.DisplayAlerts
     On Error GoTo failed
+    Application.EnableCancelKey = xlErrorHandler
+    ' Or a long macro raises Excel's "waiting for another application to complete an OLE action".
+    Application.DisplayAlerts = False
     Application.Calculate
     Application.calculation = xlCalculationManual
     Application.ScreenUpdating = False
@@ -42,6 +47,7 @@ restore:
     Application.StatusBar = False
     Application.ScreenUpdating = updating
     Application.calculation = calculation
+    Application.DisplayAlerts = alerts
     MsgBox message, IIf(sound, vbInformation, vbExclamation), "fxxl"
     Exit Sub
 failed:
@@ -63,11 +69,13 @@ Public Sub OnExplain(control As IRibbonControl)
 End Sub
 
 Public Sub OnRestart(control As IRibbonControl)
-    Dim reply As Variant
+    Dim reply As Variant, cause As String
     StopPython
-    If Not Asked("cell", Array("FX_ERRORS", 1), reply) Then
+    If Not AskedPatiently("cell", Array("FX_ERRORS", 1), reply) Then
         MsgBox LastFailure, vbExclamation, "fxxl"
     ElseIf Not ActiveWorkbook Is Nothing Then
+        cause = RepairWorkbook(ActiveWorkbook, True)
+        If cause <> "" Then ReportFailedRepair ActiveWorkbook, cause
         Application.CalculateFull
     End If
 End Sub
@@ -78,10 +86,19 @@ Public Sub OnHelp(control As IRibbonControl)
     If path <> "" Then ThisWorkbook.FollowHyperlink path
 End Sub
 
+' Without the dialog that Excel raises when another application is slow to answer.
+Private Function AskedPatiently(ByVal procedure As String, ByRef request As Variant, ByRef reply As Variant) As Boolean
+    Dim alerts As Boolean
+    alerts = Application.DisplayAlerts
+    Application.DisplayAlerts = False
+    AskedPatiently = Asked(procedure, request, reply)
+    Application.DisplayAlerts = alerts
+End Function
+
 ' The reply's text; or, having told the user what went wrong, nothing.
 Private Function Answer(ByVal procedure As String, ByRef request As Variant) As String
     Dim reply As Variant
-    If Not Asked(procedure, request, reply) Then
+    If Not AskedPatiently(procedure, request, reply) Then
         MsgBox LastFailure, vbExclamation, "fxxl"
     ElseIf reply(LBound(reply)) Then
         Answer = reply(UBound(reply))

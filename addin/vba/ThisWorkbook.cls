@@ -1,31 +1,29 @@
 Option Explicit
 
 Private WithEvents App As Application
-Private helpIsRegistered As Boolean
 
 Private Sub Workbook_Open()
-    Dim book As Workbook
     Set App = Application
-    For Each book In Application.Workbooks
-        RepairWorkbook book
-    Next book
-    RegisterHelpOnce
+    AddinLoaded
 End Sub
 
 Private Sub App_WorkbookOpen(ByVal Wb As Workbook)
-    RepairWorkbook Wb
+    BookOpened Wb
+End Sub
+
+Private Sub App_NewWorkbook(ByVal Wb As Workbook)
+    BookOpened Wb
 End Sub
 
 Private Sub App_WorkbookActivate(ByVal Wb As Workbook)
-    RegisterHelpOnce
+    CatchUp
 End Sub
 
-' MacroOptions fails while no workbook is showing, as when Excel starts.
-Private Sub RegisterHelpOnce()
-    If helpIsRegistered Then Exit Sub
-    On Error GoTo later
-    RegisterHelp
-    helpIsRegistered = True
-    ThisWorkbook.Saved = True
-later:
+' A workbook that is the only one open is not activated a second time, so these retry a failure.
+Private Sub App_SheetActivate(ByVal Sh As Object)
+    CatchUp
+End Sub
+
+Private Sub App_SheetSelectionChange(ByVal Sh As Object, ByVal Target As Range)
+    CatchUp
 End Sub

@@ -3,11 +3,14 @@
 import openpyxl
 import pytest
 from openpyxl.workbook.defined_name import DefinedName
+from pyopenvba.interpreter._values import EMPTY
 
+from fxxl.errors import InputError
+from fxxl.sheet import error_log
 from fxxl.sheet.examples import EXAMPLES, MARKET
 from fxxl.sheet.registry import FUNCTIONS
 from tests.hosts.fake_pywin32 import ERROR_BASE
-from tests.hosts.vba_excel import Excel, to_vba
+from tests.hosts.vba_excel import Excel
 from tests.support import good
 
 PRICE = 'FX_GK("call", 1.1, 1.1, 1, 0.1, 0.02, 0.01{})'
@@ -80,10 +83,75 @@ def test_a_python_that_will_not_start_is_not_tried_for_every_cell(excel):
     assert excel.run(PRICE.format("")) == EXPECTED
 
 
-def test_no_work_while_the_wizard_is_open(excel):
-    excel.toolbar.enabled = False
-    assert is_error(excel, PRICE.format(""), 2042)
+@pytest.mark.parametrize(
+    ("toolbar", "window", "caller", "is_wizard"),
+    [
+        pytest.param(False, "bosa_sdm_XL9", "A1", True, id="the wizard"),
+        pytest.param(False, "XLMAIN", "A1", False, id="a CSV file opening"),
+        pytest.param(False, "bosa_sdm_XL9", "K5", False, id="another cell behind a dialog"),
+        pytest.param(True, "bosa_sdm_XL9", "A1", False, id="the Replace dialog"),
+    ],
+)
+def test_only_the_wizards_preview_is_left_uncalculated(excel, toolbar, window, caller, is_wizard):
+    excel.toolbar.enabled = toolbar
+    excel.provide(excel.app.application, "Caller", lambda _: excel.cell(caller))
+    result = excel.run(f'FrontWindow = "{window}"', PRICE.format(""))
+    assert result == (ERROR_BASE + 2042 if is_wizard else EXPECTED)
+    assert bool(excel.started) != is_wizard
+
+
+@pytest.mark.parametrize(
+    ("formula", "pending", "argument"),
+    [
+        ('Range("K1").Formula = "=1.1"', "K1", "K1"),
+        ('Range("K1:K4").Formula = "=1.1"', "K3", "K1:K4"),
+        ('Range("L4").Formula = "=1.1"', "L4", "K1:L6"),
+        ('Range("L6").Formula = "=1.1"', "L6", "K1:L6"),
+        ('Range("K1").Formula = "=1.1"', "K1", "K1:K200000"),
+        ('Range("K1:K3").FormulaArray = "=1.1"', "K1:K3", "K2"),
+        ('Range("K1").Formula2 = "=SEQUENCE(3)"', "K1:K3", "K2:K5"),
+    ],
+)
+def test_no_work_and_no_logged_error_until_precedents_are_calculated(excel, monkeypatch, formula, pending, argument):
+    excel.run('Range("L2").Value = 1.2', formula, "0")
+    block, kind = excel.cell(pending).first, type(excel.cell(pending))
+    read = kind._read
+    call = f'FX_GK("call", Range("{argument}"), 1.1, 1, 0.1, 0.02, 0.01)'
+    error_log.clear()
+    with monkeypatch.context() as uncalculated:
+        uncalculated.setattr(
+            kind, "_read", lambda cells, *at, **how: EMPTY if block.contains(*at) else read(cells, *at, **how)
+        )
+        assert is_error(excel, call, 2042)
     assert not excel.started
+    assert not error_log.latest()
+    assert not is_error(excel, call, 2042)
+    assert excel.started
+
+
+def test_blank_cells_and_empty_text_among_formulas_are_not_waited_for(excel):
+    excel.run('Range("D3").Formula = "=" & Range("D3").Value2', 'Range("A7").Formula = "="""""', "0")
+    assert excel.run('FX_VOL(Range("A1:H9"), "1M", "ATM")') == pytest.approx(0.083)
+    assert excel.run(PRICE.format(', Range("A7")')) == EXPECTED
+
+
+@pytest.mark.parametrize("alerts", [True, False])
+@pytest.mark.parametrize("dies", [True, False])
+@pytest.mark.parametrize("button", ["OnMacro", "OnImport"])
+def test_long_work_raises_no_ole_dialog(excel, monkeypatch, alerts, dies, button):
+    seen = []
+
+    def work(*arguments):
+        seen.append(excel.app.application.vba_get("DisplayAlerts"))
+        raise KeyboardInterrupt if dies else InputError("Refused.")
+
+    monkeypatch.setattr("fxxl.sheet.macros.run_macro", work)
+    monkeypatch.setattr("fxxl.hosts.importing.import_to_documents", work)
+    excel.provide(excel.app.application, "GetOpenFilename", lambda _, kinds: "prices.csv", "kinds")
+    excel.run(f"Application.DisplayAlerts = {alerts}", "0")
+    excel.click(button, "calibrate-surface")
+    assert set(seen) == {False}
+    assert excel.run("Application.DisplayAlerts") is alerts
 
 
 def test_help_is_registered_for_every_function_and_argument(excel):
@@ -141,17 +209,6 @@ def test_new_from_template_and_help(excel, monkeypatch, tmp_path):
         assert excel.click(callback, "pricer") is None
     assert opened == [str(tmp_path / name) for name in ("fxxl-pricer.xlsx", "fxxl-pricer-2.xlsx", "help.html")]
     assert all(name in (tmp_path / "help.html").read_text(encoding="utf-8") for name in FUNCTIONS)
-
-
-def test_links_and_name_errors_are_repaired(excel):
-    changed, links = [], ["D:\\Old PC\\FXXL.xlam", "D:\\notfxxl.xlam", "D:\\rates.xlsx"]
-    excel.provide(excel.app.workbook, "IsAddin", lambda _: False)
-    excel.provide(excel.app.workbook, "LinkSources", lambda _, kind: to_vba(links), "kind")
-    excel.provide(excel.app.workbook, "ChangeLink", lambda _, old, new, kind: changed.append(old), "old", "new", "kind")
-    unbound = 'Range("K1").Formula = "=ORG.FXXL.FUNCTIONS.FX_GK(""call"",1.1,1.1,1,0.1,0.02,0.01)"'
-    assert excel.run(unbound, 'Range("K1").Value2') == ERROR_BASE + 2029
-    assert excel.run("RepairWorkbook ActiveWorkbook", 'Range("K1").Formula').startswith('=FX_GK("call"')
-    assert changed == links[:1]
 
 
 def test_import_opens_a_clean_copy_and_says_what_was_skipped(excel, monkeypatch, tmp_path):

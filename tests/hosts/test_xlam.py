@@ -55,6 +55,18 @@ def test_every_ribbon_callback_exists(addin, modules):
     assert [button.get("tag") for button in buttons if button.get("tag")] == [*template_names(), *MACROS]
 
 
+def test_the_ribbon_is_of_the_schema_that_its_relationship_names(addin):
+    office = "http://schemas.microsoft.com/office/"
+    schemas = {
+        f"{office}2006/relationships/ui/extensibility": f"{office}2006/01/customui",
+        f"{office}2007/relationships/ui/extensibility": f"{office}2009/07/customui",
+    }
+    package = zipfile.ZipFile(addin)
+    (link,) = [link for link in etree.fromstring(package.read("_rels/.rels")) if link.get("Type") in schemas]
+    ribbon = etree.fromstring(package.read(link.get("Target")))
+    assert {etree.QName(element).namespace for element in ribbon.iter()} == {schemas[link.get("Type")]}
+
+
 def test_reserved_words_are_refused():
     function = FUNCTIONS["FX_CONVENTIONS"]
     with pytest.raises(ValueError, match="reserved"):

@@ -1,13 +1,16 @@
 """Runs the built add-in's VBA in pyOpenVBA's model of Excel, through xlwings's real CallUDF.
 
-Only the module that calls the DLL is replaced. Values are converted as they were seen to cross
-real COM under Wine.
+Only the modules that call DLLs are replaced. Values are converted as they were seen to cross
+real COM under Wine. The model raises no application events, so a test calls their handlers.
 """
+
+import re
+from dataclasses import replace
 
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.interpreter import _values as vba
-from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member, method
+from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member, method, setter
 
 from tests.hosts.fake_pywin32 import ERROR_BASE, OMITTED, com_server
 
@@ -18,6 +21,13 @@ End Function
 Public Sub StopServer()
 End Sub
 """
+_WINDOWS_MODULE = """
+Public FrontWindow As String
+Public Function ActiveWindowClass() As String
+    ActiveWindowClass = FrontWindow
+End Function
+"""
+_STAND_INS = {"FxxlServer": _SERVER_MODULE, "FxxlWindows": _WINDOWS_MODULE}
 
 
 def to_python(value):
@@ -93,21 +103,67 @@ class Control(VBAObject):
         return self
 
 
+class AutoCorrect(VBAObject):
+    fills_tables = True
+
+    @member
+    def AutoFillFormulasInLists(self):
+        return self.fills_tables
+
+    @setter("AutoFillFormulasInLists")
+    def _set_fills_tables(self, value):
+        self.fills_tables = value
+
+
 class Excel:
     def __init__(self, addin, monkeypatch, workbook=None):
         self.app = ExcelApplication.open(workbook, with_vba=False) if workbook else ExcelApplication()
         if not workbook:
             self.app.add_workbook()
         with ExcelFile(addin) as built:
-            for name in ("FxxlSettings", "FxxlPython", "FxxlFunctions", "FxxlRepair", "FxxlRibbon", "FxxlHelp"):
-                self.app.add_module(built.get_module(name), name=name)
-        self.app.add_module(_SERVER_MODULE, name="FxxlServer")
+            for name in built.module_names():
+                if name.startswith("Fxxl"):
+                    self.app.add_module(_STAND_INS.get(name) or built.get_module(name), name=name)
+            handlers = built.get_module("ThisWorkbook").partition("Option Explicit")[2]
+        self.app.add_module(re.sub(r"Private (WithEvents )?", "Public ", handlers), name="Handlers")
         self.started, self.can_start, self.toolbar = [], True, Control()
         self.app.interpreter.host.create = self._start
         self._monkeypatch, self._scripts = monkeypatch, 0
         self.provide(self.app.application, "CommandBars", lambda _, name: self.toolbar, "name")
         self.provide(self.app.application, "Caller", lambda _: vba.VBAErrorValue(2023))  # as in a call from VBA
         self.provide(self.app.workbook, "Date1904", lambda _: False)
+        self.provide(self.app.workbook, "LinkSources", lambda _, kind: vba.EMPTY, "kind")
+        corrections = AutoCorrect()
+        self.provide(self.app.application, "AutoCorrect", lambda _: corrections)
+        self.provide_setting(self.app.application, "EnableCancelKey", 1)
+        self.provide_setting(self.app.workbook, "IsAddin", False)
+
+    def provide_setting(self, example, name, default):
+        """Give the model a property that it lacks, which each object keeps."""
+        spec = MemberSpec(
+            name,
+            "property",
+            lambda target: getattr(target, name, default),
+            lambda target, value: setattr(target, name, value),
+        )
+        self._monkeypatch.setitem(type(example)._vba_members, name.lower(), spec)
+
+    def intercept(self, example, name, *, get=None, put=None):
+        """Stand before a member of the model. Each function is given the model's own, and then its arguments."""
+        spec = example.vba_member(name)
+        changed = replace(
+            spec,
+            getter=(lambda target, *arguments: get(spec.getter, target, *arguments)) if get else spec.getter,
+            setter=(lambda target, value: put(spec.setter, target, value)) if put else spec.setter,
+        )
+        self._monkeypatch.setitem(type(example)._vba_members, name.lower(), changed)
+
+    def cell(self, address):
+        return self.app.application.vba_get("Range", [address])
+
+    @property
+    def messages(self):
+        return [dialog[1] for dialog in self.app.dialogs]
 
     def provide(self, example, name, getter, *parameters):
         """Give the model a member that it lacks."""

@@ -10,6 +10,8 @@ from fxxl.xlsx.formulas import CALC_PREFIX
 
 LONGEST_HELP = 255
 
+_GIVES_TABLE, _TAKES_RANGE, _TAKES_VALUE = "table", "R", "V"
+
 _RESERVED = """
     abs addressof and any array as attribute boolean byref byte byval call case cbool cbyte ccur cdate cdbl cdec cint
     circle clng close const csng cstr currency cvar cverr date debug decimal declare dim do doevents double each else
@@ -52,6 +54,32 @@ def _wrapper(function: Function) -> str:
 
 def functions_module(functions: Iterable[Function]) -> str:
     return _module("FxxlFunctions", "' Generated from fxxl's registry.", "Option Explicit", *map(_wrapper, functions))
+
+
+def _shape(function: Function) -> str:
+    if function.gives_table:
+        return _GIVES_TABLE
+    return "".join(_TAKES_RANGE if a.whole_range else _TAKES_VALUE for a in function.arguments) or _TAKES_VALUE
+
+
+def registry_module(functions: Iterable[Function]) -> str:
+    """Lets the repair tell fxxl's functions from other names, and know which calls give one value."""
+    return _module(
+        "FxxlRegistry",
+        "' Generated from fxxl's registry.",
+        "Option Explicit",
+        "Option Private Module",
+        "",
+        f'Public Const GIVES_TABLE As String = "{_GIVES_TABLE}"',
+        f'Public Const TAKES_RANGE As String = "{_TAKES_RANGE}"',
+        "",
+        "' GIVES_TABLE, or else a letter for each argument. Empty for a function that is not fxxl's.",
+        "Public Function ShapeOf(ByVal functionName As String) As String",
+        "    Select Case UCase$(functionName)",
+        *(f'        Case "{f.name}"\n            ShapeOf = "{_shape(f)}"' for f in functions),
+        "    End Select",
+        "End Function",
+    )
 
 
 def help_module(functions: Iterable[Function]) -> str:

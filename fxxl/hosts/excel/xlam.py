@@ -20,6 +20,8 @@ from fxxl.xlsx.workbook import Workbook
 FILE_NAME = "fxxl.xlam"
 
 _RIBBON_PART = "customUI/customUI.xml"
+# Excel reads the part by the schema that its relationship names. This one goes with ribbon.xml's, of 2009/07.
+_RIBBON_RELATIONSHIP = "http://schemas.microsoft.com/office/2007/relationships/ui/extensibility"
 
 
 def ribbon() -> bytes:
@@ -40,7 +42,11 @@ def ribbon() -> bytes:
 def _portable_modules() -> dict[str, str]:
     written = {path.stem: path.read_text(encoding="ascii") for path in sorted((ADDIN / "vba").iterdir())}
     functions = FUNCTIONS.values()
-    return written | {"FxxlFunctions": vba.functions_module(functions), "FxxlHelp": vba.help_module(functions)}
+    return written | {
+        "FxxlFunctions": vba.functions_module(functions),
+        "FxxlHelp": vba.help_module(functions),
+        "FxxlRegistry": vba.registry_module(functions),
+    }
 
 
 def build_id() -> str:
@@ -77,9 +83,16 @@ def build_xlam(python: str | None = None) -> bytes:
         stock.save(built := Path(folder) / FILE_NAME)
         book = Workbook.open(built)
     _clear_settings_sheet(book)
-    book.package.parts[_RIBBON_PART] = ribbon()
+    _set_ribbon(book.package)
     _describe(book.package)
     return book.to_bytes()
+
+
+def _set_ribbon(package: Package) -> None:
+    package.parts[_RIBBON_PART] = ribbon()
+    relationships = package.xml("_rels/.rels")
+    relationships.find(f"*[@Target='{_RIBBON_PART}']").set("Type", _RIBBON_RELATIONSHIP)
+    package.set_xml("_rels/.rels", relationships)
 
 
 def _with_crlf(source: str) -> str:
