@@ -63,6 +63,7 @@ def _exercise(python: list[str], environment: dict[str, str]) -> bool:
     passed = "Done." in fxxl("addin", "install") and "ok  COM server" in fxxl("doctor")
     with tempfile.TemporaryDirectory() as folder:
         passed &= "Saved" in fxxl("demo", "-o", f"{folder}/demo.xlsx")
+    where = "on Windows" if sys.platform == "win32" else "under Wine"
     client = Client(python, environment)
     try:
         passed &= _self_test(client)
@@ -71,7 +72,7 @@ def _exercise(python: list[str], environment: dict[str, str]) -> bool:
             passed &= all(isinstance(client.call(name, *EXAMPLES[name]), float) for _ in range(300))
             print(
                 f"{name} after the server was killed and revived: "
-                f"{1e3 * median(client.seconds[-300:]):.2f} ms a round trip"
+                f"{1e3 * median(client.seconds[-300:]):.2f} ms a round trip {where}"
             )
     finally:
         client.close()
