@@ -1,6 +1,7 @@
 """The manual's examples, run as a reader would type them."""
 
 import io
+import random
 import re
 
 import pytest
@@ -8,6 +9,8 @@ import xlsxwriter
 
 from fxxl.hosts.headless.recalc import recalculate
 from fxxl.hosts.templates import template_path
+from fxxl.sheet import call
+from fxxl.sheet.examples import EXAMPLES
 from fxxl.sheet.registry import FUNCTIONS
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook
@@ -28,6 +31,21 @@ def assert_reads_alike(written, fresh):
 
 def test_the_reference_page_is_current():
     assert_reads_alike(PAGE.read_text(encoding="utf-8"), reference())
+
+
+def jiggled(cell):
+    """With its last bits changed, as another processor's rounding would. Whole numbers may be dates or counts."""
+    if isinstance(cell, list):
+        return list(map(jiggled, cell))
+    if isinstance(cell, float) and not cell.is_integer() and abs(cell) < 1000:
+        return cell * (1 + random.Random(cell).uniform(-1e-14, 1e-14))  # so that equal strikes stay equal
+    return cell
+
+
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name != "FX_FINGERPRINT"])
+def test_no_example_prints_rounding_noise(name):
+    results = call(name, *EXAMPLES[name]), call(name, *jiggled(EXAMPLES[name]))
+    assert_reads_alike(*(result_text(FUNCTIONS[name], result) for result in results))
 
 
 def test_each_formula_of_the_reference_gives_its_result_in_a_workbook():

@@ -16,6 +16,8 @@ from fxxl.term.factors import FactorModel
 from fxxl.term.panel import nominal_days
 
 _BUMP = 1e-3  # of log vol, times the loading
+# Central differences are good to about this share of the exposures. What is smaller is their own error, not a risk.
+_RESOLUTION = _BUMP**2
 
 
 class Hedge(NamedTuple):
@@ -25,6 +27,7 @@ class Hedge(NamedTuple):
     strikes: list[float]
     notionals: Floats
     straddles: Floats  # a row for each, at its notional
+    left: Floats  # of the book with its straddles
 
 
 def _moved(market: Market, pair: Pair, model: FactorModel, changes: Floats) -> Market:
@@ -56,4 +59,10 @@ def hedge(
     book, each = slopes[0] * model.deviations, slopes[1:] * model.deviations
     sizes = np.maximum(np.linalg.norm(each, axis=1), 1e-300)
     notionals = np.linalg.lstsq(each.T / sizes, -book, rcond=1e-4)[0] / sizes
-    return Hedge(book, strikes, notionals, each * notionals[:, np.newaxis])
+    risks = np.abs(notionals) * sizes
+    negligible = _RESOLUTION * (np.linalg.norm(book) + risks.sum())
+    left = book + notionals @ each
+    left[np.abs(left) < negligible] = 0.0
+    notionals[risks < negligible] = 0.0
+    straddles = each * notionals[:, np.newaxis] + 0.0  # the addition turns -0 into 0
+    return Hedge(book, strikes, notionals, straddles, left)

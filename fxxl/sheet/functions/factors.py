@@ -130,4 +130,4 @@ def fx_factor_hedge(
     straddles = zip(chosen, found.notionals.tolist(), found.strikes, found.straddles.tolist())
     table: Result = [["Position", "Notional", "Strike", *_TITLES], ["Book", "", "", *found.book.tolist()]]
     table += [[f"{tenor} straddle", notional, strike, *gains] for tenor, notional, strike, gains in straddles]
-    return padded([*table, ["Hedged", "", "", *(found.book + found.straddles.sum(axis=0)).round(6).tolist()]], rows)
+    return padded([*table, ["Hedged", "", "", *found.left.tolist()]], rows)
