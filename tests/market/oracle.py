@@ -8,7 +8,7 @@ import QuantLib as ql
 
 from tests.support import good, records
 
-_DELTAS = {
+DELTAS = {
     "spot": ql.DeltaVolQuote.Spot,
     "fwd": ql.DeltaVolQuote.Fwd,
     "spot_pa": ql.DeltaVolQuote.PaSpot,
@@ -31,7 +31,7 @@ class Tenor:
     def strike(self, sign, delta, vol):
         base_discount = self.discount * self.forward / self.spot
         calculator = ql.BlackDeltaCalculator(
-            sign, _DELTAS[self.delta_type], self.spot, self.discount, base_discount, vol * self.root_years
+            sign, DELTAS[self.delta_type], self.spot, self.discount, base_discount, vol * self.root_years
         )
         strike = calculator.strikeFromDelta(sign * delta)
         for _ in range(2):  # QuantLib's inverse normal is good to 1e-9 only
