@@ -6,12 +6,15 @@ import pytest
 import QuantLib as ql
 
 from fxxl.conventions.pairs import as_pair
+from fxxl.hosts.templates import template_path
 from fxxl.sheet import call
 from fxxl.sheet.examples import FORWARDS
 from fxxl.synthetic.peg import Jumps, Peg, SquareRoot
 from fxxl.synthetic.peg_fit import likeliest_jumps, trading_variance
 from fxxl.tables.peg_model import read_peg
+from fxxl.xlsx.workbook import Workbook
 from tests.forecast.histories import labelled
+from tests.manual import stated
 from tests.support import assert_error, good, records, shared_rows
 
 PEG = Peg(as_pair("USDSAR"), 3.75, 1.0, SquareRoot(0.8, 0.003, 0.05, 0.002), Jumps(0.4, 0.08, 0.02), None, None)
@@ -72,11 +75,26 @@ def test_a_given_jump_sets_the_probability_and_the_skew():
     assert good("FX_PEG_PROBABILITY", model, "1Y") == pytest.approx(1 - math.exp(-0.04), rel=0.01)
     market = good("FX_SYNTHETIC_MARKET", model, history)
     assert good("FX_QUOTE", market, "1Y", "RR25") > 0.002
-    far = good("FX_PRICE", market, "call", "1Y", forward * 1.03) / good("FX_SURFACE", market)[-1][4] * 1.049
-    assert far == pytest.approx(read_peg(model).smile(1.0).price(1.0, math.log(1.03)), rel=0.25)
     assert_error(call("FX_PEG_FIT", history, None, -0.1), "#VALUE!", "other way")
     assert "NO REALIGNMENT" in labelled("FX_PEG_FIT", history)["status"]
     assert_error(call("FX_PEG_PROBABILITY", good("FX_PEG_FIT", history), "1Y"), "#N/A", "jump")
+
+
+def test_the_templates_table_prices_far_calls_as_near_the_model_as_the_manual_says():
+    book = Workbook.open(template_path("pegged"))
+    model = book.values("PegModel")
+    market = good("FX_SYNTHETIC_MARKET", model, book.values("Forwards"))
+    row = next(row for row in records("FX_SURFACE", market) if row["Tenor"] == "1Y")
+    forward, smile = row["Forward"], read_peg(model).smile(row["Days"] / 365)
+
+    def over_the_model(moneyness):
+        stdev = good("FX_VOL", market, "1Y", forward * moneyness) * math.sqrt(row["Days"] / 365)
+        return ql.blackFormula(ql.Option.Call, moneyness, 1.0, stdev) / smile.price(1.0, math.log(moneyness))
+
+    bound, reach = 0.06, 0.07
+    assert [bound, reach] == stated("docs/synthetic.md", "within {} of the model's price up to {} out of the money")
+    assert max(abs(over_the_model(moneyness) - 1) for moneyness in np.linspace(1, 1 + reach, 29)) < bound
+    assert over_the_model(1.1) == pytest.approx(1.5, abs=0.05)
 
 
 def test_negative_rates():
@@ -95,8 +113,12 @@ def usdhkd():
     ]
 
 
-def test_real_usdhkd():
-    model = good("FX_PEG_FIT", usdhkd())
+def test_the_manual_reports_what_usdhkd_gives():
+    history = usdhkd()
+    model = good("FX_PEG_FIT", history)
     assert "NO REALIGNMENT" in model[2][1]
-    quoted = 0.00675  # on the last date
-    assert good("FX_VOL", good("FX_SYNTHETIC_MARKET", model, usdhkd()), "1M", "ATM") == pytest.approx(quoted, rel=0.3)
+    biases = np.array([row["Bias"] for row in records("FX_PEG_FIT", history, None, None, None, "bias")])
+    found = [len(biases), math.sqrt(12 * np.mean(biases**2))]
+    assert found == stated("docs/synthetic.md", "On {} days to 29 October 2021 the bias shows a vol of {}")
+    atm = good("FX_VOL", good("FX_SYNTHETIC_MARKET", model, history), "1M", "ATM")
+    assert [atm] == stated("docs/synthetic.md", "With spot's own, the 1M ATM is {}")
