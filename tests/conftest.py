@@ -1,7 +1,10 @@
 import pytest
 from hypothesis import settings
 
-pytest.register_assert_rewrite("tests.support")
+pytest.register_assert_rewrite("tests.support", "tests.market.oracle")
+
+from tests.markets import illustrative_pairs, simulated_eurusd  # noqa: E402
+from tests.support import eurusd_2023, seven_pairs  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -9,3 +12,15 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     config.pluginmanager.import_plugin("tests.no_skips")
+
+
+@pytest.fixture(params=["illustrative", "real"])
+def pairs_market(request):
+    """Seven pairs on one day. The real quotes are an extra case, which skips without ../shared."""
+    return seven_pairs() if request.param == "real" else illustrative_pairs()
+
+
+@pytest.fixture(params=["simulated", "real"])
+def eurusd_history(request):
+    """Daily quotes from 3 January 2023: 120 simulated days, and as an extra case the 248 real ones."""
+    return eurusd_2023() if request.param == "real" else simulated_eurusd(120)

@@ -57,9 +57,8 @@ def seven_pairs():
     return shared_rows("data/market/seven_pairs_2025-02-10.csv")
 
 
-def eurusd_days():
-    header, *rows = shared_rows("data/market/eurusd_2023.csv")
-    return [[header, *rows[start : start + 11]] for start in range(0, len(rows), 11)]
+def eurusd_2023():
+    return shared_rows("data/market/eurusd_2023.csv")
 
 
 def day(serial):

@@ -2,7 +2,7 @@ import pytest
 import QuantLib as ql
 
 from fxxl.sheet import call
-from tests.support import TODAY, assert_error, flat, good, records, seven_pairs, skewed
+from tests.support import TODAY, assert_error, flat, good, records, skewed
 
 MEASURES = ["Value", "Delta", "Gamma", "Vega", "Theta", "Vanna", "Volga", "Rho", "Base rho"]
 HEADER = [
@@ -102,8 +102,8 @@ def test_vanna_volga_against_quantlib():
 
 @pytest.mark.parametrize("pair", ["EURUSD", "USDJPY", "EURSEK"])
 @pytest.mark.parametrize("expiry", ["ON", "3M", "10Y"])
-def test_touches_on_real_smiles_keep_within_their_bounds(pair, expiry):
-    market, ccy = seven_pairs(), pair[3:]
+def test_touches_on_smiles_keep_within_their_bounds(pair, expiry, pairs_market):
+    market, ccy = pairs_market, pair[3:]
     spot = good("FX_MARKET_STRIKE", market, expiry, "ATMS", pair)
     for width in (0.001, 0.01, 0.05, 0.3):
         low, high = spot * (1 - width), spot * (1 + width)

@@ -7,7 +7,8 @@ import fxxl
 from benchmarks.quantlib_book import measures, random_trades
 from fxxl.sheet import CellError, call
 from fxxl.tables.dates import serial
-from tests.support import TODAY, TRADE_HEADER, assert_error, day, flat, good, records, seven_pairs, skewed
+from tests.markets import illustrative_pairs
+from tests.support import TODAY, TRADE_HEADER, assert_error, day, flat, good, records, skewed
 
 AMOUNTS = ["Value", "Delta", "Gamma", "Vega", "Theta"]
 
@@ -16,9 +17,13 @@ def value(market, *rows, extra=(), ccy=None, columns=None):
     return records("FX_REVALUE", market, [[*TRADE_HEADER, *extra], *rows], ccy, columns)
 
 
+def random_book(market, count):
+    return random_trades({row[1]: row[2] for row in market[1:]}, serial(TODAY), count)
+
+
 def seven_pairs_book(count):
-    market = seven_pairs()
-    return market, random_trades({row[1]: row[2] for row in market[1:]}, serial(TODAY), count)
+    market = illustrative_pairs()
+    return market, random_book(market, count)
 
 
 def assert_agrees_with_quantlib(market, trades, results):
@@ -37,8 +42,8 @@ def assert_agrees_with_quantlib(market, trades, results):
         assert [result[name] for name in AMOUNTS] == pytest.approx(expected, rel=1e-9, abs=1e-6)
 
 
-def test_agrees_with_quantlib():
-    market, trades = seven_pairs_book(300)
+def test_agrees_with_quantlib(pairs_market):
+    market, trades = pairs_market, random_book(pairs_market, 300)
     assert good("FX_REVALUE", market, trades)[0] == ["Id", *AMOUNTS, "Vol", "Status"]
     assert_agrees_with_quantlib(market, trades, records("FX_REVALUE", market, trades))
 
@@ -151,8 +156,8 @@ def test_a_failed_tenor_fails_its_options_but_not_forwards():
     assert option["Status"] == forward["Status"] == "OK"
 
 
-def test_totals_add_up():
-    market, trades = seven_pairs_book(100)
+def test_totals_add_up(pairs_market):
+    market, trades = pairs_market, random_book(pairs_market, 100)
     results = fxxl.revalue(market, trades, "EUR")
     *pairs, total = records("FX_TOTALS", market, trades, "EUR")
     for row in pairs:

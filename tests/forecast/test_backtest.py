@@ -13,7 +13,8 @@ from fxxl.hosts.templates import template_path
 from fxxl.sheet import call
 from fxxl.xlsx.workbook import Workbook
 from tests.forecast.histories import column, ecb, ecb_returns, investing, usdzar_implied
-from tests.support import ROOT, assert_error, good, nearly, records
+from tests.manual import tabulated
+from tests.support import assert_error, good, nearly, records
 
 KINDS = [family(name, False, False) for name in ("garch", "gjr", "egarch")]
 
@@ -64,13 +65,10 @@ def test_scores_by_hand():
 
 def test_the_manual_reports_what_usdzar_gives():
     rows = records("FX_BACKTEST", investing(), "1M,3M", None, None, None, usdzar_implied(), None, "implied")
-    manual = (ROOT / "docs" / "forecast.md").read_text(encoding="utf-8")
+    assert len(rows) == 14
     for month, quarter in zip(rows[:7], rows[7:]):
-        cells = [month["Forecast"]]
-        for row in (month, quarter):
-            test = row["Diebold-Mariano"]
-            cells += [f"{row['RMSE']:.2%}", f"{row['Mean error']:+.2%}", f"{row['QLIKE']:.3f}", test and f"{test:+.1f}"]
-        assert "| " + " | ".join(cells) + " |" in manual
+        figures = [row[name] for row in (month, quarter) for name in ("RMSE", "Mean error", "QLIKE", "Diebold-Mariano")]
+        assert [figure for figure in figures if figure != ""] == tabulated("docs/forecast.md", month["Forecast"], -1)
 
 
 def test_bad_input():

@@ -8,7 +8,7 @@ from arch.unitroot import ADF
 from scipy import stats
 
 from fxxl.sheet import call
-from tests.forecast.histories import column, ecb, ecb_returns, investing, labelled
+from tests.forecast.histories import column, ecb, ecb_returns, labelled
 from tests.support import assert_error, good, records, shared_rows, table
 
 METHODS = ["close", "ewma", "parkinson", "garman-klass", "rogers-satchell", "yang-zhang"]
@@ -111,8 +111,15 @@ def test_real_hourly_bars():
     hours = records("FX_ACTIVITY", bars)
     weekdays = np.reshape([row["Activity"] for row in hours], (7, 24))[:5]
     assert weekdays[:, 8:16].min() > weekdays[:, :6].max(), "Johannesburg's day is busier than its night"
+
+
+def test_realised_variance_is_each_days_squared_returns():
+    moves = np.random.default_rng(3).normal(0, 0.001, (4, 24))
+    bars = timed(moves.cumsum(), 60)
+    days = records("FX_REALISED", bars)[1:]  # the first lacks its opening return
+    assert [row["Realised"] for row in days] == pytest.approx((moves[1:] ** 2).sum(axis=1))
     assert_error(call("FX_HIST_VOL", bars), "#VALUE!", "days_per_year")
-    assert_error(call("FX_REALISED", investing()), "#VALUE!", "intraday")
+    assert_error(call("FX_REALISED", ecb("ZAR", 300)), "#VALUE!", "intraday")
 
 
 def test_edge_and_fallback_marks():
@@ -129,7 +136,10 @@ def test_edge_and_fallback_marks():
     assert_error(call("FX_VOL_EDGE", market, prices[:-40]), "#N/A", "2025-02-10")
 
 
-def test_the_usual_gap_over_a_year_of_real_quotes():
-    edge = records("FX_VOL_EDGE", shared_rows("data/market/eurusd_2023.csv"), ecb("USD"))
-    assert {row["Dates"] for row in edge} == {248}
-    assert all(abs(row["Usual gap"]) < 0.04 for row in edge)
+def test_the_usual_gap_is_the_median_of_each_dates_quote_less_its_historical_vol(eurusd_history):
+    edge = {row["Tenor"]: row for row in records("FX_VOL_EDGE", eurusd_history, ecb("USD"))}
+    returns = np.log(pd.Series(dict(ecb("USD")))).diff()
+    for tenor, days in (("1M", 21), ("1Y", 252)):
+        quotes = pd.Series({row[0]: row[6] / 100 for row in eurusd_history if row[3] == tenor})
+        gaps = quotes - (returns.rolling(days).std() * math.sqrt(252)).reindex(quotes.index, method="ffill")
+        assert (edge[tenor]["Dates"], edge[tenor]["Usual gap"]) == (len(quotes), pytest.approx(gaps.median()))

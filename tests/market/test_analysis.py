@@ -9,10 +9,12 @@ import fxxl
 from fxxl.market.density import distribution
 from fxxl.sheet import CellError, call
 from fxxl.tables.market_writer import as_table, market_records
+from tests.manual import stated
+from tests.markets import each_day
 from tests.support import (
+    TODAY,
     WING_HEADER,
     assert_error,
-    eurusd_days,
     flat,
     good,
     records,
@@ -31,10 +33,16 @@ def quoted(header, *rows, **settings):
     return table(["Tenor", *header], *rows, Rate=4, Base_rate=2, **settings)
 
 
+def eurjpy_from_its_legs(market):
+    expiry = good("FX_EXPIRY", "EURJPY", TODAY, "3M")  # which is not the same day as each leg's 3M
+    vols = good("FX_VOL", market, expiry, "ATM", [["EURUSD", "USDJPY", "EURJPY"]])[0]
+    return good("FX_CROSS_MARKET", market, "EURJPY", [["3M", good("FX_CORRELATION", *vols, "EURUSD", "USDJPY")]])
+
+
 class TestChecks:
-    def test_a_sound_market(self):
+    def test_a_sound_market(self, pairs_market):
         assert [row["Level"] for row in records("FX_CHECK", skewed())] == ["OK"]
-        assert not [row for row in records("FX_CHECK", seven_pairs()) if row["Level"] == "Error"]
+        assert not [row for row in records("FX_CHECK", pairs_market) if row["Level"] == "Error"]
 
     def test_the_share_of_the_smile_bound_is_what_the_slope_takes_off_a_spread(self):
         row = next(
@@ -78,8 +86,8 @@ class TestDensity:
         assert chances == pytest.approx(law.cdf(strikes), rel=1e-12)
         assert good("FX_QUANTILE", flat(), "52W", [[0.01, 0.9]])[0] == pytest.approx(law.ppf([0.01, 0.9]), rel=1e-12)
 
-    def test_a_real_smile_has_mass_one_and_the_forward_as_its_mean(self):
-        market = eurusd_days()[50]
+    def test_a_smile_has_mass_one_and_the_forward_as_its_mean(self, eurusd_history):
+        market = each_day(eurusd_history)[50]
         strikes, densities, _, _ = np.array(
             good("FX_DENSITY", market, "5M", [np.linspace(0.3, 2.5, 8000).tolist()])[1:]
         ).T
@@ -165,8 +173,8 @@ class TestCrosses:
             forwards[0] * forwards[1], rel=2e-4
         )  # spot dates differ
 
-    def test_the_smile_agrees_with_a_simulation_of_the_copula(self):
-        market, correlation = seven_pairs(), -0.4
+    def test_the_smile_agrees_with_a_simulation_of_the_copula(self, pairs_market):
+        market, correlation = pairs_market, -0.4
         normals = np.random.default_rng(0).standard_normal((2, 400_000))
         normals[1] = correlation * normals[0] + math.sqrt(1 - correlation**2) * normals[1]
         scores = np.linspace(-4.7, 4.7, 200)
@@ -188,13 +196,14 @@ class TestCrosses:
         ours = good("FX_VOL", cross, "6M", [(good("FX_FORWARD", cross, "6M") * ratios**scale).tolist()])[0]
         assert ours == pytest.approx(scale * simulated, rel=0.005)
 
-    def test_a_real_triangle_gives_back_its_atm(self):
-        market = seven_pairs()
-        vols = good("FX_VOL", market, "3M", "ATM", [["EURUSD", "USDJPY", "EURJPY"]])[0]
-        cross = good("FX_CROSS_MARKET", market, "EURJPY", [["3M", good("FX_CORRELATION", *vols, "EURUSD", "USDJPY")]])
-        assert good("FX_VOL", cross, "3M", "ATM") == pytest.approx(vols[2], abs=1e-4)
-        # A constant correlation gives the quoted skew's sign, but less than its size.
-        assert good("FX_QUOTE", market, "3M", "RR25", "EURJPY") < good("FX_QUOTE", cross, "3M", "RR25") < 0
+    def test_a_triangle_gives_back_its_atm(self, pairs_market):
+        quoted, built = good("FX_VOL", pairs_market, "3M", "ATM", "EURJPY"), eurjpy_from_its_legs(pairs_market)
+        assert good("FX_VOL", built, "3M", "ATM") == pytest.approx(quoted, abs=1e-8)
+
+    def test_a_constant_correlation_gives_as_little_of_the_quoted_skew_as_the_manual_says(self):
+        markets = eurjpy_from_its_legs(seven_pairs()), seven_pairs()
+        reversals = [100 * good("FX_QUOTE", market, "3M", "RR25", "EURJPY") for market in markets]
+        assert reversals == stated("docs/surface.md", "a 3M risk reversal of {} where {} is quoted")
 
 
 def test_nineteen_years_of_month_ends_calibrate_or_say_why():
@@ -211,4 +220,5 @@ def test_nineteen_years_of_month_ends_calibrate_or_say_why():
         ks = quotes[0] / 100 * 0.3 * np.sinh(np.linspace(-4, 4, 2001))
         assert distribution(fxxl.read_market(market).surface().at("1M"), ks)[0].min() >= 0, (day, pair)
         outcomes["matched"] += 1
-    assert outcomes["matched"] >= 0.99 * outcomes.total(), outcomes
+    assert outcomes.total() == 4865
+    assert outcomes["matched"] >= 0.9955 * outcomes.total(), "the README says 99.6%"

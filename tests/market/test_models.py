@@ -5,8 +5,8 @@ import pytest
 import QuantLib as ql
 
 from tests.market.oracle import Tenor, assert_no_butterfly_arbitrage
-from tests.market.test_published import clark_quotes, one_expiry
-from tests.support import TRADE_HEADER, WING_HEADER, good, records, reference_json, seven_pairs, skewed, table
+from tests.market.test_published import one_expiry
+from tests.support import TRADE_HEADER, WING_HEADER, good, records, skewed, table
 
 
 @pytest.mark.parametrize("model", ["vanna-volga", "sabr", "svi"])
@@ -23,20 +23,21 @@ def test_three_quotes_are_matched(model, butterfly):
 
 
 def test_clarks_sabr_parameters():
-    case = reference_json("clark")["EURUSD"]
-    discounts, published = case["df_1y_recalled"], case["values_1y"]
-    market, expiry = one_expiry(
-        365, case["spot"], discounts["usd"], discounts["eur"], clark_quotes(case, 4), Smile="SABR"
-    )
+    """One-year EURUSD in Clark (2011), Foreign Exchange Option Pricing, chapter 3."""
+    market, _ = one_expiry(365, 1.3465, 0.971049, 0.966001, [0.1825, -0.006, 0.0095], Smile="SABR")
     row = records("FX_SURFACE", market)[0]
-    for name in ("alpha", "nu", "rho"):
-        assert row[f"SABR {name}"] == pytest.approx(published[f"sabr_{name}"]["published"], abs=1e-6)
+    found = [row[f"SABR {name}"] for name in ("alpha", "nu", "rho")]
+    assert found == pytest.approx([0.1743106, 0.81694072, -0.11268306], abs=1e-6)
     assert [row["25C strike"], row["25P strike"]] == pytest.approx([1.5410, 1.2034], abs=5e-5)
-    for strike in (0.9, 1.3, 1.9):
-        expected = ql.sabrVolatility(
-            strike, row["Forward"], 1.0, row["SABR alpha"], 1.0, row["SABR nu"], row["SABR rho"]
-        )
-        assert good("FX_VOL", market, expiry, strike) == pytest.approx(expected, abs=1e-8)
+
+
+def test_sabr_is_quantlibs():
+    market = skewed(Smile="sabr")
+    for row in records("FX_SURFACE", market):
+        parameters = row["SABR alpha"], 1.0, row["SABR nu"], row["SABR rho"]
+        for strike in (row["10P strike"], 1.1, row["10C strike"]):
+            expected = ql.sabrVolatility(strike, row["Forward"], row["Days"] / 365, *parameters)
+            assert good("FX_VOL", market, row["Tenor"], strike) == pytest.approx(expected, abs=1e-8)
 
 
 def test_svi_is_quantlibs_and_matches_five_quotes():
@@ -83,8 +84,8 @@ def test_a_model_that_misses_a_quote_says_by_how_much():
 
 
 @pytest.mark.parametrize("model", ["vanna-volga", "sabr", "svi"])
-def test_real_quotes(model):
-    market = [["Smile", model], *seven_pairs()]
+def test_each_quote_is_matched_or_its_miss_reported(model, pairs_market):
+    market = [["Smile", model], *pairs_market]
     reported = {
         (r["Pair"], r["Tenor"], r["Detail"].split()[3]): r["Value"]
         for r in records("FX_CHECK", market)

@@ -4,9 +4,10 @@ import math
 from datetime import timedelta
 
 import pytest
+import QuantLib as ql
 
 import fxxl
-from tests.market.oracle import Tenor, assert_no_butterfly_arbitrage
+from tests.market.oracle import DELTAS, Tenor, assert_no_butterfly_arbitrage
 from tests.support import TODAY, WING_HEADER, good, reference_json, table
 
 
@@ -26,6 +27,30 @@ def assert_strangle(market, expiry, vol, expected):
     assert strikes[-1] == pytest.approx(expected["k_25p_market_strangle"], rel=1e-8)
     value = good("FX_PRICE", market, "call", expiry, strikes[1]) + good("FX_PRICE", market, "put", expiry, strikes[-1])
     assert value == pytest.approx(expected["market_strangle_value"], rel=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("delta", "atm_type"), [("spot", "dns"), ("fwd", "dns"), ("spot_pa", "dns_pa"), ("fwd_pa", "dns_pa")]
+)
+def test_strikes_and_broker_strangles_are_quantlibs_in_each_convention(delta, atm_type):
+    """The sources' calculation, on an illustrative smile as steep as theirs."""
+    spot, discount, base_discount, quotes = 120.0, 0.99, 0.96, [0.17, -0.07, 0.003]
+    market, expiry = one_expiry(365, spot, discount, base_discount, quotes, Delta=delta, ATM_type=atm_type)
+    forward, strangle_vol = spot * base_discount / discount, quotes[0] + quotes[2]
+
+    def calculator(sign, vol):
+        return ql.BlackDeltaCalculator(sign, DELTAS[delta], spot, discount, base_discount, vol)
+
+    neutral = calculator(1, quotes[0]).atmStrike(ql.DeltaVolQuote.AtmDeltaNeutral)
+    assert good("FX_MARKET_STRIKE", market, expiry, [["ATMF", "ATM"]])[0] == pytest.approx(
+        [forward, neutral], rel=1e-12
+    )
+    ours = theirs = 0.0
+    for sign, kind in ((1, "call"), (-1, "put")):
+        strike = calculator(sign, strangle_vol).strikeFromDelta(0.25 * sign)
+        ours += good("FX_PRICE", market, kind, expiry, strike)
+        theirs += ql.blackFormula(sign, strike, forward, strangle_vol, discount)
+    assert ours == pytest.approx(theirs, rel=1e-8)
 
 
 def recomputed(values):

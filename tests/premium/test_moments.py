@@ -6,7 +6,7 @@ from scipy.stats import norm
 
 from fxxl.sheet import call
 from tests.forecast.histories import labelled
-from tests.support import assert_error, flat, good, records, shared_rows, skewed, table
+from tests.support import assert_error, flat, good, records, skewed, table
 
 
 @pytest.mark.parametrize("vol", [1.0, 10.0, 60.0])
@@ -55,12 +55,12 @@ def test_they_are_the_moments_of_the_density(smile, pair):
     assert list(labelled("FX_MOMENTS", skewed(), "2M", pair, smile).values())[:3] == pytest.approx(expected, rel=1e-3)
 
 
-def test_a_bad_day_is_flagged_and_the_rest_go_on():
-    history = shared_rows("data/market/eurusd_2023.csv")
+def test_a_bad_day_is_flagged_and_the_rest_go_on(eurusd_history):
+    history = eurusd_history
     history[16][6], history[30][6] = "oops", 30.0
     rows = records("FX_MOMENT_HISTORY", history)
     bad = [row for row in rows if row["Status"] != "OK"]
     assert ([row["Tenor"] for row in bad], "oops" in bad[0]["Status"]) == (["", "4M"], True)
-    assert len(rows) == 247 * 11 + 1
+    assert len(rows) == len(history[1:]) - 10, "the day that cannot be read has one row in place of eleven"
     assert all(2.5 < row["Kurtosis"] < 25 for row in rows if row["Status"] == "OK")
     assert_error(call("FX_MOMENT_HISTORY", history, "USDJPY"), "#N/A", "USDJPY")

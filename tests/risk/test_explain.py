@@ -8,8 +8,24 @@ from benchmarks.quantlib_book import random_trades
 from fxxl.risk.explain import CAUSES
 from fxxl.sheet import call
 from fxxl.tables.dates import read_date, serial
+from tests.markets import each_day
 from tests.risk.books import HEADER, every_product, market, moved, value
-from tests.support import TODAY, assert_error, eurusd_days, flat, good, records
+from tests.support import TODAY, assert_error, flat, good, records
+
+# Left over is defined as what these miss, so a sum that takes it in cannot be wrong.
+NAMED_CAUSES = [name for name in CAUSES if name != "Left over"]
+
+
+def rounding_error(trade, quotes):
+    """In yen, the most by which two routes to one trade's value may differ.
+
+    A value is a difference of amounts the size of its notional, each good to a few last bits. A barrier's hedge is made
+    of second differences with a step of 0.002 deviations, which divide that error by the step squared.
+    """
+    terms, spots = dict(zip(HEADER, trade)), {row[1]: row[2] for row in quotes[1:]}
+    in_yen = {"JPY": 1.0, "USD": spots["USDJPY"], "EUR": spots["EURJPY"], "GBP": spots["GBPUSD"] * spots["USDJPY"]}
+    last_bit = np.finfo(float).eps * terms["Notional"] * in_yen[terms["Notional ccy"] or terms["Pair"][:3]]
+    return last_bit / 0.002**2 if terms["Barrier"] else 32 * last_bit
 
 
 def dated(trades, quotes):
@@ -30,9 +46,12 @@ def dated(trades, quotes):
 def test_one_change_has_one_cause(column, change, cause):
     old, trades = market(), every_product()
     new = moved(old, column, change)
-    total = records("FX_PNL_EXPLAIN", new, trades, old, None, "JPY")[-1]
-    expected = value(new, trades, "JPY") - value(old, trades, "JPY")
-    assert [total[name] for name in CAUSES] == pytest.approx([expected * (name == cause) for name in CAUSES], abs=1e-2)
+    *rows, total = records("FX_PNL_EXPLAIN", new, trades, old, None, "JPY", "trade")
+    before, after = (records("FX_REVALUE", quotes, trades, "JPY", "Value") for quotes in (old, new))
+    for trade, row, first, last in zip(trades[1:], rows, before, after, strict=True):
+        expected = {name: last["Value"] - first["Value"] if name == cause else 0 for name in CAUSES}
+        assert {name: row[name] for name in CAUSES} == pytest.approx(expected, abs=rounding_error(trade, old)), trade
+    assert total[cause] == pytest.approx(value(new, trades, "JPY") - value(old, trades, "JPY"))
 
 
 def test_new_amended_expired_and_removed_trades():
@@ -46,7 +65,7 @@ def test_new_amended_expired_and_removed_trades():
     values = {row["Id"]: row["Value"] for row in records("FX_REVALUE", new, [*before, after[-1]])}
     assert found["Total"]["Change"] == pytest.approx(value(new, after) - value(old, before))
     for row in found.values():
-        assert sum(row[name] for name in CAUSES) == pytest.approx(row["Change"], abs=1e-6)
+        assert sum(row[name] for name in NAMED_CAUSES) == pytest.approx(row["Change"], abs=1e-3)
         assert row["Left over"] == pytest.approx(0, abs=1e-3)
     assert found["N"]["New"] == found["Total"]["New"] == pytest.approx(values["N"])
     assert found["T001"]["Amended"] == found["Total"]["Amended"] == pytest.approx(values["T001"])
@@ -97,13 +116,15 @@ def test_refusals():
     assert_error(call("FX_PNL_EXPLAIN", market(), trades, market(), [*trades, trades[1]]), "#VALUE!", '"T001" 2 times')
 
 
-def test_a_fixed_book_through_2023_leaves_under_one_percent():
-    days = eurusd_days()
+def test_a_day_on_which_only_quotes_move_leaves_nothing_over(eurusd_history):
+    """The manual's claim: under 1e-11 of the trades' gross P&L, on every day."""
+    days = each_day(eurusd_history)
     trades = random_trades({"EURUSD": 1.07}, serial(read_date(days[0][1][0], "")) + 20, 120)
-    shares = []
-    for old, new in pairwise(days):
+    values = [np.array(good("FX_REVALUE", quotes, trades, "USD", "Value")[1:])[:, 0] for quotes in days]
+    for (old, new), changes in zip(pairwise(days), np.diff(values, axis=0)):
         *rows, total = records("FX_PNL_EXPLAIN", [*old, *new[1:]], trades, None, None, None, "trade")
-        assert total["Change"] == pytest.approx(value(new, trades) - value(old, trades), abs=1e-4)
-        assert sum(total[name] for name in CAUSES) == pytest.approx(total["Change"], abs=1e-4)
-        shares.append(sum(abs(row["Left over"]) for row in rows) / sum(abs(row["Change"]) for row in rows))
-    assert np.mean(shares) < 0.01
+        explained = np.array([sum(row[name] for name in NAMED_CAUSES) for row in rows])
+        allowed = 1e-11 * np.abs(changes).sum()
+        assert np.abs(explained - changes).sum() < allowed, new[1][0]
+        assert sum(abs(row["Left over"]) for row in rows) < allowed, new[1][0]
+        assert total["Change"] == pytest.approx(changes.sum(), abs=allowed)

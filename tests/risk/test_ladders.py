@@ -1,9 +1,10 @@
 import pytest
 
 from fxxl.sheet import call
-from tests.book.test_revalue import seven_pairs_book
+from tests.book.test_revalue import random_book
+from tests.markets import each_day
 from tests.risk.books import HEADER, every_product, market, moved, value, vanillas
-from tests.support import assert_error, eurusd_days, flat, good, records, skewed
+from tests.support import assert_error, flat, good, records, skewed
 
 
 def slope(table, trades, column, **where):
@@ -12,14 +13,21 @@ def slope(table, trades, column, **where):
     ) / 2e-3
 
 
-@pytest.mark.parametrize("book", ["sample", "vanna-volga", "real"])
-def test_each_column_sums_to_a_parallel_bump_of_the_table(book):
-    table, trades = seven_pairs_book(200) if book == "real" else (market(book.replace("sample", "")), every_product())
+def assert_columns_sum_to_parallel_bumps(table, trades):
     ladder = records("FX_VEGA_LADDER", table, trades)
     assert list(ladder[0]) == ["Pair", "Tenor", "ATM", "RR25", "BF25", "RR10", "BF10"]
     for quote in list(ladder[0])[2:]:
         size = sum(abs(row[quote]) for row in ladder)
         assert sum(row[quote] for row in ladder) == pytest.approx(slope(table, trades, quote), abs=1e-4 * size)
+
+
+@pytest.mark.parametrize("smile", [None, "vanna-volga"])
+def test_each_column_sums_to_a_parallel_bump_for_every_product(smile):
+    assert_columns_sum_to_parallel_bumps(market(smile), every_product())
+
+
+def test_each_column_sums_to_a_parallel_bump_for_a_random_book(pairs_market):
+    assert_columns_sum_to_parallel_bumps(pairs_market, random_book(pairs_market, 200))
 
 
 def test_a_rung_is_the_bump_of_one_cell_and_wings_follow_their_donor():
@@ -38,8 +46,8 @@ def test_a_rung_is_the_bump_of_one_cell_and_wings_follow_their_donor():
         )
 
 
-def test_call_and_put_vols_move_as_atm_and_risk_reversals():
-    table, trades = eurusd_days()[0], vanillas(["EURUSD", "buy", "call", 1e7, 1.12, "4M"])
+def test_call_and_put_vols_move_as_atm_and_risk_reversals(eurusd_history):
+    table, trades = each_day(eurusd_history)[0], vanillas(["EURUSD", "buy", "call", 1e7, 1.12, "4M"])
 
     def shifted(size, signs):
         shifted = table

@@ -7,9 +7,9 @@ import QuantLib as ql
 from fxxl.market.smile import fill_variances, stdev_at
 from fxxl.sheet import call
 from fxxl.tables.market import MarketTable
-from tests.book.test_revalue import seven_pairs_book
+from tests.book.test_revalue import random_book
 from tests.risk.books import HEADER, every_product, market, moved, value, vanillas
-from tests.support import TODAY, assert_error, flat, good, records, seven_pairs, table
+from tests.support import TODAY, assert_error, flat, good, records, table
 
 STRESS = ["Stress", "Moves", "Spot", "Spot to", "ATM", "ATM to", "RR25", "BF25", "Rate", "Days"]
 
@@ -37,8 +37,8 @@ def test_sticky_delta_is_the_revaluation_of_a_moved_table(smile, ccy):
             assert gain == pytest.approx(value(after, trades, ccy) - value(quotes, trades, ccy), rel=1e-7)
 
 
-def test_a_pair_moves_its_own_trades_on_real_quotes():
-    quotes, trades = seven_pairs_book(300)
+def test_a_pair_moves_its_own_trades(pairs_market):
+    quotes, trades = pairs_market, random_book(pairs_market, 300)
     mine = [row for row in trades if row[1] in ("Pair", "USDJPY")]
     after = moved(moved(scaled(quotes, USDJPY=0.95), "Points", lambda p: p * 0.95, "USDJPY"), "ATM", 1.5, "USDJPY")
     gain = good("FX_SCENARIOS", quotes, trades, -0.05, 0.015, 0, "delta", "USDJPY")[1][2]
@@ -150,8 +150,8 @@ def test_a_peg_breaks():
     assert gain < -2e7
 
 
-def test_many_variances_at_once_are_those_one_at_a_time():
-    today = MarketTable(seven_pairs()).latest
+def test_many_variances_at_once_are_those_one_at_a_time(pairs_market):
+    today = MarketTable(pairs_market).latest
     for pillar in (pillar for pair in today.pairs for pillar in today.surface(pair).pillars):
         for smile in (pillar.smile, pillar.smile[:, :3].copy(), pillar.smile[:, 2:].copy()):  # with falling wings too
             ks = np.append(np.linspace(-8, 8, 41) * pillar.atm_stdev, smile[0])

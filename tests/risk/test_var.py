@@ -9,8 +9,9 @@ from benchmarks.quantlib_book import random_trades
 from fxxl.risk.tails import kupiec
 from fxxl.sheet import call
 from fxxl.tables.dates import serial
+from tests.manual import tabulated
 from tests.risk.books import every_product, market, moved, value, vanillas
-from tests.support import TODAY, assert_error, flat, good, records, shared_rows, table
+from tests.support import TODAY, assert_error, eurusd_2023, flat, good, records, table
 from workbooks.sample_history import simulated_risk_history
 
 METHODS = ["delta-gamma", "monte-carlo", "historical"]
@@ -143,15 +144,14 @@ def test_a_backtest_rejects_a_model_that_lags_rising_vol():
     assert "too many" in dict(good("FX_VAR_BACKTEST", flat(), trades, spots(EURUSD=returns)))["verdict"]
 
 
-def test_real_quotes_of_2023():
-    history = shared_rows("data/market/eurusd_2023.csv")
-    trades = random_trades({"EURUSD": 1.1}, 45289.0, 60)
-    found = [var(history, trades, None, method, decay=1, paths=4000)[0] for method in METHODS]
-    assert found[0]["VaR"] == pytest.approx(found[1]["VaR"], rel=0.1)
-    assert found[2]["VaR"] == pytest.approx(found[1]["VaR"], rel=0.3)
-    for method in METHODS:
-        test = dict(good("FX_VAR_BACKTEST", history, trades, None, method, 0.95, 140, *[None] * 4, 200))
-        assert test["verdict"] == "Not rejected"
+@pytest.mark.parametrize("method", METHODS)
+def test_the_manual_reports_what_2023_gives(method):
+    history, trades = eurusd_2023(), random_trades({"EURUSD": 1.1}, 45289.0, 60)
+    total = var(history, trades, None, method, decay=1)[0]
+    test = dict(good("FX_VAR_BACKTEST", history, trades, None, method, 0.95, 140))
+    found = [total["VaR"] / 1e6, total["ES"] / 1e6, test["exceptions"], test["p-value"]]
+    assert found == tabulated("docs/risk.md", f"`{method}`", -1)
+    assert test["verdict"] == "Not rejected"
 
 
 def test_refusals():

@@ -10,7 +10,8 @@ from fxxl.hosts.templates import template_path
 from fxxl.sheet.examples import MARKET, TRADES
 from fxxl.sheet.macros import MACROS, run_macro
 from fxxl.xlsx.workbook import Workbook
-from tests.support import eurusd_days, good, nearly, seven_pairs
+from tests.markets import each_day, illustrative_pairs, simulated_eurusd
+from tests.support import good, nearly
 
 NAMES = {
     "Market": "Market!$A$1:$P$60",
@@ -50,20 +51,20 @@ def replace_market(book, market):
         sheet.set_constant(row, column, cells[column - 1] if column <= len(cells) else None)
 
 
-def test_calibration_of_real_quotes():
-    steps, book = [], workbook(seven_pairs())
+def test_calibration_of_seven_pairs(pairs_market):
+    steps, book = [], workbook(pairs_market)
     outcome, _ = run_in_workbook("calibrate", book, lambda text, done: steps.append(done))
     header, *rows = book.values("Pillars")
     assert (outcome.sound, len(rows)) == (True, 49)
     assert max(abs(row[header.index("Error")]) for row in rows) < 1e-8
-    assert rows[-1][1:20] == good("FX_SURFACE", seven_pairs(), "EURSEK")[-1][:19]
+    assert rows[-1][1:20] == good("FX_SURFACE", pairs_market, "EURSEK")[-1][:19]
     assert steps == sorted(steps)
     stamp = dict(book.values("PillarsStamp"))
-    assert (stamp["Fit"], stamp["Inputs"]) == (outcome.quality, good("FX_FINGERPRINT", seven_pairs()))
+    assert (stamp["Fit"], stamp["Inputs"]) == (outcome.quality, good("FX_FINGERPRINT", pairs_market))
 
 
 def test_a_shorter_result_clears_the_old_rows_and_a_failed_tenor_says_so():
-    book = workbook(seven_pairs())
+    book = workbook(illustrative_pairs())
     run("calibrate-surface", book)
     replace_market(book, [*MARKET[:3], ["3M", 4.4, 2.5, 8.0, -1.1, 4.0, -2.1, 0.65]])
     outcome = run("calibrate-surface", book)
@@ -74,7 +75,7 @@ def test_a_shorter_result_clears_the_old_rows_and_a_failed_tenor_says_so():
 
 
 def test_snapshots_append_and_make_a_market_table():
-    first, second = eurusd_days()[:2]
+    first, second = each_day(simulated_eurusd(2))
     book = workbook(first)
     for market in (first, MARKET, second, second):
         replace_market(book, market)

@@ -8,7 +8,7 @@ from benchmarks.quad_asv import AUDUSD, QuadSmile
 from fxxl.sheet import call
 from fxxl.synthetic import asv
 from tests.forecast.histories import ecb, labelled
-from tests.support import TODAY, TRADE_HEADER, assert_error, good, nearly, records, shared_rows, table
+from tests.support import TODAY, TRADE_HEADER, assert_error, good, nearly, records, table
 
 THETA = np.array(AUDUSD)
 QUOTES = ["ATM (%)", "RR25 (%)", "BF25 (%)", "RR10 (%)", "BF10 (%)"]
@@ -130,14 +130,14 @@ def test_a_model_is_refused_on_the_wrong_market():
     assert_error(call("FX_SYNTHETIC_FIT", ecb("BGN")), "#NUM!", "peg")
 
 
-def real_quotes(days):
-    header, *rows = shared_rows("data/market/eurusd_2023.csv")
+def first_quotes(history, days):
+    header, *rows = history
     return [header, *(row for row in rows[: 11 * days] if row[3] in ("1M", "1Y"))]
 
 
 @pytest.mark.parametrize(("name", "days", "miss"), [("asv-c", 5, 0.005), ("asv-shift", 1, 1e-8)])
-def test_an_adjusted_model_lands_on_the_quotes(name, days, miss):
-    quotes = real_quotes(days)
+def test_an_adjusted_model_lands_on_the_quotes(name, days, miss, eurusd_history):
+    quotes = first_quotes(eurusd_history, days)
     model = good("FX_SYNTHETIC_FIT", [row for row in ecb("USD") if row[0] <= quotes[-1][0]], name, None, None, quotes)
     market = good("FX_SYNTHETIC_MARKET", model, quotes)
     grid = ([["1M"], ["1Y"]], [["25P", "ATM", "25C"]])
@@ -145,8 +145,8 @@ def test_an_adjusted_model_lands_on_the_quotes(name, days, miss):
     assert_error(call("FX_SYNTHETIC_MARKET", model, bare("3M", Date=quotes[-1][0], Spot=1.07)), "#N/A", "1M, 1Y")
 
 
-def test_scores_are_out_of_sample():
-    quotes, prices = real_quotes(60), ecb("USD")
+def test_scores_are_out_of_sample(eurusd_history):
+    quotes, prices = first_quotes(eurusd_history, 60), ecb("USD")
     rows = records("FX_SYNTHETIC_SCORE", prices, quotes)
     assert rows == records("FX_SYNTHETIC_SCORE", [row for row in prices if row[0] <= quotes[-1][0]], quotes)
     atm = np.array([row[6] for row in quotes if row[3] == "1M"]) / 100
@@ -157,8 +157,10 @@ def test_scores_are_out_of_sample():
     raised = [*quotes[:21], *([*row[:6], *(vol + 1 for vol in row[6:])] for row in quotes[21:])]
     for before, after in zip(rows[:4], records("FX_SYNTHETIC_SCORE", prices, raised)):
         assert after["Mean error"] == pytest.approx(before["Mean error"] - 0.01)
-    running = records("FX_SYNTHETIC_SCORE", prices, real_quotes(100), "asv", None, None, None, "running")
+    running = records(
+        "FX_SYNTHETIC_SCORE", prices, first_quotes(eurusd_history, 100), "asv", None, None, None, "running"
+    )
     assert (
         running[-1]["1M ATM asv"]
-        == records("FX_SYNTHETIC_SCORE", prices, real_quotes(100), "asv")[1]["Diebold-Mariano"]
+        == records("FX_SYNTHETIC_SCORE", prices, first_quotes(eurusd_history, 100), "asv")[1]["Diebold-Mariano"]
     )

@@ -9,9 +9,12 @@ from fxxl.synthetic import asv, jumps
 from fxxl.synthetic.dynamics import BASE_RATE, JUMP, RATE, VARIANCE, Dynamics
 from fxxl.synthetic.process import Process
 from tests.forecast.histories import ecb, labelled
-from tests.support import assert_error, good, nearly, records, shared_rows, table
-from tests.synthetic.test_asv import real_quotes
+from tests.manual import stated, tabulated
+from tests.markets import simulated_eurusd
+from tests.support import assert_error, eurusd_2023, good, nearly, records, shared_rows, table
+from tests.synthetic.test_asv import first_quotes
 
+PAGE = "docs/synthetic.md"
 SPOT = ([-0.5, 1e-6, 6e-6, 0.8, 120.0], 8e-5)
 JUMPS = ([0.03, 0.4, 0.3, -0.01, 0.02], 0.2)
 RATES = {RATE: ([0.5, 2e-3, 1e-3, 0.6, 10.0], 1e-2), BASE_RATE: ([-0.3, 1e-3, 2e-3, 0.5, -7.0], 2e-2)}
@@ -125,16 +128,23 @@ def test_mfj_f_prices_a_tenor_with_its_own_step():
     assert [row[1] for row in twice] == nearly([row[1] for row in once], 1e-7) != [row[1] for row in stored]
 
 
-@pytest.mark.parametrize("name", ["asv", "arv", "mfj", "mfj-f"])
-def test_real_hourly_usdzar(name):
-    bars = shared_rows("data/exports/mt4_usdzar_hourly_2020_2021.csv")
-    market = good("FX_SYNTHETIC_MARKET", good("FX_SYNTHETIC_FIT", bars, name, "USDZAR"))
-    assert 0.13 < good("FX_VOL", market, "1M", "ATM") < 0.2
+def test_the_manual_reports_what_hourly_usdzar_gives():
+    bars, vols = shared_rows("data/exports/mt4_usdzar_hourly_2020_2021.csv"), []
+    for name in ("asv", "arv", "mfj", "mfj-f"):
+        market = good("FX_SYNTHETIC_MARKET", good("FX_SYNTHETIC_FIT", bars, name, "USDZAR"))
+        vols.append(good("FX_VOL", market, "1M", "ATM"))
+    assert vols[:3] == stated(PAGE, "the 1M ATM is {} by `asv`, {} by `arv` and {} by `mfj`")
+    assert vols[3] == pytest.approx(vols[2]), "at one month, mfj-f takes the daily step"
 
 
-def test_mfj_c_finds_a_planted_hidden_factor():
-    bars = shared_rows("data/exports/mt4_usdzar_hourly_2020_2021.csv")
-    day = table(["Tenor", "Rate", "Base rate"], ["3M", 4.0, 0.2], Date="2021-03-23", Pair="USDZAR", Spot=14.866)
+@pytest.mark.parametrize("source", ["simulated", "real"])
+def test_mfj_c_finds_a_planted_hidden_factor(source):
+    if source == "real":
+        bars, last = shared_rows("data/exports/mt4_usdzar_hourly_2020_2021.csv"), {"Date": "2021-03-23", "Spot": 14.866}
+    else:
+        bars = simulated_bars([0.0, 1e-6, 3e-6, 0.87, 100.0], 200, 0.1)
+        last = {"Date": bars[-1][0].date(), "Spot": bars[-1][1]}
+    day = table(["Tenor", "Rate", "Base rate"], ["3M", 4.0, 0.2], Pair="USDZAR", **last)
     plain = good("FX_SYNTHETIC_FIT", bars, "mfj")
     planted = [*plain, ["model", "mfj-c"], ["3M hidden alpha", 3e-4], ["3M hidden sigma", 5e-4]]
     found = labelled("FX_SYNTHETIC_FIT", bars, "mfj-c", None, None, good("FX_SYNTHETIC_MARKET", planted, day))
@@ -148,10 +158,37 @@ def deposits():
     return [[[row[0], row[header.index(name)]] for row in rows] for name in ("USD3MD=", "EUR3MD=")]
 
 
+def simulated_deposits(prices):
+    """Two rates, in percent, that wander on the dates of the prices."""
+    shocks = np.random.default_rng(5).normal(0, 0.03, (2, len(prices)))
+    return [[[day, rate] for (day, _), rate in zip(prices, rates)] for rates in (3 + shocks.cumsum(axis=1)).tolist()]
+
+
 @pytest.mark.parametrize("step", [1, "1M"])
-def test_real_rates_add_a_little_to_long_vols(step):
-    prices, market = [row for row in ecb("USD") if row[0] <= "2023-01-03"], real_quotes(1)
-    models = (good("FX_SYNTHETIC_FIT", prices, name, None, None, None, *deposits(), step) for name in ("asv", "astsv"))
+@pytest.mark.parametrize("source", ["simulated", "real"])
+def test_moving_rates_add_a_little_to_long_vols(source, step):
+    prices = [row for row in ecb("USD") if row[0] <= "2023-01-03"]
+    rates = deposits() if source == "real" else simulated_deposits(prices)
+    market = first_quotes(simulated_eurusd(1), 1)
+    models = (good("FX_SYNTHETIC_FIT", prices, name, None, None, None, *rates, step) for name in ("asv", "astsv"))
     plain, rated = (records("FX_SYNTHETIC_MARKET", model, market, None, "bounds")[5] for model in models)
     assert (plain["Tenor"], plain["Quote"]) == ("1Y", "ATM")
     assert rated["Lower"] < plain["Value"] < rated["Value"] < plain["Value"] + 0.002
+
+
+@pytest.mark.parametrize(
+    ("step", "titles"),
+    [
+        (1, {"unchanged": "Day ten's quotes, unchanged", "astsv": "`astsv`, on three-month deposits"}),
+        ("1M", {"astsv": "`astsv`, in monthly steps"}),
+    ],
+)
+def test_the_manual_reports_what_each_model_scores_in_2023(step, titles):
+    if step == 1:
+        titles = titles | {name: f"`{name}`" for name in ("asv", "garch", "asv-c", "asv-shift")}
+    quotes, models = first_quotes(eurusd_2023(), 248), ",".join(name for name in titles if name != "unchanged")
+    rows = records("FX_SYNTHETIC_SCORE", ecb("USD"), quotes, models, None, None, None, None, *deposits(), step)
+    errors = {(row["Model"], row["Tenor"], row["Quote"]): 100 * row["RMSE"] for row in rows}
+    for name, title in titles.items():
+        columns = [(name, tenor, quote) for quote in ("ATM", "RR25") for tenor in ("1M", "1Y")]
+        assert [errors[column] for column in columns if column in errors] == tabulated(PAGE, title, -1), name

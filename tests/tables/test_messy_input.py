@@ -1,5 +1,7 @@
 """Each kind of mess gives what the clean table gives, in a cell and through `clean`."""
 
+import csv
+from contextlib import suppress
 from datetime import date, datetime
 
 import openpyxl
@@ -14,7 +16,7 @@ from fxxl.tables.cleaning import clean, joined
 from fxxl.tables.dates import with_iso_dates
 from fxxl.tables.file_writer import write_tables
 from fxxl.tables.files import read_rows
-from tests.support import SHARED, TRADE_HEADER, assert_error, good, nearly, records, shared, shared_rows
+from tests.support import TRADE_HEADER, assert_error, good, nearly, records, shared
 
 DAY = 45701.0  # 13 February 2025
 HEADER = ["Date", "Pair", "Spot", "Tenor", "Points", "Rate (%)", "ATM (%)", "RR25 (%)", "BF25 (%)"]
@@ -253,6 +255,7 @@ FILES = {
     "market/seven_pairs_2025-02-10.csv": ("Market", 49),
     "history/atm_1w1m6m1y_aud_jpy_triangle_2007_2013.xlsx": ("Series", 1622),
     "history/atm_daily_multi_ccy.csv": ("Series", 7264),
+    "history/carry_1m_monthend.csv": ("Series", 234),
     "history/cme_jpy_march_options_2017_2024.xlsx": ("Series", 300),
     "history/dem2gbp.csv": ("Series", 1974),
     "history/deposits_usd_eur_jpy_gbp_2004_2026.csv": ("Series", 5827),
@@ -267,9 +270,15 @@ FILES = {
 WIDE = ["history/spot_fwdpoints_eur_jpy_gbp_2004_2026.csv", "history/zar_hkd_etc_spot_fwd1m_rates_2000_2026.csv"]
 
 
-def test_no_real_file_is_left_out():
-    found = {path for kind in ("csv", "xlsx") for path in shared("data").glob(f"*/*.{kind}")}
-    assert found == {SHARED / "data" / name for name in (*FILES, *WIDE)}
+def test_a_real_file_that_is_not_listed_imports_or_is_refused():
+    """The folder may gain files, which must not fail this suite unless they break the reader."""
+    found = {
+        f"{path.parent.name}/{path.name}" for kind in ("csv", "xlsx") for path in shared("data").glob(f"*/*.{kind}")
+    }
+    assert found >= {*FILES, *WIDE}
+    for name in sorted(found - {*FILES, *WIDE}):
+        with suppress(FxxlError):
+            assert len(clean(real(name)).rows) > 1, name
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -278,9 +287,11 @@ def test_real_files_import(name):
     assert (cleaned.name, len(cleaned.rows) - 1) == FILES[name]
 
 
-def test_a_real_market_prices_the_same_when_saved_clean(tmp_path):
-    write_tables(tmp_path / "m.csv", {"Market": clean(real("market/seven_pairs_2025-02-10.csv")).rows})
-    saved, first = read_rows(tmp_path / "m.csv", "Market", len), shared_rows("data/market/seven_pairs_2025-02-10.csv")
+def test_a_market_prices_the_same_when_saved_clean(pairs_market, tmp_path):
+    with (tmp_path / "given.csv").open("w", newline="") as file:
+        csv.writer(file).writerows(pairs_market)
+    write_tables(tmp_path / "m.csv", {"Market": clean(read_rows(tmp_path / "given.csv", "Market", clean)).rows})
+    saved, first = read_rows(tmp_path / "m.csv", "Market", len), pairs_market
     for ours, theirs in zip(good("FX_SURFACE", saved, "EURJPY"), good("FX_SURFACE", first, "EURJPY"), strict=True):
         assert ours == nearly(theirs, 1e-10)
 

@@ -62,6 +62,23 @@ def test_daily_bars_newest_first_with_impossible_ranges():
     assert good("FX_HIST_VOL", investing(), None, [["close", "parkinson"]], 1)[0] == pytest.approx(expected)
 
 
+def test_simulated_bars_newest_first_with_missing_days_and_impossible_ranges():
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame({"Date": pd.bdate_range("2024-01-01", periods=200).strftime("%Y-%m-%d")})
+    frame["Price"] = 18 * np.exp(random.normal(0, 0.01, 200).cumsum())
+    frame["Open"] = frame.Price * np.exp(random.normal(0, 0.004, 200))
+    frame["High"], frame["Low"] = frame.Price * 1.006, frame.Price / 1.006
+    missing = frame.index % 17 == 5
+    rows = [[row[0], *["."] * 4] if is_missing else row for row, is_missing in zip(frame.to_numpy().tolist(), missing)]
+    bars, kept = [list(frame), *rows[::-1]], frame[~missing].drop(columns="Date")
+    info = labelled("FX_SERIES_INFO", bars)
+    impossible = ((kept.Open > kept.High) | (kept.Open < kept.Low)).sum()
+    assert (info["missing prices"], info["mended bars"], impossible > 10) == (12, impossible, True)
+    ranges = np.log(kept.max(axis=1) / kept.min(axis=1))
+    expected = [np.log(kept.Price).diff().std(), math.sqrt((ranges**2).mean() / (4 * math.log(2)))]
+    assert good("FX_HIST_VOL", bars, None, [["close", "parkinson"]], 1)[0] == pytest.approx(expected)
+
+
 def test_dots_for_missing_days():
     name = "data/exports/fred_DEXSFUS_dots.csv"
     closes = pd.read_csv(shared(name), na_values=".").VALUE

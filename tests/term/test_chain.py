@@ -6,6 +6,7 @@ import QuantLib as ql
 from scipy.optimize import minimize_scalar
 
 from fxxl.sheet import call
+from tests.manual import stated
 from tests.support import TODAY, assert_error, good, records, shared_sheet
 
 HEADER = ["Date", "Expiry", "Type", "Strike", "Price", "Spot"]
@@ -99,3 +100,13 @@ def test_cme_yen_options():
         good("FX_CHAIN_VOLS", sheet, 0.05, None, expiry, None, None, None, "reasons")[1][0] == "Not nearest the money"
     )
     assert_error(call("FX_CHAIN_VOLS", shared_sheet(name, "JADH7"), 0.01, None, expiry), "#VALUE!", "no prices")
+
+
+def test_the_manual_reports_what_seven_years_of_yen_options_give():
+    vols = []
+    for year in range(2018, 2025):
+        # They expire on the second Friday before the third Wednesday.
+        expiry = np.busday_offset(f"{year}-03", 2, roll="forward", weekmask="Wed").item() - timedelta(12)
+        sheet = shared_sheet("data/history/cme_jpy_march_options_2017_2024.xlsx", f"JADH{year % 10}")
+        vols += [row["Vol"] for row in records("FX_CHAIN_VOLS", sheet, 0.02, None, expiry)]
+    assert [len(vols), min(vols), max(vols)] == stated("docs/term-structure.md", "gives {} daily vols, from {} to {}")

@@ -1,14 +1,20 @@
 import math
+from functools import cache
 
 import numpy as np
 import pytest
 
 from fxxl.sheet import call
 from fxxl.sheet.examples import FACTOR_MODEL, MARKET, TRADES
+from fxxl.tables.vol_history import read_panel
 from fxxl.term.bands import exit_probability
-from tests.support import TRADE_HEADER, assert_error, good, records, shared_rows, shared_sheet, table
-from tests.term.test_term_fit import TRIANGLE
+from fxxl.term.panel import grid_of
+from tests.forecast.histories import labelled
+from tests.manual import stated, tabulated
+from tests.support import TRADE_HEADER, assert_error, eurusd_2023, good, records, shared_sheet, table
+from workbooks.sample_history import CURVE_TENORS, simulated_curves
 
+PAGE = "docs/term-structure.md"
 TENORS = ["1M", "2M", "3M", "6M", "1Y"]
 # Zhu and Avellaneda's table 1: a column for each eigenvector, in the paper's order.
 VECTORS = np.array(
@@ -21,6 +27,12 @@ VECTORS = np.array(
     ]
 )
 VALUES = np.array([0.0083, 0.0104, 0.0045, 0.0310, 0.9459])
+
+
+def real_history(pair):
+    if pair == "EURUSD":
+        return eurusd_2023()
+    return shared_sheet("data/history/atm_1w1m6m1y_aud_jpy_triangle_2007_2013.xlsx")
 
 
 def history_of(changes):
@@ -92,16 +104,52 @@ def simulated_extremes(model, days, steps, paths=8000):
     return np.exp(lows), np.exp(highs)
 
 
+@cache
+def fitted_to(source):
+    if source == "simulated":
+        return good("FX_EARCH_FIT", [["Date", *CURVE_TENORS], *simulated_curves()])
+    return good("FX_EARCH_FIT", real_history(source), source)
+
+
 @pytest.mark.parametrize("days", [1, 15, 60])
 @pytest.mark.parametrize(("monitoring", "steps"), [("daily", 1), ("continuous", 12)])
-@pytest.mark.parametrize("pair", ["EURUSD", "AUDJPY"])
-def test_bands_hold_95_percent_of_paths(pair, monitoring, steps, days):
-    history = shared_rows("data/market/eurusd_2023.csv") if pair == "EURUSD" else shared_sheet(TRIANGLE)
-    model = good("FX_EARCH_FIT", history, pair)
+@pytest.mark.parametrize("source", ["simulated", "EURUSD", "AUDJPY"])
+def test_bands_hold_95_percent_of_paths(source, monitoring, steps, days):
+    model = fitted_to(source)
     lower, upper = np.array([row[1:] for row in good("FX_VOL_BANDS", model, days, None, monitoring)[1:]]).T
     lows, highs = simulated_extremes(model, days, steps)
     assert ((lows > lower) & (highs < upper)).mean(axis=0) == pytest.approx(0.95, abs=0.01)
     assert (lows < lower).mean(axis=0) == pytest.approx((highs > upper).mean(axis=0), abs=0.012)
+
+
+def test_the_continuous_band_is_as_much_wider_as_the_manual_says():
+    daily, continuous = (
+        np.array(
+            [row["Upper"] - row["Lower"] for row in records("FX_VOL_BANDS", fitted_to("simulated"), 21, None, way)]
+        )
+        for way in ("daily", "continuous")
+    )
+    assert [np.mean(continuous / daily) - 1] == stated(PAGE, "over a month, by about {} of its width")
+
+
+@pytest.mark.parametrize("pair", ["EURUSD", "AUDUSD", "USDJPY", "AUDJPY"])
+def test_the_manual_reports_what_real_curves_give(pair):
+    history = real_history(pair)
+    half_lives = [labelled("FX_TERM_FIT", history, method, pair)["half-life"] for method in ("kalman", "quick")]
+    overall = records("FX_VOL_PCA", history, pair)[-1]
+    assert [*half_lives, overall["Explained"], overall["By level"]] == tabulated(PAGE, pair)[:4]
+
+
+def test_as_many_bands_held_in_2023_as_the_manual_says():
+    """EURUSD alone, as the longer histories take 71 refits each."""
+    grid = grid_of(read_panel(eurusd_2023(), None), None, 1)
+    curves = [["Date", *map(str, grid.tenors)], *([40000.0 + at, *vols] for at, vols in enumerate(grid.vols.tolist()))]
+    held = []
+    for known in range(121, len(grid.vols) - 20, 21):
+        bands = records("FX_VOL_BANDS", good("FX_EARCH_FIT", curves[: known + 1]), 21)
+        for band, closes in zip(bands, grid.vols[known : known + 21].T, strict=True):
+            held.append(band["Lower"] < closes.min() and closes.max() < band["Upper"])
+    assert [np.mean(held), len(held)] == tabulated(PAGE, "EURUSD")[4:]
 
 
 def test_paths_are_seeded_and_have_the_models_variance():
@@ -125,8 +173,29 @@ def test_a_straddles_exposure_is_its_vega_times_the_move():
         assert book[name.title()] == pytest.approx(
             vega * 10 * given[f"6M {name}"] * given[f"{name} deviation"], rel=1e-5
         )
-        assert hedged[name.title()] == pytest.approx(0, abs=1e-3)
-    assert [row["Notional"] for row in straddles] == pytest.approx([0, -1e6, 0], abs=1)
+        assert hedged[name.title()] == 0
+    assert [row["Notional"] for row in straddles] == [0, pytest.approx(-1e6, abs=1), 0]
+
+
+@pytest.mark.parametrize("size", [1e-6, 1.0, 1e4])
+def test_a_straddle_that_the_book_does_not_need_is_exactly_zero_at_any_size(size):
+    """The options all expire at 3M, which the 6M and 1Y straddles span between them. So none is needed at 1M."""
+    trades = [TRADES[0], *([*row[:4], size * row[4], *row[5:]] for row in TRADES[1:])]
+    _, month, half_year, year, hedged = (row[1:] for row in good("FX_FACTOR_HEDGE", MARKET, trades, FACTOR_MODEL)[1:])
+    assert list(map(str, [month[0], *month[2:], *hedged[2:]])) == ["0.0"] * 7
+    assert half_year[0] < -1e5 * size < 1e5 * size < year[0]
+
+
+def test_a_small_risk_beside_a_large_one_is_still_hedged_or_shown():
+    trades = [TRADE_HEADER]
+    for tenor, notional in (("1Y", 1e8), ("1M", 1e4)):
+        strike = good("FX_MARKET_STRIKE", MARKET, tenor, "ATM")
+        trades += [[tenor, "EURUSD", "buy", kind, notional, strike, tenor] for kind in ("call", "put")]
+    straddles = records("FX_FACTOR_HEDGE", MARKET, trades, FACTOR_MODEL, None, "1M,3M,1Y")[1:-1]
+    assert [row["Notional"] for row in straddles] == pytest.approx([-1e4, 0, -1e8], rel=1e-6)
+    book, straddle, hedged = records("FX_FACTOR_HEDGE", MARKET, trades, FACTOR_MODEL, None, "1Y")
+    assert hedged["Slope"] == pytest.approx(book["Slope"] + straddle["Slope"])
+    assert abs(hedged["Slope"]) > 0.1
 
 
 def test_booking_the_hedge_removes_a_mixed_books_exposure():
@@ -142,6 +211,7 @@ def test_booking_the_hedge_removes_a_mixed_books_exposure():
             row["Position"][:2],
         ]
         for row in straddles
+        if row["Notional"]
         for kind in ("call", "put")
     ]
     after = records("FX_FACTOR_HEDGE", MARKET, TRADES + hedges, FACTOR_MODEL)[0]

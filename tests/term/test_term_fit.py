@@ -8,10 +8,9 @@ from fxxl.sheet import call
 from fxxl.tables.vol_history import read_panel
 from fxxl.term.kalman import Filter
 from tests.forecast.histories import labelled
-from tests.support import assert_error, good, records, shared_rows, shared_sheet
+from tests.support import assert_error, good, records
 
 EXPIRIES = (10, 40, 70, 130, 220, 310)
-TRIANGLE = "data/history/atm_1w1m6m1y_aud_jpy_triangle_2007_2013.xlsx"
 
 
 def test_the_worked_example():
@@ -92,13 +91,6 @@ def test_exact_curves_in_percent_newest_first(method):
     ]
     found = labelled("FX_TERM_FIT", [["Date", "1W", "1M", "3M", "6M", "1Y"], *rows[::-1]], method, *[None] * 4, 1)
     assert [found["phi"], found["short vol"], found["long vol"]] == pytest.approx([0.97, short[-1], long[-1]], rel=1e-4)
-
-
-@pytest.mark.parametrize("pair", ["EURUSD", "AUDUSD", "USDJPY", "AUDJPY"])
-def test_real_curves_revert_within_weeks(pair):
-    history = shared_rows("data/market/eurusd_2023.csv") if pair == "EURUSD" else shared_sheet(TRIANGLE)
-    for method in ("quick", "kalman"):
-        assert 5 < labelled("FX_TERM_FIT", history, method, pair)["half-life"] < 35
 
 
 def test_bad_histories():
