@@ -12,6 +12,8 @@ from fxxl.tables.cells import Cell, Rows
 from fxxl.tables.csv_text import csv_bytes
 from fxxl.tables.dates import is_serial, serial_zero
 from fxxl.xlsx.references import LAST_COLUMN, LAST_ROW
+from fxxl.xlsx.sheet_names import check_sheet_name
+from fxxl.xlsx.values import storable
 
 _DATE_COLUMNS = ("Date", "Expiry", "Delivery")
 
@@ -52,6 +54,7 @@ def _xlsx_bytes(tables: Mapping[str, Rows]) -> bytes:
                 raise InputError(
                     f"{name} is {len(rows):,} by {len(rows[0]):,}, more than a sheet holds. Save it as CSV."
                 )
+            check_sheet_name(name)
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
             sheet.set_column(0, len(rows[0]) - 1, 16)
@@ -70,7 +73,8 @@ def files_for(path: Path, names: list[str]) -> list[Path]:
 
 def write_tables(path: Path, tables: Mapping[str, Rows]) -> list[Path]:
     """Gives the files that it saved."""
-    dated, paths = {name: with_dates(rows) for name, rows in tables.items()}, files_for(path, list(tables))
+    dated = {name: with_dates([list(map(storable, row)) for row in rows]) for name, rows in tables.items()}
+    paths = files_for(path, list(tables))
     contents = [_xlsx_bytes(dated)] if path.suffix.lower() == ".xlsx" else list(map(csv_bytes, dated.values()))
     for each in paths:
         refuse_if_open(each)

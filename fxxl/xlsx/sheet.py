@@ -12,6 +12,7 @@ from fxxl.errors import CellError, InputError
 from fxxl.limits import MAX_RANGE_CELLS
 from fxxl.xlsx.package import Element
 from fxxl.xlsx.references import Area, address, column_number, on_sheet
+from fxxl.xlsx.values import storable
 
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -103,9 +104,7 @@ class Sheet:
 
     def set_result(self, row: int, column: int, value: Any) -> None:
         """Store a formula's result, keeping the formula and the format."""
-        held = self.value(row, column)
-        if isinstance(value, CellError):
-            value = CellError(value.code)
+        held, value = self.value(row, column), storable(value)
         if type(held) is not type(value) or held != value:
             self._store(self._cell(row, column), value, as_result=True)
 
@@ -117,7 +116,7 @@ class Sheet:
         cell.attrib.pop("cm", None)
         for formula in cell.findall(self._f):
             cell.remove(formula)
-        self._store(cell, value, as_result=False)
+        self._store(cell, storable(value), as_result=False)
 
     def set_formula(self, row: int, column: int, text: str) -> None:
         cell = self._cell(row, column)

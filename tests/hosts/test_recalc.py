@@ -58,6 +58,48 @@ def test_formulas(formula, expected):
     assert sheet["B1"].value == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    "overflow", ["SINH(1000)", "-COSH(1000)", "PRODUCT(1E200,1E200)", "SUMSQ(1E200)", "FV(1,5000,1)"]
+)
+def test_an_overflow_is_an_error_to_all_that_read_it(overflow):
+    expected = {
+        f"={overflow}": "#NUM!",
+        "=B1>0": "#NUM!",
+        "=ERROR.TYPE(B1)": 6,
+        f"=IFERROR({overflow},5)": 5,
+        f"=1/{overflow}": "#NUM!",
+        f'={overflow}&""': "#NUM!",
+        f"=MIN(1,{overflow})": "#NUM!",
+        f"=IF(A1>0,2,{overflow})": 2,
+    }
+    report, sheet = recalculated(workbook(lambda sheet: sheet.write_column("B1", expected)))
+    assert column(sheet, f"B1:B{len(expected)}") == list(expected.values())
+    assert report.errors[0].where.endswith("B1")
+
+
+def test_an_overflow_in_an_array_spoils_only_its_own_cell():
+    formula = "=_xlfn.SEQUENCE(2,1,1E308,1E308)"
+    _, sheet = recalculated(workbook(lambda sheet: sheet.write_array_formula("B1:B2", formula)))
+    assert column(sheet, "B1:B2") == [1e308, "#NUM!"]
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("=SUM(A1:INDEX(A1:A3,ROUND(2.2,0)))", 2.1),
+        ("=SUM(OFFSET(A1,1,0,ROUND(2.2,0),1))", 2.3),
+        ('=SUMIF(INDEX(Strikes,0,1),">1")', 2.3),
+        ("=YEAR(EDATE(DATE(2025,12,31),2))+EOMONTH(45000,0)", 2026 + 45016),
+        ("=_xlfn.LET(_xlpm.x,SQRT(4),_xlpm.x*SUM(Strikes))", 6.6),
+        ('=CONCATENATE(UPPER("a"),TRIM(Z9))', "A"),
+    ],
+)
+def test_the_guard_against_overflow_changes_nothing_else(formula, expected):
+    report, sheet = recalculated(workbook(lambda sheet: sheet.write("B1", formula)))
+    assert report.clean
+    assert sheet["B1"].value == pytest.approx(expected)
+
+
 def test_errors_are_real_and_come_with_their_reasons():
     formulas = ['=FX_GK("c",1,1,1,0.1,,0)', '=FX_GK("c",1,1,1,B1,0,0)', "=INDEX(FX_ERRORS(),2,2)"]
     report, sheet = recalculated(workbook(lambda sheet: sheet.write_column("B1", formulas)))
@@ -112,9 +154,10 @@ def test_spills_grow_shrink_and_never_overwrite():
         sheet.write("D3", "mine")
         sheet.write_dynamic_array_formula("E1:E1", "=SUM(_xlfn.ANCHORARRAY(B1))")
 
-    _, sheet = recalculated(workbook(fill))
+    report, sheet = recalculated(workbook(fill))
     assert column(sheet, "B1:B4") == column(sheet, "C1:C4") == [*PRICES, None]
-    assert column(sheet, "D1:D3") == ["#SPILL!", None, "mine"]
+    assert column(sheet, "D1:D3") == ["#VALUE!", None, "mine"]  # as Excel stores #SPILL!
+    assert [finding.what for finding in report.errors] == ["#SPILL! Other cells are in its way."]
     assert sheet["E1"].value == pytest.approx(sum(PRICES))
 
 

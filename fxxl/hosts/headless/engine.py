@@ -5,6 +5,7 @@ nothing of its caller and drops the reason for an error. Its own spills stop at 
 formula's whole result is held here instead, and every cell of an array asks for its element.
 """
 
+import math
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Any
@@ -23,6 +24,7 @@ CALL = "FXXL_CALL"  # (sheet number, row, column, name, *arguments)
 HOLD = "FXXL_HOLD"  # (sheet number, row, column, value): keeps the value, and gives its first element
 PICK = "FXXL_PICK"  # (sheet number, the holder's row and column, row, column, the holder)
 SINGLE = "FXXL_SINGLE"  # (sheet number, row, column, value): notes if the value is an array
+FINITE = "FXXL_FINITE"  # (value): gives #NUM! in place of infinity and NaN
 UNEVALUATED = "#UNEVALUATED"  # stands for any error of the engine's that Excel would not give
 
 _CODES = {
@@ -84,6 +86,12 @@ def _to_engine(cell: Cell) -> Any:
     return {"type": "Error", "kind": _KINDS.get(cell.code, "Name")} if isinstance(cell, CellError) else cell
 
 
+def _finite(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return {"type": "Error", "kind": "Num"} if type(value) is float and not math.isfinite(value) else value
+
+
 def _errors_in(value: Cell) -> list[CellError]:
     rows = value if isinstance(value, list) else [[value]]
     return [cell for row in rows for cell in row if type(cell) is CellError]
@@ -109,6 +117,7 @@ class Engine:
         self._book.set_temporal_egress("serial")
         for name, function in ((CALL, self._call), (HOLD, self._hold), (PICK, self._pick), (SINGLE, self._single)):
             self._book.register_function(name, function)
+        self._book.register_function(FINITE, _finite)
         self._sheet_names = sheet_names
         self._stored = stored
         self.given_arrays: set[Place] = set()  # formulas with an array where the engine needs one value
@@ -148,6 +157,7 @@ class Engine:
         place = self._place(sheet, row, column)
         if place in self._stored:
             value = [[_to_engine(cell) for cell in cells] for cells in self._stored[place]]
+        value = _finite(value)
         rows = self._held[place] = value if isinstance(value, list) else [[value]]
         return element(rows, 0, 0, None)
 

@@ -9,6 +9,7 @@ from itertools import chain
 
 from fxxl.errors import CellError, InputError
 from fxxl.hosts.headless import engine
+from fxxl.hosts.headless.overflow import guard_overflow
 from fxxl.hosts.headless.single_values import guard_single_values
 from fxxl.limits import MAX_ARRAY_CELLS
 from fxxl.sheet.registry import FUNCTIONS
@@ -47,6 +48,8 @@ def prepare(copy: Workbook) -> list[Formula]:
     for element in copy.defined_names:
         element.text = _with_spill_ranges(substitute_tables(element.text or "", copy.tables), copy, "")
     copy.store_names()
+    for name in copy.sheet_names:
+        _mend_stored_errors(copy.sheet(name))
     names = _named_formulas(copy)
     found = [pair for name in copy.sheet_names for pair in _formulas_of(copy, copy.sheet(name), names)]
     if sizes := {
@@ -56,6 +59,13 @@ def prepare(copy: Workbook) -> list[Formula]:
     for formula, element in found:
         _rewrite(copy.sheet(formula.sheet), element, formula, copy.sheet_names.index(formula.sheet))
     return [formula for formula, _ in found]
+
+
+def _mend_stored_errors(sheet: Sheet) -> None:
+    """Some programs store errors such as #SPILL! as they are, and the engine then refuses the whole file."""
+    for place, cell in sheet.cells.items():
+        if cell.get("t") == "e":
+            sheet.set_result(*place, sheet.value(*place))
 
 
 def refuse_huge_arrays(cells: int, largest: str) -> None:
@@ -154,7 +164,7 @@ def _rewrite(sheet: Sheet, element: Element, formula: Formula, sheet_number: int
     elif element.text:
         position = f"{sheet_number},ROW(),COLUMN()"
         guarded = guard_single_values(_with_our_calls(element.text, position), f"{engine.SINGLE}({position},")
-        text = f"{engine.HOLD}({position},{guarded})"
+        text = f"{engine.HOLD}({position},{guard_overflow(guarded, engine.FINITE)})"
         if formula.shape is Shape.SINGLE:
             element.text, sheet.changed = text, True
             return
