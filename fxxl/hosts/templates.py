@@ -44,3 +44,8 @@ def in_documents(name: str) -> Path:
     """A free name in the user's documents, or in the home folder where there are none."""
     folder = Path(platformdirs.user_documents_dir())
     return unused_path((folder if folder.is_dir() else Path.home()) / name)
+
+
+def copy_to_documents(name: str) -> Path:
+    """For New from template."""
+    return copy_template(name, in_documents(f"fxxl-{template_path(name).name}"))

@@ -18,6 +18,7 @@ from fxxl.tables.cells import Cell, Rows
 from fxxl.tables.dates import date_system
 from fxxl.xlsx.dates import ZERO_1900
 from fxxl.xlsx.references import Area
+from fxxl.xlsx.values import storable
 
 
 def _is_blank_cell(argument: Argument, value: Any) -> bool:
@@ -42,6 +43,7 @@ class Server:
             "cell": partial(self._cell, ZERO_1900.timetuple()[:3]),
             "macro": partial(self._macro, ZERO_1900.timetuple()[:3]),
             "import_file": _import_file,
+            "new_workbook": _new_workbook,
             "watch": self._watcher.start,
             "explain": self._watcher.explain,
             "long_names": _long_names,
@@ -100,6 +102,12 @@ def _import_file(path: str) -> tuple[bool, str]:
     return outcome_of(lambda: (True, import_to_documents(Path(path))))
 
 
+def _new_workbook(template: str) -> tuple[bool, str]:
+    from fxxl.hosts.templates import copy_to_documents
+
+    return outcome_of(lambda: (True, str(copy_to_documents(template))))
+
+
 def _help_page() -> str:
     from fxxl.hosts.help_page import write_help_page
 
@@ -125,7 +133,10 @@ class CalcHost:
         return self._ask("has_formulas", *cells)
 
     def write(self, cells: Range, rows: Rows) -> None:
-        self._ask("write", *cells, rows)
+        held = [list(map(storable, row)) for row in rows]
+        self._ask(
+            "write", *cells, [[cell.code if isinstance(cell, CellError) else cell for cell in row] for row in held]
+        )
 
     def progress(self, text: str, done: float) -> None:
         self._ask("progress", text, done)
