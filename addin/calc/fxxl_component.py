@@ -11,8 +11,10 @@ from typing import Any
 import uno
 import unohelper
 from com.sun.star.task import XJob, XJobExecutor
-from fxxl_document import MacroHost, bind, enter, whole_formula, zero_date
+from fxxl_document import MacroHost, bind, enter, is_spreadsheet, whole_formula, zero_date
 from fxxl_link import LINK, SETTINGS, UnreachableError
+from fxxl_main_thread import in_main_thread
+from fxxl_recalculation import bring_up_to_date, watch_windows
 
 _ERROR_NUMBERS = {"#VALUE!": 519, "#NUM!": 503, "#N/A": 32767, "#DIV/0!": 532, "#REF!": 524}
 _QUIET_NAN = 0x7FF8000000000000
@@ -49,23 +51,22 @@ def _tell(document: Any, sound: bool, text: str) -> None:
         window.Toolkit.createMessageBox(window, kind, 1, "fxxl", text).execute()
 
 
-def _is_spreadsheet(document: Any) -> bool:
-    return bool(document) and document.supportsService("com.sun.star.sheet.SpreadsheetDocument")
-
-
 def _run_macro(document: Any, name: str) -> list[Any]:
     indicator, automatic = document.CurrentController.StatusIndicator, document.isAutomaticCalculationEnabled()
-    document.calculate()
+    host = MacroHost(document, indicator)
+    bring_up_to_date(document)
     indicator.start("fxxl", 100)
     document.enableAutomaticCalculation(False)
     document.lockControllers()
     document.UndoManager.enterUndoContext(f"fxxl {name}")
     try:
-        return LINK.ask("dated_macro", zero_date(document), name, host=MacroHost(document, indicator))
+        return LINK.ask("dated_macro", zero_date(document), name, host=host)
     finally:
         document.UndoManager.leaveUndoContext()
         document.unlockControllers()
         document.enableAutomaticCalculation(automatic)
+        if host.has_written:  # even if it then failed, and put everything back
+            document.calculateAll()  # nothing less will do: see fxxl_recalculation
         indicator.end()
 
 
@@ -98,6 +99,18 @@ def _service(name: str) -> Any:
     return context.ServiceManager.createInstanceWithContext(f"com.sun.star.{name}", context)
 
 
+def _open(path: str) -> None:
+    _service("frame.Desktop").loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, ())
+
+
+def _new(document: Any, template: str) -> list[Any]:
+    sound, text = LINK.ask("new_workbook", template)
+    if not sound:
+        return [False, text]
+    _open(text)
+    return [True, ""]
+
+
 def _import(document: Any, path: str) -> list[Any]:
     if not path:
         picker = _service("ui.dialogs.FilePicker")
@@ -107,11 +120,26 @@ def _import(document: Any, path: str) -> list[Any]:
     sound, text = LINK.ask("import_file", path)
     if sound:
         saved, _, text = text.partition("\n")
-        _service("frame.Desktop").loadComponentFromURL(uno.systemPathToFileUrl(saved), "_blank", 0, ())
+        _open(saved)
     return [sound, text]
 
 
-_ACTIONS = {"macro": _run_macro, "import": _import, "explain": _explain, "restart": _restart, "help": _help}
+_ACTIONS = {
+    "new": _new,
+    "macro": _run_macro,
+    "import": _import,
+    "explain": _explain,
+    "restart": _restart,
+    "help": _help,
+}
+
+
+def _outcome(document: Any, command: str) -> list[Any]:
+    action, _, argument = command.partition(":")
+    try:
+        return _ACTIONS[action](document, argument)
+    except Exception as error:
+        return [False, str(error)]
 
 
 class Commands(unohelper.Base, XJobExecutor, XJob):
@@ -122,7 +150,7 @@ class Commands(unohelper.Base, XJobExecutor, XJob):
 
     def trigger(self, command: str) -> None:
         document = self._desktop.CurrentComponent
-        if _is_spreadsheet(document):
+        if is_spreadsheet(document):
             sound, text = self._perform(document, command)
             if text:
                 _tell(document, sound, text)
@@ -132,23 +160,21 @@ class Commands(unohelper.Base, XJobExecutor, XJob):
         given = {item.Name: item.Value for item in arguments}
         event = {item.Name: item.Value for item in given.get("Environment", ())}
         document: Any = given.get("Model") or event.get("Model")
-        if not _is_spreadsheet(document):
+        if not is_spreadsheet(document):
             return None
         if "Command" in given:
             return tuple(self._perform(document, given["Command"]))
         with contextlib.suppress(UnreachableError):  # the cells then show errors
             if event["EventName"] == "OnLoadFinished":
                 bind(document)
+            elif event["EventName"] == "OnViewCreated":
+                watch_windows(document)
             elif LINK.used and document.URL.startswith("file:") and document.URL.lower().endswith((".xlsx", ".xlsm")):
                 LINK.ask("excel_names", uno.fileUrlToSystemPath(document.URL))
         return None
 
     def _perform(self, document: Any, command: str) -> list[Any]:
-        action, _, argument = command.partition(":")
-        try:
-            return _ACTIONS[action](document, argument)
-        except Exception as error:
-            return [False, str(error)]
+        return in_main_thread(lambda: _outcome(document, command))
 
 
 g_ImplementationHelper = unohelper.ImplementationHelper()

@@ -13,6 +13,10 @@ def _area(address: Any) -> list[int]:
     return [address.StartRow + 1, address.StartColumn + 1, address.EndRow + 1, address.EndColumn + 1]
 
 
+def is_spreadsheet(document: Any) -> bool:
+    return bool(document) and document.supportsService("com.sun.star.sheet.SpreadsheetDocument")
+
+
 def zero_date(document: Any) -> list[int]:
     """The year, month and day that its dates count from."""
     zero = document.getPropertyValue("NullDate")
@@ -49,6 +53,10 @@ def _calls(sheet: Any) -> list[tuple[Any, str]]:
     return found
 
 
+def calls_fxxl(document: Any) -> bool:
+    return LINK.used and any(_calls(sheet) for sheet in document.Sheets)
+
+
 def bind(document: Any) -> None:
     """Calc does not match an xlsx file's FX_GK to the extension, so each call is entered by its long name."""
     calls = [call for sheet in document.Sheets for call in _calls(sheet)]
@@ -74,6 +82,7 @@ class MacroHost:
 
     def __init__(self, document: Any, indicator: Any) -> None:
         self._document, self._indicator = document, indicator
+        self.has_written = False
 
     def _range(self, sheet: str, area: list[int]) -> Any:
         top, left, bottom, right = (number - 1 for number in area)
@@ -85,6 +94,7 @@ class MacroHost:
         return None if cells is None else [cells.Spreadsheet.Name, _area(cells.RangeAddress)]
 
     def define(self, name: str, sheet: str, area: list[int]) -> None:
+        self.has_written = True
         self._document.NamedRanges.getByName(name).setContent(self._range(sheet, area).AbsoluteName)
 
     def used(self, sheet: str) -> list[int]:
@@ -100,6 +110,7 @@ class MacroHost:
         return bool(self._range(sheet, area).queryContentCells(_FORMULA).Count)
 
     def write(self, sheet: str, area: list[int], rows: list[list[Any]]) -> None:
+        self.has_written = True
         self._range(sheet, area).setDataArray(tuple(tuple("" if c is None else c for c in row) for row in rows))
 
     def progress(self, text: str, done: float) -> None:

@@ -6,8 +6,10 @@ Each line of input is JSON: a function below and its arguments. Each line of out
 import json
 import sys
 import time
+import traceback
 
 import uno
+from com.sun.star.awt.PosSize import POSSIZE
 from com.sun.star.beans import NamedValue, PropertyValue
 
 
@@ -24,6 +26,7 @@ def connect():
 
 context = connect()
 documents = []
+AS_A_USER = (PropertyValue(Name="OnMainThread", Value=True),)  # the thread in which File > Open loads
 
 
 def service(name):
@@ -33,9 +36,9 @@ def service(name):
 def load(path):
     while documents:
         documents.pop().close(True)
-    hidden = (PropertyValue(Name="Hidden", Value=True),)
     url = uno.systemPathToFileUrl(path)
-    documents.append(service("com.sun.star.frame.Desktop").loadComponentFromURL(url, "_blank", 0, hidden))
+    documents.append(service("com.sun.star.frame.Desktop").loadComponentFromURL(url, "_blank", 0, AS_A_USER))
+    documents[0].CurrentController.Frame.ContainerWindow.setPosSize(0, 0, 1280, 900, POSSIZE)  # the whole screen
 
 
 def cells(sheet, reference):
@@ -55,6 +58,10 @@ def enter(sheet, reference, typed):
     cells(sheet, reference).FormulaLocal = typed
 
 
+def set_number(sheet, reference, number):
+    cells(sheet, reference).Value = number
+
+
 def set_text(sheet, reference, text):
     cells(sheet, reference).String = text
 
@@ -67,11 +74,56 @@ def command(text):
     return service("org.fxxl.Commands").execute((NamedValue("Model", documents[0]), NamedValue("Command", text)))
 
 
-def menu(text):
-    """By the address that the menu's entry has."""
+def dispatch(address):
+    """As a menu's entry or a key does."""
     dispatcher = service("com.sun.star.frame.DispatchHelper")
     documents[0].CurrentController.Frame.activate()
-    dispatcher.executeDispatch(documents[0].CurrentController.Frame, f"service:org.fxxl.Commands?{text}", "", 0, ())
+    dispatcher.executeDispatch(documents[0].CurrentController.Frame, address, "", 0, ())
+
+
+def menu_entries():
+    """The addresses in the fxxl menu as LibreOffice has registered it, by their titles, such as "Menu > Entry"."""
+
+    def entries(menu, above):
+        for entry in map(menu.Submenu.getByName, sorted(menu.Submenu.ElementNames)):
+            if entry.Submenu.ElementNames:
+                yield from entries(entry, f"{above}{entry.Title} > ")
+            else:
+                yield above + entry.Title, entry.URL
+
+    path = NamedValue("nodepath", "/org.openoffice.Office.Addons/AddonUI/OfficeMenuBar/org.fxxl")
+    provider = service("com.sun.star.configuration.ConfigurationProvider")
+    return dict(
+        entries(provider.createInstanceWithArguments("com.sun.star.configuration.ConfigurationAccess", (path,)), "")
+    )
+
+
+def choose(title):
+    """An entry of the fxxl menu."""
+    dispatch(menu_entries()[title])
+
+
+def turn_to_new_document():
+    """Closes the one that was loaded, in favour of one that fxxl has opened, and gives that one's path."""
+    (new,) = (each for each in service("com.sun.star.frame.Desktop").Components if each != documents[0])
+    documents.pop().close(True)
+    documents.append(new)
+    return uno.fileUrlToSystemPath(new.URL)
+
+
+def is_visible():
+    return documents[0].CurrentController.Frame.ContainerWindow.isVisible()
+
+
+def is_automatic():
+    return documents[0].isAutomaticCalculationEnabled()
+
+
+def protect_all_but(sheet, reference):
+    protection = cells(sheet, reference).CellProtection
+    protection.IsLocked = False
+    cells(sheet, reference).CellProtection = protection
+    documents[0].Sheets.getByName(sheet).protect("")
 
 
 def save():
@@ -80,4 +132,8 @@ def save():
 
 for line in sys.stdin:
     name, *arguments = json.loads(line)
-    print(json.dumps(globals()[name](*arguments)), flush=True)
+    try:
+        reply = {"result": globals()[name](*arguments)}
+    except Exception:
+        reply = {"failure": traceback.format_exc()}
+    print(json.dumps(reply), flush=True)

@@ -1,86 +1,198 @@
-"""The extension in a real LibreOffice, with a profile of its own."""
+"""The extension in a real LibreOffice, in visible windows: some cells go stale only when they are drawn."""
 
-import json
 import os
 import shutil
-import signal
-import subprocess
-import threading
 from pathlib import Path
 
 import openpyxl
 import pytest
 
-from fxxl.hosts.calc import office
+from fxxl.hosts.headless.macro_host import FileHost
 from fxxl.hosts.headless.recalc import recalculate
 from fxxl.hosts.templates import template_names, template_path
+from fxxl.progress import no_progress
+from fxxl.sheet.macros import MACROS, run_macro
+from fxxl.xlsx.references import Area, address
 from fxxl.xlsx.workbook import Workbook
+from tests.hosts import calc_office
 from tests.hosts.test_safety import desk
 from tests.support import good, nearly
 
-SYSTEM_PYTHON = "/usr/bin/python3"
-
 pytestmark = pytest.mark.xdist_group("calc")  # so that one LibreOffice serves them all
+
+# For each template with macros, what to type so that each of them has something new to write.
+NEW_INPUTS = {
+    "forecast": {"Model!H4": "egarch", "Prices!B2560": 17.0, "Backtest!K5": "garch", "Backtest!K7": 250.0},
+    "moments": {"Smile history!G5": 9.0, "Regression!G4": "3M"},
+    "pegged": {"Model!K4": 0.2},
+    "revaluation": {"Market!H9": 7.5, "Trades!G6": 40e6, "VaR!B11": 0.95, "VaR!B18": 20.0},
+    "surface": {"Market!H9": 7.5},
+    "synthetic": {"Inputs!B2560": 17.0, "Model!J6": 0.02},
+    "term_structure": {"Vol history!C400": 9.0, "Vol history!F400": 8.0},
+}
 
 
 @pytest.fixture(scope="module")
 def calc(tmp_path_factory):
     """Calls a function of calc_driver.py."""
-    has_uno = Path(SYSTEM_PYTHON).exists() and not subprocess.call([SYSTEM_PYTHON, "-I", "-c", "import uno"])
-    if not (has_uno and office.find_program("soffice")):
-        assert not os.environ.get("CI"), "CI must have LibreOffice"
-        pytest.skip("needs libreoffice-calc, python3-uno and libreoffice-script-provider-python")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("FXXL_CALC_PROFILE", str(tmp_path_factory.mktemp("calc profile")))
-        patch.setenv("XDG_DOCUMENTS_DIR", str(tmp_path_factory.mktemp("documents")))
-        office.install()
-        office.install()  # an upgrade
-        pipe = f"fxxl{os.getpid()}"
-        line = [*office.command("soffice"), "--headless", "--norestore", f"--accept=pipe,name={pipe};urp;"]
-        soffice = subprocess.Popen(line, env=office.environment(), start_new_session=True)
-        script = [SYSTEM_PYTHON, "-I", Path(__file__).with_name("calc_driver.py"), pipe]
-        driver = subprocess.Popen(script, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-
-        def ask(*request):
-            watchdog = threading.Timer(180, driver.kill)
-            watchdog.start()
-            try:
-                print(json.dumps(request, default=str), file=driver.stdin, flush=True)
-                return json.loads(driver.stdout.readline())
-            finally:
-                watchdog.cancel()
-
-        try:
-            yield ask
-        finally:
-            driver.kill()
-            os.killpg(soffice.pid, signal.SIGKILL)
-            soffice.wait()
-        assert office.uninstall()
-        assert not office.is_installed()
+    if not calc_office.is_available():
+        assert not os.environ.get("CI"), f"CI must have {calc_office.PACKAGES}"
+        pytest.skip(f"needs {calc_office.PACKAGES}")
+    with calc_office.running_calc(tmp_path_factory.mktemp("calc profile"), tmp_path_factory.mktemp("documents")) as ask:
+        yield ask
 
 
 def opened(calc, name, folder):
     calc("load", path := shutil.copy(template_path(name), folder))
+    assert calc("is_visible")
     return Path(path)
 
 
+def macros_of(book):
+    """Those whose ranges it has."""
+    return [name for name, macro in MACROS.items() if book.named(macro.stamp)]
+
+
+def type_in_both(calc, book, inputs):
+    for place, value in inputs.items():
+        sheet, reference = place.split("!")
+        calc("set_text" if isinstance(value, str) else "set_number", sheet, reference, value)
+        book.sheet(sheet).set_constant(*Area.parse(reference)[:2], value)
+    assert recalculate(book).clean
+
+
+def run_in_both(calc, book, macro):
+    """In the file as `fxxl run` does, less its first recalculation, since `book` is up to date."""
+    outcome = run_macro(macro, FileHost(book, no_progress))
+    assert recalculate(book).clean
+    assert calc("command", f"macro:{macro}") == [outcome.sound, outcome.quality]
+
+
+def differences(book, read):
+    """The cells in which `read(sheet, area)` is not what `book` holds, but for the error log and macros' times."""
+    stamps = (book.named(MACROS[name].stamp) for name in macros_of(book))
+    times = {(sheet.name, area.top + 1, area.right) for sheet, area in stamps}
+    found = {}
+    for sheet in (book.sheet(name) for name in book.sheet_names if name != "Errors"):
+        used = sheet.used
+        rows = zip(read(sheet.name, used), sheet.values(used), strict=True)
+        for row, (got, wanted) in enumerate(rows, 1):
+            for column, (cell, right) in enumerate(zip(got, blank_as_text(wanted), strict=True), 1):
+                if cell != right and [cell] != nearly([right], 1e-8) and (sheet.name, row, column) not in times:
+                    found[f"{sheet.name}!{address(row, column)}"] = cell, right
+    return found
+
+
+def blank_as_text(cells):
+    return ["" if cell is None else cell for cell in cells]
+
+
+def on_screen(calc):
+    return lambda sheet, area: calc("values", sheet, str(area))
+
+
+def in_file(path):
+    book = Workbook.open(path)
+
+    def read(name, area):
+        columns = range(area.left, area.right + 1)
+        sheet = book.sheet(name)
+        return [blank_as_text(sheet.value(r, c) for c in columns) for r in range(area.top, area.bottom + 1)]
+
+    return read
+
+
 @pytest.mark.parametrize("name", template_names())
-def test_every_template_recalculates_as_it_does_headless(calc, name, tmp_path):
-    expected = Workbook.open(template_path(name))
-    assert recalculate(expected).clean
+def test_every_template_and_its_macros_give_what_they_give_headless(calc, name, tmp_path):
+    book = Workbook.open(template_path(name))
     blank = Workbook.open(template_path(name))  # with no stored results, so that Calc must work them out
     for sheet in map(blank.sheet, blank.sheet_names):
         for row, column, _ in list(sheet.formulas()):
             sheet.set_result(row, column, -1.0)
-    (tmp_path / "book.xlsx").write_bytes(blank.to_bytes())
-    calc("load", tmp_path / "book.xlsx")
-    for sheet in map(expected.sheet, expected.sheet_names):
-        live = calc("values", sheet.name, str(sheet.used))
-        assert not any(None in row for row in live), f"{sheet.name} has error cells"
-        if sheet.name != "Errors":
-            for row, wanted in zip(live, sheet.values(sheet.used)):
-                assert row == nearly(["" if cell is None else cell for cell in wanted], 1e-8), sheet.name
+    (path := tmp_path / "book.xlsx").write_bytes(blank.to_bytes())
+    calc("load", path)
+    assert recalculate(book).clean
+    assert not differences(book, on_screen(calc)), "on opening"
+    if not macros_of(book):
+        return
+    type_in_both(calc, book, NEW_INPUTS[name])
+    assert not differences(book, on_screen(calc)), "after typing"
+    for macro in macros_of(book):
+        outputs = MACROS[macro].outputs
+        before = [book.values(output) for output in outputs]
+        calc("select", "Explain" if macro == "keep-close" else book.sheet_names[0], "A1")  # where its effect is seen
+        run_in_both(calc, book, macro)
+        assert [book.values(output) for output in outputs] != before, f"NEW_INPUTS must change what {macro} writes"
+        assert not differences(book, on_screen(calc)), f"after {macro}"
+    calc("save")
+    assert not differences(book, in_file(path)), "in the saved file"
+
+
+def test_every_macro_is_in_some_template():
+    assert {macro for name in NEW_INPUTS for macro in macros_of(Workbook.open(template_path(name)))} == set(MACROS)
+
+
+def test_undo_redo_and_a_macro_that_fails_while_writing(calc, tmp_path):
+    book = Workbook.open(opened(calc, "forecast", tmp_path))
+    type_in_both(calc, book, {"Model!H4": "egarch"})
+    before = Workbook(book.to_bytes(), "before.xlsx")
+    run_in_both(calc, book, "fit-garch")
+    assert not differences(book, on_screen(calc)), "after the macro"
+    calc("dispatch", ".uno:Undo")
+    assert not differences(before, on_screen(calc)), "after Undo"
+    calc("dispatch", ".uno:Redo")
+    assert not differences(book, on_screen(calc)), "after Redo"
+    calc("dispatch", ".uno:Undo")
+    calc("protect_all_but", "Model", "A10:E54")  # the model can be written, and then its stamp cannot
+    sound, message = calc("command", "macro:fit-garch")
+    assert not sound
+    assert message.startswith("ModelStamp")
+    assert calc("is_automatic")
+    assert not differences(before, on_screen(calc)), "after failing"
+
+
+@pytest.mark.parametrize("ending", ["F9", "automatic", "macro"])
+def test_manual_calculation_leaves_no_stale_array(calc, tmp_path, ending):
+    """The macro's input is an array formula, as one that spreads a spot or a rate down a column might be."""
+
+    def fill(book, sheet):
+        sheet.write("O100", 1.1)
+        sheet.write_array_formula("C2:C4", "{=O100*{1;1;1}}")
+
+    (tmp_path / "desk.xlsx").write_bytes(desk(fill))
+    book = Workbook.open(tmp_path / "desk.xlsx")
+    calc("load", tmp_path / "desk.xlsx")
+    calc("dispatch", ".uno:AutomaticCalculation")
+    assert not calc("is_automatic")
+    calc("select", "Desk", "O100")
+    calc("set_number", "Desk", "O100", 1.2)
+    book.sheet("Desk").set_constant(100, 15, 1.2)
+    assert recalculate(book).clean
+    calc("shown", "Desk", "C3")  # as when the array's first cell has scrolled out of the window
+    if ending == "macro":
+        run_in_both(calc, book, "calibrate-surface")
+    else:
+        calc("dispatch", ".uno:Calculate" if ending == "F9" else ".uno:AutomaticCalculation")
+    assert calc("is_automatic") == (ending == "automatic")
+    assert calc("values", "Desk", "C2:C4") == [[1.2]] * 3
+    assert calc("values", "Desk", "M1") == [[pytest.approx(book.sheet("Desk").value(1, 13))]]
+
+
+def test_new_from_template_opens_a_live_copy_and_never_overwrites(calc, tmp_path):
+    offered = [title for title in calc("menu_entries") if title.startswith("New from template > ")]
+    assert len(offered) == len(template_names())
+    assert "New from template > Term structure" in offered
+    opened(calc, "selftest", tmp_path)
+    for name in ("fxxl-selftest.xlsx", "fxxl-selftest-2.xlsx"):
+        calc("choose", "New from template > Selftest")
+        assert Path(calc("turn_to_new_document")) == Path(os.environ["XDG_DOCUMENTS_DIR"]) / name
+        assert calc("is_visible")
+        assert calc("shown", "Self-test", "A3") == "PASS"
+        calc("enter", "Inputs", "G11", "9")
+        assert calc("shown", "Self-test", "A3") == "FAIL"
+    sound, message = calc("command", "new:nothing")
+    assert not sound
+    assert 'no template "nothing"' in message
 
 
 def test_typed_formulas_are_live_and_errors_are_real(calc, tmp_path):
@@ -98,7 +210,7 @@ def test_typed_formulas_are_live_and_errors_are_real(calc, tmp_path):
     assert calc("shown", "Self-test", "A3") == "FAIL"
 
 
-def test_macros_write_back_and_the_saved_file_has_excel_names(calc, tmp_path):
+def test_macros_write_only_where_there_is_room_and_the_saved_file_has_excel_names(calc, tmp_path):
     path = opened(calc, "revaluation", tmp_path)
     assert calc("shown", "Calibration", "B4") == "Current"
     calc("enter", "Market", "H6", "7.5")
@@ -107,36 +219,22 @@ def test_macros_write_back_and_the_saved_file_has_excel_names(calc, tmp_path):
     assert (sound, message[:8]) == (True, "60 of 60")
     assert calc("values", "Calibration", "M11") == [[pytest.approx(0.075)]]
     assert calc("shown", "Calibration", "B4") == "Current"
+    calc("enter", "Value history", "C20", "mine")
+    sound, message = calc("command", "macro:snapshot")
+    assert not sound
+    assert "'Value history'!C20" in message
+    assert calc("values", "Market history", "A4:A5") == [[""], [""]]
+    calc("enter", "Value history", "C20", "")
     calc("set_text", "Trades", "A6", "=1+1")
-    calc("menu", "macro:snapshot")
-    assert calc("values", "History", "C11") == [["=1+1"]]
+    assert calc("command", "macro:snapshot")[0]
+    assert calc("values", "Value history", "C11") == [["=1+1"]]
     calc("save")
     saved = openpyxl.load_workbook(path)
     assert saved["Summary"]["A10"].value.text.startswith("=FX_TOTALS(")
-    assert saved.defined_names["ValueHistory"].attr_text == "History!$A$10:$L$36"
+    assert saved.defined_names["ValueHistory"].attr_text == "'Value history'!$A$10:$L$36"
     book = Workbook.open(path)
     assert recalculate(book).clean
-    assert book.sheet("History").value(4, 2) == "Current"
-
-
-def test_a_macro_that_cannot_write_changes_nothing(calc, tmp_path):
-    opened(calc, "revaluation", tmp_path)
-    calc("enter", "History", "C20", "mine")
-    sound, message = calc("command", "macro:snapshot")
-    assert not sound
-    assert "History!C20" in message
-    assert calc("values", "Market history", "A4:A5") == [[""], [""]]
-
-
-def test_the_close_and_value_at_risk(calc, tmp_path):
-    opened(calc, "revaluation", tmp_path)
-    assert calc("command", "macro:keep-close")[0]
-    assert calc("values", "Explain", "D8") == [[0]]
-    before = calc("values", "VaR", "F11")[0][0]
-    calc("enter", "VaR", "B11", "0.95")
-    assert calc("shown", "VaR", "B4").startswith("Stale")
-    assert calc("command", "macro:value-at-risk")[1].startswith("95% 1-day VaR")
-    assert 0 < calc("values", "VaR", "F11")[0][0] < before
+    assert book.sheet("Value history").value(4, 2) == "Current"
 
 
 def test_1904_dates(calc, tmp_path):

@@ -7,6 +7,7 @@ import zipfile
 from importlib.metadata import version
 from xml.sax.saxutils import escape
 
+from fxxl.hosts.templates import template_names
 from fxxl.resources import ADDIN
 from fxxl.sheet.macros import MACROS
 from fxxl.sheet.registry import FUNCTIONS, Function
@@ -18,7 +19,7 @@ FILE_NAME = "fxxl.oxt"
 _COMPONENT = "fxxl_component.py"
 _COMMANDS = "org.fxxl.Commands"
 _DOCUMENT = "[in] ::com::sun::star::beans::XPropertySet document"  # Calc fills this in, and does not show it
-_EVENTS = ("OnLoadFinished", "OnSaveDone", "OnSaveAsDone", "OnUnload")
+_EVENTS = ("OnLoadFinished", "OnViewCreated", "OnSaveDone", "OnSaveAsDone", "OnUnload")
 _MEDIA_TYPES = {".idl": "uno-typelibrary;type=RDB", ".xcu": "configuration-data", ".py": "uno-component;type=Python"}
 
 
@@ -64,27 +65,31 @@ def _interface() -> str:
     )
 
 
+def _entry(label: str, command: str) -> str:
+    return _titled(label) + _property("URL", f"service:{_COMMANDS}?{command}")
+
+
+def _submenu(label: str, entries: list[str]) -> str:
+    """Calc shows the entries in the order of their nodes' names."""
+    nodes = (_node(f"m{at:02}", entry) for at, entry in enumerate(entries))
+    return _titled(label) + _node("Submenu", *nodes, new=False)
+
+
+def _titled(label: str) -> str:
+    return _property("Title", label, translated=True) + _property("Context", "com.sun.star.sheet.SpreadsheetDocument")
+
+
 def _menu() -> str:
-    commands = {f"macro:{macro.name}": macro.label for macro in MACROS.values()}
-    commands |= {
-        "import": "Import a file",
-        "explain": "Explain this error",
-        "restart": "Restart Python",
-        "help": "Help",
-    }
-    in_calc = _property("Context", "com.sun.star.sheet.SpreadsheetDocument")
-    entries = (
-        _node(
-            f"m{at:02}",
-            _property("URL", f"service:{_COMMANDS}?{command}"),
-            _property("Title", label, translated=True),
-            in_calc,
-        )
-        for at, (command, label) in enumerate(commands.items())
-    )
-    menu = _node(
-        IDENTIFIER, _property("Title", "fxxl", translated=True), in_calc, _node("Submenu", *entries, new=False)
-    )
+    templates = [_entry(name.replace("_", " ").capitalize(), f"new:{name}") for name in template_names()]
+    entries = [
+        _submenu("New from template", templates),
+        *(_entry(macro.label, f"macro:{macro.name}") for macro in MACROS.values()),
+        _entry("Import a file", "import"),
+        _entry("Explain this error", "explain"),
+        _entry("Restart Python", "restart"),
+        _entry("Help", "help"),
+    ]
+    menu = _node(IDENTIFIER, _submenu("fxxl", entries))
     return _configuration("Addons", _node("AddonUI", _node("OfficeMenuBar", menu, new=False), new=False))
 
 
