@@ -8,7 +8,7 @@ import pytest
 import fxxl
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook
-from tests.book.test_revalue import assert_agrees_with_quantlib, seven_pairs_book
+from tests.book.test_revalue import assert_agrees_with_quantlib, random_book
 from tests.support import ROOT, TRADE_HEADER, good, skewed
 
 
@@ -36,8 +36,8 @@ def test_demo_and_revalue_agree(run, tmp_path):
     assert total in run("revalue", "revaluation-demo-2.xlsx", "revaluation-demo-2.xlsx")
 
 
-def test_a_thousand_trades_on_real_quotes_through_recalc(run, tmp_path):
-    market, trades = seven_pairs_book(1000)
+def test_a_thousand_trades_through_recalc(run, tmp_path, pairs_market):
+    market, trades = pairs_market, random_book(pairs_market, 1000)
     run("new", "revaluation", "book.xlsx")
     book = Workbook.open(tmp_path / "book.xlsx")
     for name, (header, *rows) in (("Market", market), ("Trades", trades)):

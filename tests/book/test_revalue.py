@@ -7,7 +7,6 @@ import fxxl
 from benchmarks.quantlib_book import measures, random_trades
 from fxxl.sheet import CellError, call
 from fxxl.tables.dates import serial
-from tests.markets import illustrative_pairs
 from tests.support import TODAY, TRADE_HEADER, assert_error, day, flat, good, records, skewed
 
 AMOUNTS = ["Value", "Delta", "Gamma", "Vega", "Theta"]
@@ -19,11 +18,6 @@ def value(market, *rows, extra=(), ccy=None, columns=None):
 
 def random_book(market, count):
     return random_trades({row[1]: row[2] for row in market[1:]}, serial(TODAY), count)
-
-
-def seven_pairs_book(count):
-    market = illustrative_pairs()
-    return market, random_book(market, count)
 
 
 def assert_agrees_with_quantlib(market, trades, results):
