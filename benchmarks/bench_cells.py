@@ -1,4 +1,4 @@
-"""fxxl's own work in a call from Excel, as a share of a COM round trip."""
+"""fxxl's own work in a call from Excel, as a share of a COM round trip as measured under Wine."""
 
 from collections.abc import Iterator
 from typing import Any
