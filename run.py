@@ -30,7 +30,7 @@ TASKS = {
     "check": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["tools.lint_imports"]],
     "test-windows": [["tools.windows_test"]],
     "bench": [["benchmarks"]],
-    "generate": [["workbooks.build"], ["tools.function_reference"]],
+    "generate": [["workbooks.builders.build"], ["tools.function_reference"]],
 }
 
 

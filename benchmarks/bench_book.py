@@ -9,9 +9,9 @@ import QuantLib as ql
 from benchmarks.measure import Outcome, best_times, faster, peak_bytes
 from benchmarks.quantlib_book import measures, random_trades
 from fxxl.sheet import call
-from fxxl.sheet.arguments import markets
-from fxxl.tables.dates import serial
-from workbooks import sample_market
+from fxxl.sheet.core.arguments import markets
+from fxxl.tables.cells.dates import serial
+from workbooks.builders import sample_market
 
 MARKET = [[*sample_market.COLUMNS, *sample_market.WING_COLUMNS], *sample_market.market_rows()]
 SPOTS = {row[1]: row[2] for row in MARKET[1:] if row[1]}

@@ -7,7 +7,7 @@ from benchmarks.bench_book import MARKET
 from benchmarks.measure import Outcome, best_times
 from fxxl.hosts.excel.com_values import from_com, to_com
 from fxxl.sheet import call
-from fxxl.tables.dates import cell_of
+from fxxl.tables.cells.dates import cell_of
 
 # With no work in it, under Wine. It cannot be timed in this run; `python run.py test-windows` gives today's figure.
 ROUND_TRIP_SECONDS = 1.3e-3

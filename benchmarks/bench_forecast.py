@@ -9,9 +9,9 @@ import numpy as np
 from arch import arch_model
 
 from benchmarks.measure import Outcome, best_times, faster
-from fxxl.forecast.backtest import backtest
-from fxxl.forecast.fit import family, fit
-from fxxl.forecast.series import Series
+from fxxl.models.forecast.backtest import backtest
+from fxxl.models.forecast.fit import family, fit
+from fxxl.models.forecast.series import Series
 from fxxl.numerics.blocks import Floats
 from tools.ecb_history import euro_rates
 

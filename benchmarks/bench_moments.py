@@ -10,9 +10,9 @@ from scipy.special import ndtr
 
 from benchmarks.bench_book import MARKET, afresh
 from benchmarks.measure import Outcome, faster
-from fxxl.market.section import Section
-from fxxl.tables.market import MarketTable
-from workbooks.sample_market import TODAY
+from fxxl.market.surface.section import Section
+from fxxl.tables.market.table import MarketTable
+from workbooks.builders.sample_market import TODAY
 
 _DAYS = 248
 

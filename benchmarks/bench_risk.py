@@ -14,7 +14,7 @@ from benchmarks.bench_book import MARKET, SPOTS, TODAY, afresh, quantlib_market
 from benchmarks.measure import Outcome, best_times, faster
 from benchmarks.quantlib_book import random_trades
 from fxxl.sheet import call
-from workbooks.sample_history import simulated_risk_history
+from workbooks.builders.sample_history import simulated_risk_history
 
 _SAMPLED = 10  # of the scenarios, for QuantLib
 _SPOT_MOVES, _VOL_MOVES = np.linspace(-0.1, 0.1, 40).tolist(), np.linspace(-0.02, 0.04, 25).tolist()

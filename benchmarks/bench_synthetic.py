@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from benchmarks.bench_book import afresh
 from benchmarks.measure import Outcome, faster
 from benchmarks.quad_asv import AUDUSD, QuadSmile
-from fxxl.synthetic.asv import LABELS
+from fxxl.models.synthetic.asv import LABELS
 
 _H = 5e-5
 _STEPS = (1, 5, 10, 21, 43, 65, 130, 195, 261, 522)

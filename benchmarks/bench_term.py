@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks.measure import Outcome, Work, best_times, faster
 from benchmarks.statsmodels_term import MARK_CALLS, TermModel, as_cells, simulate
-from fxxl.tables.vol_history import read_panel
-from fxxl.term.kalman import Filter
-from fxxl.term.kalman_fit import kalman_fit
+from fxxl.models.term.kalman import Filter
+from fxxl.models.term.kalman_fit import kalman_fit
+from fxxl.tables.series.vol_history import read_panel
 
 _EXPIRIES = (10, 40, 70, 130, 220, 310)
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
+from fxxl.models.term.kalman import Parameters
 from fxxl.numerics.blocks import Floats
-from fxxl.term.kalman import Parameters
 
 # Their table 3, for Deutsche mark calls.
 MARK_CALLS = Parameters(

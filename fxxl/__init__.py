@@ -9,10 +9,10 @@ from typing import Any
 
 _HOMES = {
     "FxxlError": "fxxl.errors",
-    "price": "fxxl.pricing.vanilla",
-    "greeks": "fxxl.pricing.vanilla",
-    "implied_vol": "fxxl.pricing.implied",
-    "strike_from_delta": "fxxl.pricing.delta",
+    "price": "fxxl.formulas.vanilla",
+    "greeks": "fxxl.formulas.vanilla",
+    "implied_vol": "fxxl.formulas.implied",
+    "strike_from_delta": "fxxl.formulas.delta",
     "american": "fxxl.api",
     "digital": "fxxl.api",
     "barrier": "fxxl.api",

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from fxxl.book import revalue as book
+from fxxl.formulas.inputs import signs
 from fxxl.market.market import Market
-from fxxl.pricing.inputs import signs
-from fxxl.sheet.book_tables import ALL_COLUMNS, valuation_table
-from fxxl.sheet.registry import FUNCTIONS
-from fxxl.tables.cells import Rows, read_currency
-from fxxl.tables.files import read_rows
-from fxxl.tables.market import MarketTable
-from fxxl.tables.trades import read_trade_table, trade_table
+from fxxl.sheet.core.registry import FUNCTIONS
+from fxxl.sheet.topics.book.tables import ALL_COLUMNS, valuation_table
+from fxxl.tables.cells.values import Rows, read_currency
+from fxxl.tables.files.reader import read_rows
+from fxxl.tables.market.table import MarketTable
+from fxxl.tables.trades.reader import read_trade_table, trade_table
+from fxxl.valuation import revalue as book
 
 Source = str | PathLike[str] | Rows
 

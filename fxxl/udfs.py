@@ -12,7 +12,7 @@ import xlwings
 
 from fxxl.hosts.excel.com_values import from_com, to_com
 from fxxl.sheet import call
-from fxxl.sheet.registry import FUNCTIONS, Function
+from fxxl.sheet.core.registry import FUNCTIONS, Function
 
 
 def _udf(function: Function) -> Callable[..., Any]:

@@ -8,8 +8,8 @@ import pytest
 import fxxl
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook
-from tests.book.test_revalue import assert_agrees_with_quantlib, random_book
 from tests.support import ROOT, TRADE_HEADER, good, skewed
+from tests.valuation.test_revalue import assert_agrees_with_quantlib, random_book
 
 
 @pytest.fixture

@@ -10,8 +10,8 @@ import xlsxwriter
 from fxxl.hosts.headless.recalc import recalculate
 from fxxl.hosts.templates import template_path
 from fxxl.sheet import call
+from fxxl.sheet.core.registry import FUNCTIONS
 from fxxl.sheet.examples import EXAMPLES
-from fxxl.sheet.registry import FUNCTIONS
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook
 from tests.support import ROOT

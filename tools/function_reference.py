@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from fxxl.sheet import call, examples
-from fxxl.sheet.registry import FUNCTIONS, Function
-from fxxl.tables.cells import Cell, Rows
-from fxxl.tables.file_writer import with_dates
+from fxxl.sheet.core.registry import FUNCTIONS, Function
+from fxxl.tables.cells.values import Cell, Rows
+from fxxl.tables.files.writer import with_dates
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "functions.md"
 

@@ -31,8 +31,8 @@ def import_files(
     encoding: Encoding = None,
 ) -> None:
     """Make a clean market table or series from a file of quotes or prices."""
+    from fxxl.tables.cells.dates import with_iso_dates
     from fxxl.tables.cleaning import clean, joined
-    from fxxl.tables.dates import with_iso_dates
 
     files = Files(output or unused_path(Path(f"{sources[0].stem}-clean.csv")), encoding)
     tables = [files.rows(source, "Market", clean, sheet) for source in sources]

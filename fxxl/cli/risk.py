@@ -79,9 +79,9 @@ def scenarios(
 ) -> None:
     """A book's gain on a grid of spot, vol and time, and under named stresses."""
     from fxxl.risk.portfolio import Portfolio
-    from fxxl.sheet.risk_tables import grid_table
-    from fxxl.tables.stresses import read_stresses
-    from fxxl.tables.trades import read_trade_table
+    from fxxl.sheet.topics.risk.tables import grid_table
+    from fxxl.tables.trades.reader import read_trade_table
+    from fxxl.tables.trades.stresses import read_stresses
 
     files = Files(output, encoding)
     quotes, book = files.market(market), files.trades(trades)
@@ -136,7 +136,7 @@ def var(
     encoding: Encoding = None,
 ) -> None:
     """Value at risk and expected shortfall, by pair and book, and their backtest."""
-    from fxxl.sheet.macros.risk import var_outcome
+    from fxxl.sheet.topics.var.macros import var_outcome
 
     files = Files(output, encoding)
     book = {"market": files.market(market), "trades": files.trades(trades), "report_ccy": report_ccy}

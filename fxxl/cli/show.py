@@ -40,7 +40,7 @@ def table(rows: Sequence[Sequence[Any]]) -> None:
 
 def titled(title: str, rows: Sequence[Sequence[Any]]) -> None:
     """The head of a long table, and its last row, which may be its total."""
-    from fxxl.tables.file_writer import with_dates
+    from fxxl.tables.files.writer import with_dates
 
     hidden = len(rows) - _MOST_ROWS - 2
     print(title + f" ({hidden:,} rows are not shown)" * (hidden > 0))

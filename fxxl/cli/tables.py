@@ -9,7 +9,7 @@ import typer
 from fxxl.errors import CellError, InputError
 
 if TYPE_CHECKING:
-    from fxxl.tables.cells import Rows
+    from fxxl.tables.cells.values import Rows
 
 MarketFile = Annotated[Path, typer.Argument(help="The market table, as CSV or xlsx.")]
 TradesFile = Annotated[Path, typer.Argument(help="The trades, as CSV or xlsx.")]
@@ -29,15 +29,15 @@ class Files:
             raise InputError(f"{path} is one of the inputs. Save the results under another name.")
 
     def rows(self, path: Path, title: str, check: Callable[["Rows"], object], sheet: str | None = None) -> "Rows":
-        from fxxl.tables.files import read_rows
+        from fxxl.tables.files.reader import read_rows
 
         self._inputs.add(path.resolve())
         self._refuse_overwriting(self._output)
         return read_rows(path, title, check, sheet=sheet, encoding=self._encoding, tell=print)
 
     def market(self, path: Path, title: str = "Market") -> "Rows":
-        from fxxl.sheet.arguments import markets
-        from fxxl.tables.layout import listed
+        from fxxl.sheet.core.arguments import markets
+        from fxxl.tables.cells.layout import listed
 
         rows = self.rows(path, title, markets)
         try:
@@ -49,12 +49,12 @@ class Files:
         return rows
 
     def trades(self, path: Path, title: str = "Trades") -> "Rows":
-        from fxxl.tables.trades import trade_table
+        from fxxl.tables.trades.reader import trade_table
 
         return self.rows(path, title, trade_table)
 
     def save(self, tables: Mapping[str, "Rows"], hint: str = "Add -o FILE to save the results.") -> None:
-        from fxxl.tables.file_writer import files_for, write_tables
+        from fxxl.tables.files.writer import files_for, write_tables
 
         if self._output is None:
             print(hint)
@@ -75,8 +75,8 @@ def table_of(function: str, *arguments: Any) -> list[list[Any]]:
 
 def arguments_of(function: str, **cells: Any) -> dict[str, Any]:
     """Read as the function would read them, for work that shows its progress."""
-    from fxxl.sheet.macros.settings import read_argument
-    from fxxl.sheet.registry import FUNCTIONS
+    from fxxl.sheet.core.macro_settings import read_argument
+    from fxxl.sheet.core.registry import FUNCTIONS
 
     return {
         a.name: read_argument(a, cell if isinstance(cell := cells.get(a.name), list) else [[cell]], a.name)

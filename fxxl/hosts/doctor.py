@@ -47,7 +47,7 @@ def _calc() -> Check:
 
 
 def _workbook(path: Path) -> Iterator[Check]:
-    from fxxl.sheet.registry import FUNCTIONS
+    from fxxl.sheet.core.registry import FUNCTIONS
     from fxxl.xlsx.formulas import called, is_linked
     from fxxl.xlsx.workbook import Workbook
 

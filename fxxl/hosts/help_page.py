@@ -6,8 +6,8 @@ from pathlib import Path
 
 from fxxl.resources import user_folder
 from fxxl.saving import save_atomically
+from fxxl.sheet.core.registry import FUNCTIONS
 from fxxl.sheet.macros import MACROS
-from fxxl.sheet.registry import FUNCTIONS
 
 _STYLE = (
     "body{font:15px/1.45 Calibri,sans-serif;max-width:52em;margin:2em auto;padding:0 1em}h1,h2,h3{color:#1F3A5F}"

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from fxxl.hosts.templates import in_documents
 from fxxl.tables.cleaning import clean
-from fxxl.tables.file_writer import write_tables
-from fxxl.tables.files import read_rows
+from fxxl.tables.files.reader import read_rows
+from fxxl.tables.files.writer import write_tables
 
 
 def import_to_documents(source: Path) -> str:

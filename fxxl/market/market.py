@@ -6,12 +6,12 @@ from functools import cached_property, lru_cache
 
 from fxxl.conventions.pairs import Pair, as_pair
 from fxxl.errors import FxxlError, InputError, MissingError
-from fxxl.market.curves import Curve, Curves, has_own_curves
+from fxxl.market.curves.growth import Curve, Curves, has_own_curves
+from fxxl.market.curves.schedule import Expiry, Schedule
 from fxxl.market.labels import Label
 from fxxl.market.quotes import PairQuotes
-from fxxl.market.schedule import Expiry, Schedule
 from fxxl.market.sides import quotes_on_side, reversal_half_spread
-from fxxl.market.surface import Surface
+from fxxl.market.surface.surface import Surface
 
 
 def _dollar_first(pairs: Iterable[Pair], code: str) -> list[Pair]:

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from fxxl.errors import MissingError, NumberError
+from fxxl.market.curves.schedule import Schedule
 from fxxl.market.labels import ATM, Label
 from fxxl.market.quotes import PairQuotes, TenorQuotes, WingQuote
-from fxxl.market.schedule import Schedule
 
 
 def _halves(row: TenorQuotes) -> dict[Label, float]:

@@ -5,15 +5,15 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from fxxl.market.interpolation import at_the_money, moneyness_at_delta, shape_at
+from fxxl.formulas.american import value as american_value
+from fxxl.formulas.american_boundary import Scheme
+from fxxl.formulas.barrier import Flat
+from fxxl.formulas.exotic import Contract
+from fxxl.formulas.exotic import value as exotic_value
+from fxxl.formulas.vanna_volga import Point, Smile
+from fxxl.market.surface.interpolation import at_the_money, moneyness_at_delta, shape_at
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.jit import inline, kernel, subroutine
-from fxxl.pricing.american import value as american_value
-from fxxl.pricing.american_boundary import Scheme
-from fxxl.pricing.barrier import Flat
-from fxxl.pricing.exotic import Contract
-from fxxl.pricing.exotic import value as exotic_value
-from fxxl.pricing.vanna_volga import Point, Smile
 from fxxl.risk.kernels import BASE_RATE, QUOTE_RATE, SPOT, Legs, fill_stdevs
 
 # The columns of `hedges`: the forward delta of a 25-delta option, and whether it is a spot and an adjusted delta.

@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fxxl.book.revalue import Valuation
-from fxxl.book.trades import Coded, Product, Trades, as_name
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError, InputError
-from fxxl.market.curves import Curve, Curves
+from fxxl.formulas.kinds import Placing
+from fxxl.market.curves.growth import Curve, Curves
+from fxxl.market.curves.schedule import Schedule
 from fxxl.market.labels import ATM, Label
 from fxxl.market.market import Market
 from fxxl.market.quotes import PairQuotes, TenorQuotes, WingQuote
-from fxxl.market.schedule import Schedule
 from fxxl.numerics.blocks import Floats, Ints
-from fxxl.pricing.kinds import Placing
 from fxxl.risk.portfolio import holdings, live_trades, revalue_all
+from fxxl.valuation.book import Coded, Product, Trades, as_name
+from fxxl.valuation.revalue import Valuation
 
 STEPS = ("Time", "Spot", "Rates", "ATM", "Skew", "Curvature")
 CAUSES = (*STEPS, "New", "Amended", "Expired", "Removed", "Left over")

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fxxl.book.positions import Positions, is_over, positions
-from fxxl.book.trades import Product, Trades
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.pairs import Pair
+from fxxl.market.curves.schedule import Schedule
 from fxxl.market.labels import ATM, Label
 from fxxl.market.market import Market
-from fxxl.market.schedule import Schedule
+from fxxl.market.surface.recalibration import Recalibration, Smiles
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.risk.kernels import SPOT, Legs, add_forwards, add_vanillas
-from fxxl.risk.recalibration import Recalibration, Smiles
+from fxxl.valuation.book import Product, Trades
+from fxxl.valuation.positions import Positions, is_over, positions
 
 _HEDGE_DELTA = 0.25
 
@@ -144,7 +144,7 @@ class Holding:
         if product == Product.VANILLA:
             kernel, more = add_vanillas, ()
         else:
-            from fxxl.pricing.american_boundary import schemes
+            from fxxl.formulas.american_boundary import schemes
             from fxxl.risk import exotic_kernels  # only a book that has them waits for their kernels
 
             if product == Product.AMERICAN:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fxxl.market.interpolation import ATM_KNOT, ATM_STDEV, KNOT_COUNT, TIME, neighbours
-from fxxl.market.smile import fill_variances
+from fxxl.formulas.vanilla import hedges
+from fxxl.market.smile.shape import fill_variances
+from fxxl.market.surface.interpolation import ATM_KNOT, ATM_STDEV, KNOT_COUNT, TIME, neighbours
 from fxxl.numerics.blocks import BLOCK, Floats, Ints, lanes
 from fxxl.numerics.jit import kernel, subroutine
 from fxxl.numerics.special import exp, normal_pdf
-from fxxl.pricing.vanilla import hedges
 
 # The columns of `moves`, which has a row for each scenario. Spot is a log change.
 SPOT, QUOTE_RATE, BASE_RATE = range(3)

@@ -11,10 +11,10 @@ from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
 from fxxl.errors import NumberError
 from fxxl.market.labels import Label
+from fxxl.models.term.panel import nominal_days
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.risk.holding import Holding
 from fxxl.risk.portfolio import Portfolio, changes
-from fxxl.term.panel import nominal_days
 
 _POINT = 0.01
 _BUMP = 1e-4  # of the tenor's ATM vol

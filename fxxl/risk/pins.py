@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from fxxl.book.trades import Product
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.pairs import Pair
-from fxxl.pricing.exotic import Payoff
+from fxxl.formulas.exotic import Payoff
 from fxxl.risk.portfolio import Portfolio
+from fxxl.valuation.book import Product
 
 
 class Pin(NamedTuple):

@@ -5,14 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from fxxl.book.revalue import Valuation, revalue
-from fxxl.book.trades import Product, Trades
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import NumberError
 from fxxl.limits import MAX_RISK_WORK
 from fxxl.market.market import Market
 from fxxl.numerics.blocks import Ints, thread_count
 from fxxl.risk.holding import Holding, Moves, Valuer, Values
+from fxxl.valuation.book import Product, Trades
+from fxxl.valuation.revalue import Valuation, revalue
 
 _LARGEST_BATCH = 256  # scenarios
 _COSTS = {Product.FORWARD: 0.2, Product.VANILLA: 1, Product.AMERICAN: 600, Product.EXOTIC: 100}

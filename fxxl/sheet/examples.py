@@ -4,7 +4,7 @@ import math
 import random
 from typing import Any
 
-from fxxl.sheet.dispatch import call
+from fxxl.sheet.core.dispatch import call
 
 MARKET: list[list[Any]] = [
     ["Date", "2025-02-10", "Pair", "EURUSD", "Spot", 1.1],

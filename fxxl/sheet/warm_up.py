@@ -3,7 +3,7 @@
 from typing import Any
 
 from fxxl.sheet import call
-from fxxl.sheet.registry import FUNCTIONS
+from fxxl.sheet.core.registry import FUNCTIONS
 
 # Vanillas come first, then the slowest, so that the processes finish together.
 BOOK_TOPICS = ("vanillas", "American options", "scenarios", "barriers and touches")

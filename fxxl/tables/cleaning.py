@@ -9,18 +9,18 @@ import numpy as np
 
 from fxxl.errors import FxxlError, InputError
 from fxxl.market.labels import Label
-from fxxl.tables.cells import Cell, Rows, is_blank
-from fxxl.tables.clean_market import add_given, clean_market
-from fxxl.tables.dated_columns import DatedColumns, read_dated_columns
-from fxxl.tables.dates import serial_zero
-from fxxl.tables.headers import DEEPEST_HEADER
-from fxxl.tables.layout import Table, listed
-from fxxl.tables.market import MarketTable
-from fxxl.tables.market_columns import quote_of
-from fxxl.tables.market_layouts import market_layout
-from fxxl.tables.series import read_series
-from fxxl.tables.series_layout import names_one_close
-from fxxl.tables.trades import trade_table
+from fxxl.tables.cells.dated_columns import DatedColumns, read_dated_columns
+from fxxl.tables.cells.dates import serial_zero
+from fxxl.tables.cells.headers import DEEPEST_HEADER
+from fxxl.tables.cells.layout import Table, listed
+from fxxl.tables.cells.values import Cell, Rows, is_blank
+from fxxl.tables.market.clean import add_given, clean_market
+from fxxl.tables.market.columns import quote_of
+from fxxl.tables.market.layouts import market_layout
+from fxxl.tables.market.table import MarketTable
+from fxxl.tables.series.layout import names_one_close
+from fxxl.tables.series.reader import read_series
+from fxxl.tables.trades.reader import trade_table
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from fxxl.forecast.backtest import backtest
-from fxxl.forecast.evaluation import running_test, score
-from fxxl.forecast.fit import family
-from fxxl.forecast.series import Series
 from fxxl.hosts.headless.macro_host import run_in_workbook
 from fxxl.hosts.templates import template_path
+from fxxl.models.forecast.backtest import backtest
+from fxxl.models.forecast.evaluation import running_test, score
+from fxxl.models.forecast.fit import family
+from fxxl.models.forecast.series import Series
 from fxxl.sheet import call
 from fxxl.xlsx.workbook import Workbook
 from tests.forecast.histories import column, ecb, ecb_returns, investing, usdzar_implied

@@ -8,8 +8,8 @@ from scipy import stats
 from scipy.optimize import minimize
 
 from fxxl.errors import NumberError
-from fxxl.forecast.fit import family, fit
-from fxxl.forecast.series import Series
+from fxxl.models.forecast.fit import family, fit
+from fxxl.models.forecast.series import Series
 from fxxl.sheet import call
 from tests.forecast.histories import column, ecb, ecb_returns, investing, labelled, simulate, usdzar_implied
 from tests.support import assert_error, good, nearly, reference_json, shared_rows

@@ -10,13 +10,13 @@ from types import SimpleNamespace
 import openpyxl
 import pytest
 
-import workbooks.build
+import workbooks.builders.build
 from fxxl.errors import CellError, InputError
 from fxxl.hosts.headless.macro_host import run_in_workbook
 from fxxl.hosts.headless.recalc import recalculate
 from fxxl.hosts.templates import template_names, template_path
 from fxxl.progress import no_progress
-from fxxl.tables.file_writer import write_tables
+from fxxl.tables.files.writer import write_tables
 from fxxl.xlsx.workbook import Workbook
 from tests.hosts.test_safety import command, desk
 
@@ -154,9 +154,9 @@ def test_other_sheet_names_are_allowed(tmp_path, name):
 
 def test_the_builder_refuses_a_reserved_sheet_name(monkeypatch):
     template = SimpleNamespace(build=lambda draft: draft.add_worksheet("History"))
-    monkeypatch.setattr(workbooks.build, "import_module", lambda name: template)
+    monkeypatch.setattr(workbooks.builders.build, "import_module", lambda name: template)
     with pytest.raises(InputError, match='"History"'):
-        workbooks.build.build("pricer")
+        workbooks.builders.build.build("pricer")
 
 
 def test_a_workbook_that_has_a_sheet_named_history_still_works():

@@ -18,7 +18,7 @@ from fxxl.errors import InputError
 from fxxl.hosts.headless.macro_host import run_in_workbook
 from fxxl.hosts.headless.recalc import recalculate
 from fxxl.sheet.examples import MARKET
-from fxxl.tables.files import read_rows
+from fxxl.tables.files.reader import read_rows
 from fxxl.xlsx.formulas import substitute_tables
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook

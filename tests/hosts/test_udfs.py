@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from fxxl.sheet.registry import FUNCTIONS
+from fxxl.sheet.core.registry import FUNCTIONS
 from tests.hosts.fake_pywin32 import ERROR_BASE, OMITTED, com_server
 from tests.support import good, skewed
 

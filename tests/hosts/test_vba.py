@@ -6,9 +6,9 @@ from openpyxl.workbook.defined_name import DefinedName
 from pyopenvba.interpreter._values import EMPTY
 
 from fxxl.errors import InputError
-from fxxl.sheet import error_log
+from fxxl.sheet.core import error_log
+from fxxl.sheet.core.registry import FUNCTIONS
 from fxxl.sheet.examples import EXAMPLES, MARKET
-from fxxl.sheet.registry import FUNCTIONS
 from tests.hosts.fake_pywin32 import ERROR_BASE
 from tests.hosts.vba_excel import Excel
 from tests.support import good

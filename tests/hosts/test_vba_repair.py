@@ -11,7 +11,7 @@ from openpyxl.worksheet.formula import ArrayFormula
 from pyopenvba.interpreter import _values as vba
 
 from fxxl.hosts.templates import template_names, template_path
-from fxxl.sheet.registry import FUNCTIONS
+from fxxl.sheet.core.registry import FUNCTIONS
 from tests.hosts.vba_excel import Excel, to_vba
 
 CALL = 'FX_GK("call",1.1,1.1,1,0.1,0.02,0.01)'

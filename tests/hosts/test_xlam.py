@@ -9,8 +9,8 @@ from oletools.olevba import VBA_Parser
 
 from fxxl.hosts.excel import vba, xlam
 from fxxl.hosts.templates import template_names
+from fxxl.sheet.core.registry import FUNCTIONS
 from fxxl.sheet.macros import MACROS
-from fxxl.sheet.registry import FUNCTIONS
 from tests.hosts.conftest import PYTHON
 
 

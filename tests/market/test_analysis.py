@@ -6,9 +6,9 @@ import pytest
 from scipy.stats import lognorm, norm
 
 import fxxl
-from fxxl.market.density import distribution
+from fxxl.market.analysis.density import distribution
 from fxxl.sheet import CellError, call
-from fxxl.tables.market_writer import as_table, market_records
+from fxxl.tables.market.writer import as_table, market_records
 from tests.manual import stated
 from tests.markets import each_day
 from tests.support import (

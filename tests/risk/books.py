@@ -3,8 +3,8 @@
 from copy import deepcopy
 
 from tests.support import TRADE_HEADER, good
-from workbooks import sample_market
-from workbooks.sample_book import trade_rows
+from workbooks.builders import sample_market
+from workbooks.builders.sample_book import trade_rows
 
 HEADER = ["Id", "Book", "Pair", "Product", "Side", "Type", "Notional", "Notional ccy", "Strike", "Expiry", "Delivery"]
 HEADER += ["Barrier", "Upper", "Touched", "Vol override"]

@@ -7,7 +7,7 @@ import pytest
 from benchmarks.quantlib_book import random_trades
 from fxxl.risk.explain import CAUSES
 from fxxl.sheet import call
-from fxxl.tables.dates import read_date, serial
+from fxxl.tables.cells.dates import read_date, serial
 from tests.markets import each_day
 from tests.risk.books import HEADER, every_product, market, moved, value
 from tests.support import TODAY, assert_error, flat, good, records

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from fxxl.market.smile import fill_variances, stdev_at
+from fxxl.market.smile.shape import fill_variances, stdev_at
 from fxxl.sheet import call
-from fxxl.tables.market import MarketTable
-from tests.book.test_revalue import random_book
+from fxxl.tables.market.table import MarketTable
 from tests.risk.books import HEADER, every_product, market, moved, value, vanillas
 from tests.support import TODAY, assert_error, flat, good, records, table
+from tests.valuation.test_revalue import random_book
 
 STRESS = ["Stress", "Moves", "Spot", "Spot to", "ATM", "ATM to", "RR25", "BF25", "Rate", "Days"]
 

@@ -6,13 +6,13 @@ import pytest
 from scipy import stats
 
 from benchmarks.quantlib_book import random_trades
-from fxxl.risk.tails import kupiec
+from fxxl.risk.var.tails import kupiec
 from fxxl.sheet import call
-from fxxl.tables.dates import serial
+from fxxl.tables.cells.dates import serial
 from tests.manual import tabulated
 from tests.risk.books import every_product, market, moved, value, vanillas
 from tests.support import TODAY, assert_error, eurusd_2023, flat, good, records, table
-from workbooks.sample_history import simulated_risk_history
+from workbooks.builders.sample_history import simulated_risk_history
 
 METHODS = ["delta-gamma", "monte-carlo", "historical"]
 HISTORY = simulated_risk_history(301)

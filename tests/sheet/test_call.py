@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fxxl.sheet import CellError, call
+from fxxl.sheet.core.memo import RangeMemo
+from fxxl.sheet.core.registry import FUNCTIONS
 from fxxl.sheet.examples import EXAMPLES
-from fxxl.sheet.memo import RangeMemo
-from fxxl.sheet.registry import FUNCTIONS
 from tests.support import assert_error, good
 
 OPTION = ["call", 1.1, 1.1, 1.0, 0.1, 0.02, 0.01]

@@ -11,9 +11,10 @@ import pytest
 
 from fxxl.errors import InputError, NumberError
 from fxxl.hosts.headless.recalc import recalculate
-from fxxl.sheet import call, pacing
+from fxxl.sheet import call
+from fxxl.sheet.core import pacing
 from fxxl.sheet.examples import MARKET, TRADES
-from fxxl.tables.files import read_rows
+from fxxl.tables.files.reader import read_rows
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook
 from tests.hosts.test_recalc import workbook

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from benchmarks.quad_asv import AUDUSD, QuadSmile
+from fxxl.models.synthetic import asv
 from fxxl.sheet import call
-from fxxl.synthetic import asv
 from tests.forecast.histories import ecb, labelled
 from tests.support import TODAY, TRADE_HEADER, assert_error, good, nearly, records, table
 

@@ -4,10 +4,10 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
+from fxxl.models.synthetic import asv, jumps
+from fxxl.models.synthetic.dynamics import BASE_RATE, JUMP, RATE, VARIANCE, Dynamics
+from fxxl.models.synthetic.process import Process
 from fxxl.sheet import call
-from fxxl.synthetic import asv, jumps
-from fxxl.synthetic.dynamics import BASE_RATE, JUMP, RATE, VARIANCE, Dynamics
-from fxxl.synthetic.process import Process
 from tests.forecast.histories import ecb, labelled
 from tests.manual import stated, tabulated
 from tests.markets import simulated_eurusd

@@ -7,11 +7,11 @@ import QuantLib as ql
 
 from fxxl.conventions.pairs import as_pair
 from fxxl.hosts.templates import template_path
+from fxxl.models.synthetic.peg import Jumps, Peg, SquareRoot
+from fxxl.models.synthetic.peg_fit import likeliest_jumps, trading_variance
 from fxxl.sheet import call
 from fxxl.sheet.examples import FORWARDS
-from fxxl.synthetic.peg import Jumps, Peg, SquareRoot
-from fxxl.synthetic.peg_fit import likeliest_jumps, trading_variance
-from fxxl.tables.peg_model import read_peg
+from fxxl.tables.fitted.peg_model import read_peg
 from fxxl.xlsx.workbook import Workbook
 from tests.forecast.histories import labelled
 from tests.manual import stated

@@ -5,7 +5,7 @@ import pytest
 
 import fxxl
 from fxxl.sheet import CellError
-from fxxl.tables.file_writer import write_tables
+from fxxl.tables.files.writer import write_tables
 
 CLEAN = "Date,Pair,Spot,Tenor,Points,Rate (%),ATM (%)\n2025-02-13,EURUSD,1.085,1M,12.5,4.25,8.125\n"
 

@@ -12,10 +12,10 @@ import fxxl
 from fxxl.errors import FxxlError
 from fxxl.sheet import call
 from fxxl.sheet.examples import CURVES
+from fxxl.tables.cells.dates import with_iso_dates
 from fxxl.tables.cleaning import clean, joined
-from fxxl.tables.dates import with_iso_dates
-from fxxl.tables.file_writer import write_tables
-from fxxl.tables.files import read_rows
+from fxxl.tables.files.reader import read_rows
+from fxxl.tables.files.writer import write_tables
 from tests.support import TRADE_HEADER, assert_error, good, nearly, records, shared
 
 DAY = 45701.0  # 13 February 2025

@@ -4,15 +4,15 @@ from functools import cache
 import numpy as np
 import pytest
 
+from fxxl.models.term.bands import exit_probability
+from fxxl.models.term.panel import grid_of
 from fxxl.sheet import call
 from fxxl.sheet.examples import FACTOR_MODEL, MARKET, TRADES
-from fxxl.tables.vol_history import read_panel
-from fxxl.term.bands import exit_probability
-from fxxl.term.panel import grid_of
+from fxxl.tables.series.vol_history import read_panel
 from tests.forecast.histories import labelled
 from tests.manual import stated, tabulated
 from tests.support import TRADE_HEADER, assert_error, eurusd_2023, good, records, shared_sheet, table
-from workbooks.sample_history import CURVE_TENORS, simulated_curves
+from workbooks.builders.sample_history import CURVE_TENORS, simulated_curves
 
 PAGE = "docs/term-structure.md"
 TENORS = ["1M", "2M", "3M", "6M", "1Y"]

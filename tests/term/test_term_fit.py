@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks.statsmodels_term import MARK_CALLS, TermModel, as_cells, simulate
+from fxxl.models.term.kalman import Filter
 from fxxl.sheet import call
-from fxxl.tables.vol_history import read_panel
-from fxxl.term.kalman import Filter
+from fxxl.tables.series.vol_history import read_panel
 from tests.forecast.histories import labelled
 from tests.support import assert_error, good, records
 

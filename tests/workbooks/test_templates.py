@@ -5,7 +5,7 @@ from fxxl.hosts.templates import template_names, template_path
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook
 from tests.support import good, nearly
-from workbooks.build import TEMPLATES, build
+from workbooks.builders.build import TEMPLATES, build
 
 
 def edited(name, **changes):

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from fxxl.saving import save_atomically
-from fxxl.sheet.registry import FUNCTIONS
+from fxxl.sheet.core.registry import FUNCTIONS
 from fxxl.xlsx.formulas import CALC_PREFIX, rewrite_calls
 from fxxl.xlsx.workbook import Workbook
 

@@ -9,8 +9,8 @@ from xml.sax.saxutils import escape
 
 from fxxl.hosts.templates import template_names
 from fxxl.resources import ADDIN
+from fxxl.sheet.core.registry import FUNCTIONS, Function
 from fxxl.sheet.macros import MACROS
-from fxxl.sheet.registry import FUNCTIONS, Function
 from fxxl.xlsx.formulas import CALC_PREFIX
 
 IDENTIFIER = "org.fxxl"

@@ -12,10 +12,10 @@ from typing import Any, BinaryIO
 from fxxl.errors import CellError, FxxlError
 from fxxl.hosts.explain import Watcher, outcome_of
 from fxxl.sheet import call
-from fxxl.sheet.macros.host import Range
-from fxxl.sheet.registry import FUNCTIONS, Argument
-from fxxl.tables.cells import Cell, Rows
-from fxxl.tables.dates import date_system
+from fxxl.sheet.core.macro_host import Range
+from fxxl.sheet.core.registry import FUNCTIONS, Argument
+from fxxl.tables.cells.dates import date_system
+from fxxl.tables.cells.values import Cell, Rows
 from fxxl.xlsx.dates import ZERO_1900
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.values import storable

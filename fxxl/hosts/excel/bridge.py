@@ -9,7 +9,7 @@ import xlwings
 from fxxl.hosts.excel.com_values import from_com, to_com
 from fxxl.hosts.explain import Watcher, outcome_of
 from fxxl.sheet import call
-from fxxl.tables.dates import date_system
+from fxxl.tables.cells.dates import date_system
 from fxxl.xlsx.dates import ZERO_1900, ZERO_1904
 
 _watcher = Watcher()

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from fxxl.errors import CellError
-from fxxl.tables.cells import Cell
+from fxxl.tables.cells.values import Cell
 
 _OMITTED = -2147352572
 _ERROR_BASE = -2146828288  # a cell error is this plus Excel's number for it

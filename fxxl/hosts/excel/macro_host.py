@@ -3,8 +3,8 @@
 from typing import Any
 
 from fxxl.hosts.excel.com_values import from_com
-from fxxl.sheet.macros.host import Range
-from fxxl.tables.cells import Cell, Rows
+from fxxl.sheet.core.macro_host import Range
+from fxxl.tables.cells.values import Cell, Rows
 from fxxl.xlsx.references import Area, on_sheet
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from fxxl.hosts.excel import launch
-from fxxl.sheet.registry import Function
+from fxxl.sheet.core.registry import Function
 from fxxl.xlsx.formulas import CALC_PREFIX
 
 LONGEST_HELP = 255

@@ -12,8 +12,8 @@ from pyopenvba import ExcelFile
 from fxxl.hosts.excel import launch, vba
 from fxxl.hosts.templates import template_names
 from fxxl.resources import ADDIN
+from fxxl.sheet.core.registry import FUNCTIONS
 from fxxl.sheet.macros import MACROS
-from fxxl.sheet.registry import FUNCTIONS
 from fxxl.xlsx.package import Package
 from fxxl.xlsx.workbook import Workbook
 

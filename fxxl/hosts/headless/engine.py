@@ -14,8 +14,8 @@ import formualizer
 
 from fxxl.errors import CellError
 from fxxl.sheet import call
-from fxxl.tables.cells import Cell
-from fxxl.tables.dates import serial
+from fxxl.tables.cells.dates import serial
+from fxxl.tables.cells.values import Cell
 from fxxl.xlsx.dates import ZERO_1904
 
 Place = tuple[str, int, int]  # sheet, row, column

@@ -2,12 +2,12 @@
 
 from fxxl.hosts.headless.recalc import Report, recalculate
 from fxxl.progress import Progress
+from fxxl.sheet.core.macro_host import Range
+from fxxl.sheet.core.macro_registry import Outcome
+from fxxl.sheet.core.macro_runner import find_macro
 from fxxl.sheet.macros import run_macro
-from fxxl.sheet.macros.host import Range
-from fxxl.sheet.macros.registry import Outcome
-from fxxl.sheet.macros.runner import find_macro
-from fxxl.tables.cells import Cell, Rows
-from fxxl.tables.dates import date_system
+from fxxl.tables.cells.dates import date_system
+from fxxl.tables.cells.values import Cell, Rows
 from fxxl.xlsx.references import Area, on_sheet
 from fxxl.xlsx.workbook import Workbook
 

@@ -12,8 +12,8 @@ from fxxl.hosts.headless import engine
 from fxxl.hosts.headless.overflow import guard_overflow
 from fxxl.hosts.headless.single_values import guard_single_values
 from fxxl.limits import MAX_ARRAY_CELLS
-from fxxl.sheet.registry import FUNCTIONS
-from fxxl.tables.cells import Cell
+from fxxl.sheet.core.registry import FUNCTIONS
+from fxxl.tables.cells.values import Cell
 from fxxl.xlsx.formulas import called, refers_outside, rewrite_calls, substitute_names, substitute_tables
 from fxxl.xlsx.package import Element
 from fxxl.xlsx.references import Area, on_sheet, parse_reference

@@ -8,9 +8,9 @@ import formualizer
 from fxxl.errors import CellError, InputError
 from fxxl.hosts.headless.engine import UNEVALUATED, Engine, Place, element
 from fxxl.hosts.headless.prepare import Formula, Shape, prepare, refuse_huge_arrays, stored_values
-from fxxl.sheet.registry import FUNCTIONS
-from fxxl.sheet.results import Result
-from fxxl.tables.dates import date_system
+from fxxl.sheet.core.registry import FUNCTIONS
+from fxxl.sheet.core.results import Result
+from fxxl.tables.cells.dates import date_system
 from fxxl.xlsx.references import LAST_ROW, Area, address, on_sheet
 from fxxl.xlsx.sheet import Sheet
 from fxxl.xlsx.workbook import Workbook

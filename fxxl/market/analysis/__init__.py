@@ -1,0 +1,1 @@
+"""What a surface implies, and what is wrong with it."""

@@ -1,0 +1,1 @@
+"""A pair's dates, forwards and discount factors, and the clock on which its variance runs."""

@@ -1,0 +1,139 @@
+"""Forward and discount curves, from any two of forwards, quote-currency rates and base rates."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fxxl.conventions.currencies import currency
+from fxxl.conventions.dates import DAYS_PER_YEAR
+from fxxl.conventions.pairs import Pair
+from fxxl.errors import MissingError, NumberError
+from fxxl.formulas.inputs import MAX_RATE
+from fxxl.market.quotes import PairQuotes, TenorQuotes
+from fxxl.numerics.blocks import Floats
+
+_LONGEST_SIMPLE_DEPOSIT = 372  # days: a year, and the holidays that may follow it
+_FAR = 100_000  # days
+
+
+@dataclass(frozen=True, slots=True)
+class Curve:
+    """Continuous rate times time, from the spot date to a day given as an ordinal.
+
+    It is linear between quoted days, and the zero rate is flat outside them.
+    """
+
+    days: Floats
+    growth: Floats
+
+    @classmethod
+    def through(cls, start: int, points: Mapping[int, float]) -> "Curve":
+        days = sorted(points)
+        before, after = (points[day] * _FAR / (day - start) for day in (days[0], days[-1]))
+        return cls(
+            np.array([start - _FAR, start, *days, start + _FAR], dtype=np.float64),
+            np.array([-before, 0.0, *(points[day] for day in days), after]),
+        )
+
+    def at(self, day: ArrayLike) -> Any:
+        return np.interp(np.asarray(day), self.days, self.growth)
+
+    def starting(self, start: int) -> "Curve":
+        return Curve(self.days, self.growth - self.at(start))
+
+
+@dataclass(frozen=True, slots=True)
+class Curves:
+    """The forward is spot · exp(quote - base); the discount factor is exp(-quote)."""
+
+    quote: Curve
+    base: Curve
+
+    def of(self, pair: Pair, code: str) -> Curve:
+        return self.base if code == pair.base else self.quote
+
+
+def deposit_growth(rate: float, days: int, code: str) -> float:
+    """Simple interest up to a year; compounded yearly beyond."""
+    years = days / DAYS_PER_YEAR if days > _LONGEST_SIMPLE_DEPOSIT else 1.0
+    interest = rate * days / years / currency(code).day_basis
+    return years * math.log1p(interest) if interest > -1 else -math.inf
+
+
+def deposit_rate(growth: float, days: int, code: str) -> float:
+    years = days / DAYS_PER_YEAR if days > _LONGEST_SIMPLE_DEPOSIT else 1.0
+    return math.expm1(growth / years) * years * currency(code).day_basis / days
+
+
+def _quoted_growth(
+    quotes: PairQuotes, start: int, rows: Sequence[tuple[date, TenorQuotes]]
+) -> tuple[dict[int, float], dict[int, float], dict[int, float]]:
+    """The carry, quote-currency and base-currency growth that the rows give, by delivery day."""
+    carry: dict[int, float] = {}
+    quote: dict[int, float] = {}
+    base: dict[int, float] = {}
+    for delivery, row in rows:
+        day = delivery.toordinal()
+        days = day - start
+        if days <= 0:  # an overnight option can deliver on the spot date itself
+            continue
+        if row.forward is not None:
+            carry[day] = math.log(row.forward / quotes.spot)
+        for rate, code, points in ((row.rate, quotes.pair.quote, quote), (row.base_rate, quotes.pair.base, base)):
+            if rate is not None:
+                continuous = rate * days / DAYS_PER_YEAR
+                points[day] = continuous if row.continuous_rates else deposit_growth(rate, days, code)
+        for points in (carry, quote, base):
+            if abs(points.get(day, 0.0)) > MAX_RATE * days / DAYS_PER_YEAR:
+                raise NumberError(
+                    f"{row.place}: the forward or rates imply {points[day] * DAYS_PER_YEAR / days:.0%} a year. "
+                    "Check Spot, and that Points are in pips and Forward is an outright."
+                )
+    return carry, quote, base
+
+
+def has_own_curves(quotes: PairQuotes) -> bool:
+    columns = zip(*((row.forward, row.rate, row.base_rate) for row in quotes.rows))
+    return sum(any(value is not None for value in column) for column in columns) >= 2
+
+
+def build_curves(
+    quotes: PairQuotes, spot_date: date, rows: Sequence[tuple[date, TenorQuotes]], legs: Curves | None
+) -> Curves:
+    """Curves through the rows, each with its delivery date. `legs` supply what a cross leaves out."""
+    start = spot_date.toordinal()
+    carry, quote, base = _quoted_growth(quotes, start, rows)
+    if legs is not None:
+        if not carry:
+            return Curves(
+                Curve.through(start, quote) if quote else legs.quote, Curve.through(start, base) if base else legs.base
+            )
+        quote = {day: float(legs.quote.at(day)) for day in carry}
+    if sum(map(bool, (carry, quote, base))) < 2:
+        raise MissingError(
+            f"{quotes.pair} has no forward curve. Enter two of Points (or Forward), Rate and Base rate; "
+            "or, for a cross, add both its legs to the market."
+        )
+    return _complete(start, carry, quote, base)
+
+
+def _complete(start: int, carry: dict[int, float], quote: dict[int, float], base: dict[int, float]) -> Curves:
+    """Fill each day's gaps from its other columns where it can, and by interpolation where not."""
+    days = sorted({*carry, *quote, *base})
+    if not carry:
+        return Curves(Curve.through(start, quote), Curve.through(start, base))
+    for day in quote.keys() & base.keys():
+        # Forwards are what trades, so where all three are given the base rate gives way.
+        carry.setdefault(day, quote[day] - base[day])
+    carry_curve = Curve.through(start, carry)
+    if not quote:
+        base = dict(zip(days, Curve.through(start, base).at(days)))
+    for day in base.keys() - quote.keys():
+        quote[day] = base[day] + carry_curve.at(day)
+    curve = Curve.through(start, dict(zip(days, Curve.through(start, quote).at(days))))
+    return Curves(curve, Curve(curve.days, curve.growth - carry_curve.at(curve.days)))

@@ -1,0 +1,1 @@
+"""The smile of one expiry, and its calibration to quotes."""

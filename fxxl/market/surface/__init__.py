@@ -1,0 +1,1 @@
+"""A pair's smiles joined through time, today and under moved quotes."""

@@ -1,0 +1,133 @@
+"""Sun's ASV model, which is Heston and Nandi's for a currency. A step is a trading day.
+
+The return is carry + lambda·h + √h·z, and the next variance is omega + beta·h + alpha·(z - gamma·√h)².
+`theta` holds those five parameters in the order of LABELS.
+"""
+
+import cmath
+import math
+from functools import partial
+
+import numpy as np
+
+from fxxl.errors import NumberError
+from fxxl.models.forecast.fit import FEWEST_RETURNS
+from fxxl.models.synthetic.fourier import Complexes, Smile
+from fxxl.models.synthetic.process import Fitted, fit_process, limits_of
+from fxxl.numerics.blocks import Floats
+from fxxl.numerics.jit import kernel
+
+LABELS = ("lambda", "omega", "alpha", "beta", "gamma")
+
+# Searches are on returns of unit variance. ASV's has persistence in the place of beta.
+_FLOORS = (("omega is zero", (0, 1, 0, 0, 0), 0.0), ("alpha is zero", (0, 0, 1, 0, 0), 1e-5))
+_LIMITS = limits_of(
+    *_FLOORS, ("persistence is zero", (0, 0, 0, 1, 0), 0.0), ("persistence is 1", (0, 0, 0, -1, 0), -0.9995)
+)
+_STARTS = ((0.0, 0.002, 0.028, 0.97, 0.0), (0.0, 0.001, 0.009, 0.99, 0.0), (0.0, 0.1, 0.1, 0.8, 0.0))
+_ARV_LIMITS = limits_of(_FLOORS[0], ("alpha is zero", (0, 0, 1, 0, 0), 3e-3), ("beta is zero", (0, 0, 0, 1, 0), 0.0))
+
+
+@kernel
+def variances(theta: Floats, first: float, returns: Floats) -> Floats:
+    """Before each return, less its carry, and after the last."""
+    premium, omega, alpha, beta, gamma = theta
+    found = np.empty(len(returns) + 1)
+    found[0] = h = first
+    for t, value in enumerate(returns):
+        found[t + 1] = h = omega + beta * h + alpha * (value - (premium + gamma) * h) ** 2 / h
+    return found
+
+
+@kernel
+def log_moments(theta: Floats, h: float, weights: Floats, hidden: Floats, phis: Complexes) -> Complexes:
+    """ln E exp(Σ phi·weight·return + (phi - 1)·hidden·(z - gamma·√h)²), with weights from the last step back.
+
+    The form has no terms in gamma² that cancel.
+    """
+    premium, omega, alpha, beta, gamma = theta
+    found = np.empty_like(phis)
+    for i, phi in enumerate(phis):
+        a, b, product = 0j, 0j, 1 + 0j
+        for weight, extra in zip(weights, hidden):
+            w, g = phi * weight, alpha * b + (phi - 1.0) * extra
+            a, product = a + omega * b, product * (1.0 - 2.0 * g)
+            if not 0.0 < product.real < 1e100:  # before its angle can pass the logarithm's cut
+                a, product = a - 0.5 * cmath.log(product), 1 + 0j
+            b = beta * b + premium * w + (0.5 * w * w + gamma * g * (gamma - 2.0 * w)) / (1.0 - 2.0 * g)
+        found[i] = a - 0.5 * cmath.log(product) + b * h
+    return found
+
+
+def risk_neutral(theta: Floats) -> Floats:
+    return np.array([-0.5, *theta[1:4], theta[4] + theta[0] + 0.5])
+
+
+def smile(theta: Floats, h: float, steps: int) -> Smile:
+    return Smile(partial(log_moments, risk_neutral(theta), h, np.ones(steps), np.zeros(steps)))
+
+
+def persistence(theta: Floats) -> float:
+    return float(theta[3] + theta[2] * theta[4] ** 2)
+
+
+def long_run_variance(theta: Floats) -> float:
+    return float(theta[1] + theta[2]) / (1 - persistence(theta))
+
+
+def _theta(x: Floats, scale: float = 1.0) -> Floats:
+    return np.array([x[0] / scale, x[1] * scale**2, x[2] * scale**2, x[3] - x[2] * x[4] ** 2, x[4] / scale])
+
+
+def _logliks(x: Floats, returns: Floats) -> Floats:
+    theta = _theta(x)
+    h = variances(theta, long_run_variance(theta), returns)[:-1] if theta[3] >= 0 else np.nan * returns
+    return -0.5 * (np.log(2 * math.pi * h) + (returns - theta[0] * h) ** 2 / h)
+
+
+def _scale(returns: Floats) -> float:
+    if len(returns) < FEWEST_RETURNS:
+        raise NumberError(f"The series has {len(returns)} steps, and a fit needs {FEWEST_RETURNS}. Select more.")
+    if (scale := float(returns.std())) < 1e-7 or np.mean(returns == 0) > 0.5:
+        raise NumberError("The series mostly does not move, as under a peg. Use FX_PEG_FIT.")
+    return scale
+
+
+def fit_asv(returns: Floats) -> Fitted:
+    """By maximum likelihood, from the long-run variance."""
+    scale = _scale(returns)
+
+    def end_point(x: Floats) -> Floats:
+        theta = _theta(x, scale)
+        return np.append(theta, variances(theta, long_run_variance(theta), returns)[-1])
+
+    found = fit_process("variance", partial(_logliks, returns=returns / scale), _STARTS, _LIMITS, end_point)
+    largest = float(np.abs(returns).max()) / scale
+    found.warnings.extend([f"One return is {largest:.0f} deviations, and may rule the fit."] * (largest > 15))
+    return found._replace(loglik=found.loglik - len(returns) * math.log(scale))
+
+
+def after_realised(theta: Floats, realised: float, last_return: float) -> float:
+    return float(variances(theta, realised, np.array([last_return]))[-1])
+
+
+def fit_arv(returns: Floats, realised: Floats) -> Fitted:
+    """Least squares of each step's realised variance on the one before and its return. There is no likelihood."""
+    scale = _scale(returns)
+    moves, sizes = returns / scale, realised / scale**2
+
+    def squares(x: Floats) -> Floats:
+        """The search is over √alpha and √alpha·gamma, which stay apart as alpha nears zero."""
+        z = (moves - x[0] * sizes) / np.sqrt(sizes)
+        expected = x[1] + x[3] * sizes + (x[2] * z - x[4] * np.sqrt(sizes)) ** 2
+        return -0.5 * (z[:-1] ** 2 + (sizes[1:] - expected[:-1]) ** 2 / sizes.var())
+
+    def end_point(x: Floats) -> Floats:
+        theta = np.array([x[0] / scale, x[1] * scale**2, (x[2] * scale) ** 2, x[3], x[4] / x[2] / scale])
+        return np.append(theta, after_realised(theta, realised[-1], returns[-1]))
+
+    starts = [(0.0, 0.3, 0.2, 0.5, side) for side in (-0.1, 0.1)]
+    found = fit_process("variance", squares, starts, _ARV_LIMITS, end_point)
+    if persistence(found.process.theta) >= 1:
+        raise NumberError("Realised variance does not revert in this period. Select a longer one, or choose asv.")
+    return found._replace(loglik=math.nan)

@@ -1,0 +1,107 @@
+"""Fits each synthetic model to a history of spot."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.errors import FxxlError, InputError, NumberError
+from fxxl.limits import MAX_MODEL_ROWS
+from fxxl.models.forecast.fit import FEWEST_RETURNS
+from fxxl.models.forecast.series import TRADING_DAYS, Series
+from fxxl.models.synthetic import asv, jumps
+from fxxl.models.synthetic.dynamics import BASE_RATE, JUMP, RATE, VARIANCE, Dynamics
+from fxxl.models.synthetic.model import ADJUSTMENTS, Synthetic
+from fxxl.models.synthetic.process import Fitted, Process
+from fxxl.models.synthetic.steps import bars_a_day, day_ends, steps_between
+
+_LONGER_STEPS = (2, 3, 6, 12, 24)  # mfj-f's, in days: one for each month of a tenor
+
+
+class History(NamedTuple):
+    prices: Series
+    carry: float = 0.0
+    step: int = 1
+    rate: Series | None = None  # in percent
+    base_rate: Series | None = None
+
+
+class SpotFit(NamedTuple):
+    model: Synthetic
+    loglik: float
+    warnings: list[str]
+
+
+def _fit_rate(rates: Series | None, name: str, ends: Series) -> tuple[float, Fitted]:
+    """An AR(1) by least squares, whose shocks have ASV's variance, or failing that a constant one."""
+    if rates is None:
+        raise InputError(f"astsv needs a history of the {name}. Select one, or choose asv.")
+    if not rates.in_percent and np.abs(rates.values).max(initial=0) < 1:
+        raise InputError(f"{rates.name} may be percentages or decimals. Give it in percent, with (%) in its header.")
+    known = rates.as_of(ends) / 100 if len(rates) else np.empty(0)
+    if len(known := known[~np.isnan(known)]) <= FEWEST_RETURNS or not 1e-7 < known[:-1].std() < 1:
+        raise NumberError(f"{rates.name} must move, over at least {FEWEST_RETURNS} steps of the prices. Select more.")
+    reversion = float(np.clip(np.polyfit(known[:-1], known[1:], 1)[0], 0.0, 1.0))
+    shocks = known[1:] - reversion * known[:-1]
+    try:
+        found = asv.fit_asv(shocks - shocks.mean())
+        if found.process.errors.any():
+            return reversion, found._replace(warnings=[])
+    except NumberError:
+        pass
+    variance, errors = float(shocks.var()), np.zeros((5, 6))
+    errors[0, [1, 5]] = np.std((shocks - shocks.mean()) ** 2) / math.sqrt(len(shocks))
+    steady = Process(np.array([0.0, variance, 0.0, 0.0, 0.0]), variance, errors)
+    return reversion, Fitted(steady, math.nan, [f"The {name}'s variance is constant, as its own fit failed."])
+
+
+def _fit_at(name: str, history: History, step: int, usual_bars: float) -> tuple[Dynamics, list[Fitted], float]:
+    """Steps are counted back from the last day. Also gives the sample's mean variance."""
+    prices, reversions = history.prices, {}
+    fits: dict[str, Fitted] = {}
+    ends = day_ends(prices, usual_bars)[::-step][::-1]
+    seen = steps_between(prices.log_prices(), ends, step, history.carry, name.startswith(("arv", "mfj")))
+    returns = seen.returns
+    if name.startswith("mfj"):
+        theta = fits.setdefault(JUMP, jumps.fit_jumps(seen.jumps)).process.theta
+        returns = returns - jumps.compensated(theta, jumps.long_run_intensity(theta), seen.jumps)
+    fits = {VARIANCE: asv.fit_arv(returns, seen.realised) if name == "arv" else asv.fit_asv(returns)} | fits
+    for label, rates in ((RATE, history.rate), (BASE_RATE, history.base_rate)) * (name == "astsv"):
+        reversions[label], fits[label] = _fit_rate(rates, label, prices.part(ends))
+    last_time = None if prices.times is None else float(prices.times[ends[-1]])
+    parts = {label: found.process for label, found in fits.items()}
+    theta = parts[VARIANCE].theta
+    mean = float(asv.variances(theta, asv.long_run_variance(theta), returns).mean())
+    return Dynamics(step, parts, float(prices.values[ends[-1]]), last_time, reversions), list(fits.values()), mean
+
+
+def fit_to_spot(name: str, history: History) -> SpotFit:
+    """A model that takes quotes is left to be adjusted to them."""
+    prices, usual_bars = history.prices, bars_a_day(history.prices)
+    prices.require(FEWEST_RETURNS + 1, "a fit")
+    prices.limit(int(MAX_MODEL_ROWS * usual_bars), name)
+    if abs(history.carry) > 0.5:
+        raise NumberError(f"carry is {history.carry:g}, probably a percentage. Enter {history.carry:g}%.")
+    if name.startswith(("arv", "mfj")) and usual_bars < 8:
+        raise InputError(
+            f"{name} needs at least 8 prices a day, and {prices.name} has {usual_bars:g}. "
+            "Select intraday bars, or choose asv."
+        )
+    if history.step > 1 and (name in (*ADJUSTMENTS, "mfj-f") or prices.times is None):
+        raise InputError(f"step is {history.step}, which needs dated prices and asv, arv, astsv or mfj. Clear it.")
+    first, fits, mean = _fit_at(name, history, history.step, usual_bars)
+    dynamics, warnings = [first], [text for found in fits for text in found.warnings]
+    for step in _LONGER_STEPS * (name == "mfj-f"):
+        try:
+            longer, more, _ = _fit_at(name, history, step, usual_bars)
+        except FxxlError as error:
+            warnings.append(f"Steps stop at {dynamics[-1].step}, and longer tenors use that. At {step}: {error}")
+            break
+        dynamics.append(longer)
+        warnings += [f"Step {step}: {text}" for found in more for text in found.warnings]
+    warnings += ["The vol is under 2%. If the pair is pegged, use FX_PEG_FIT."] * (
+        mean * TRADING_DAYS / first.step < 4e-4
+    )
+    last_time = None if prices.times is None else float(prices.times[-1])
+    model = Synthetic(name, dynamics, mean, history.carry, usual_bars, float(prices.values[-1]), last_time)
+    return SpotFit(model, sum(found.loglik for found in fits[: 1 + (JUMP in first.parts)]), warnings)

@@ -1,0 +1,56 @@
+"""Synthetic quotes against the market's, out of sample."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.errors import NumberError
+from fxxl.models.forecast.fit import family, fit
+from fxxl.models.forecast.series import Series
+from fxxl.models.synthetic.adjust import adjusted, as_on
+from fxxl.models.synthetic.fit import History, fit_to_spot
+from fxxl.models.synthetic.fourier import QUOTES
+from fxxl.models.synthetic.model import ADJUSTMENTS, days_to
+from fxxl.models.synthetic.observed import Observed
+from fxxl.numerics.blocks import Floats
+from fxxl.progress import Progress
+
+UNCHANGED, GARCH = "unchanged", "garch"
+
+
+class Trial(NamedTuple):
+    days: list[Observed]
+    forecasts: dict[str, Floats]  # a row for each of `days`, and a column for each quote
+
+
+def _garch(sample: Series, prices: Series, days: Sequence[Observed]) -> Floats:
+    model, found = fit(family("garch", False, False), sample).model, np.full((len(days), len(QUOTES)), np.nan)
+    for row, each in zip(found, days):
+        model = model.updated(prices.up_to(each.today), None)
+        row[0] = np.sqrt(model.variances(days_to(each.today, each.terms)).sum() / each.terms.years)
+    return found
+
+
+def trial(history: History, days: list[Observed], names: Sequence[str], known: int, progress: Progress) -> Trial:
+    """Fits to the prices before the first quotes, adjusts on `known` dates of them, and then sees only spot."""
+    if len(dates := sorted({each.today for each in days})) <= known:
+        raise NumberError(f"quotes has {len(dates)} dates, and days is {known}. Leave some dates to score.")
+    early = [each for each in days if each.today < dates[known]]
+    latest = {each.tenor: each.quotes for each in early}
+    later = [each for each in days[len(early) :] if each.tenor in latest]
+    if not later:
+        raise NumberError("No tenor is quoted both in the first days and after them. Check quotes.")
+    prices, sample = history.prices, history.prices.up_to(dates[0] - timedelta(1))
+    forecasts = {UNCHANGED: np.array([latest[each.tenor] for each in later])}
+    for name in names:
+        if name == GARCH:
+            forecasts[name] = _garch(sample, prices, later)
+            continue
+        model = fit_to_spot(name, history._replace(prices=sample)).model
+        if name in ADJUSTMENTS:
+            model = adjusted(model, prices, early, progress)[0]
+        models = as_on(model, prices, later)
+        forecasts[name] = np.array([now.quotes(e.tenor, e.today, e.terms, e.broker) for now, e in zip(models, later)])
+    return Trial(later, forecasts)

@@ -1,0 +1,72 @@
+"""A book's gain as a quadratic in spot and a linear function of vols and rates, and that gain's distribution."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.errors import NumberError
+from fxxl.numerics.blocks import Floats
+from fxxl.risk.holding import Valuer
+from fxxl.risk.portfolio import changes as changes_in_value
+from fxxl.risk.var.history import CONVERSION, SPOT, PairFactors
+
+_POINTS_POWER = 16
+_STEP = 1e-5
+
+
+class Expansion(NamedTuple):
+    """Of one pair's gain, with a last axis of groups."""
+
+    pair: PairFactors
+    theta: Floats
+    slopes: Floats  # by each of the book's changes
+    gamma: Floats
+
+
+def expand(pair: PairFactors, valuer: Valuer, deviations: Floats) -> Expansion:
+    """Spot is stepped by its own deviation, so that a barrier or a strike close by does not give a wild gamma."""
+    spot, conversion = pair.columns.start + SPOT, pair.columns.start + CONVERSION
+    columns = [spot, *(at for at in range(conversion + 1, pair.columns.stop) if deviations[at] > 0)]
+    steps = np.zeros((len(columns), len(deviations)))
+    steps[range(len(columns)), columns] = sizes = np.array([max(deviations[spot], 1e-7), *[_STEP] * (len(columns) - 1)])
+    found = changes_in_value(pair.holding, valuer, pair.moves(np.vstack([0 * steps[0], steps, -steps])))
+    for reason in found.failures.values():
+        raise NumberError(reason)
+    theta, (up, down) = found.amounts[0], np.split(found.amounts[1:], 2)
+    slopes = np.zeros((len(deviations), len(theta)))
+    slopes[columns], slopes[conversion] = (
+        (up - down) / (2 * sizes[:, np.newaxis]),
+        pair.holding.today.amounts[0] + theta,
+    )
+    return Expansion(pair, theta, slopes, (up[0] + down[0] - 2 * theta) / sizes[0] ** 2)
+
+
+@lru_cache(maxsize=1)
+def _even_normals(dimensions: int) -> Floats:
+    """Sobol points, whose first coordinate is evenly spread: a linear book's quantile has no sampling error."""
+    from scipy.special import ndtri
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(dimensions, scramble=False).random_base2(_POINTS_POWER)
+    return ndtri(points + 0.5 / len(points))
+
+
+def quadratic_gains(expansions: list[Expansion], root: Floats) -> tuple[Floats, Floats]:
+    """Equally likely gains by pair and by group, where changes are normal with the covariance rootᵀ·root."""
+    by_pair = np.column_stack([each.slopes.sum(axis=1) for each in expansions])
+    by_group = np.sum([each.slopes for each in expansions], axis=0)
+    spots = [each.pair.columns.start + column for each in expansions for column in (SPOT, CONVERSION)]
+    wanted = np.hstack([root @ by_pair.sum(axis=1, keepdims=True), root[:, spots], root @ by_pair, root @ by_group])
+    # Only these directions matter, and the first of them most.
+    loadings = np.linalg.qr(wanted, mode="r")
+    draws = _even_normals(len(loadings)) @ loadings
+    moves, pairs, groups = np.split(draws[:, 1:], [len(spots), len(spots) + len(expansions)], axis=1)
+    for at, each in enumerate(expansions):
+        spot, conversion = moves[:, 2 * at], moves[:, 2 * at + 1]
+        delta, value = each.slopes[spots[2 * at]], each.slopes[spots[2 * at + 1]]
+        terms = np.column_stack([np.ones(len(spot)), spot**2 / 2, spot * conversion, conversion**2 / 2])
+        curved = terms @ np.array([each.theta, each.gamma, delta, value])
+        pairs[:, at] += curved.sum(axis=1)
+        groups += curved
+    return pairs, groups

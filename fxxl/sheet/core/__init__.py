@@ -1,0 +1,1 @@
+"""How cells reach a worksheet function or a macro, whatever its topic."""

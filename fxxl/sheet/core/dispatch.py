@@ -1,0 +1,88 @@
+"""Calls a worksheet function on cells: reads its ranges, and broadcasts it over the others."""
+
+import gc
+from collections.abc import Sequence
+from itertools import chain, islice, repeat
+from typing import Any
+
+import numpy as np
+
+from fxxl.errors import CellError, InputError, NumberError
+from fxxl.limits import MAX_RANGE_CELLS
+from fxxl.sheet.core import error_log
+from fxxl.sheet.core.broadcasting import as_cell, as_cell_error, broadcast, read_cell
+from fxxl.sheet.core.registry import FUNCTIONS, Function
+from fxxl.tables.cells.values import Rows
+
+_ARRAYS = (list, tuple, np.ndarray)
+_LEAST_TO_CUT = 10_000
+
+
+def call(name: str, *args: Any) -> Any:
+    """The result of a worksheet function: one value or a list of rows.
+
+    Arguments are what cells hold: a number, text, a boolean, a date, None, a CellError, or a list
+    of rows of those. A failure is returned as a CellError; nothing is raised.
+    """
+    name = str(name).strip().upper()
+    token = error_log.running.set(name)
+    # Results are many small lists with no cycles, which the collector would scan again and again.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        if name not in FUNCTIONS:
+            raise InputError(f"There is no function {name}. Check its spelling, or upgrade fxxl.")
+        return _call(FUNCTIONS[name], args)
+    except Exception as error:
+        return as_cell_error(error)
+    finally:
+        error_log.running.reset(token)
+        if collecting:
+            gc.enable()
+
+
+def _call(function: Function, cells: Sequence[Any]) -> Any:
+    if len(cells) > len(function.arguments):
+        raise InputError(f"{len(cells)} arguments are too many. Enter {function.signature}.")
+    values: list[Any] = []
+    grids: dict[int, Rows] = {}
+    for argument, cell in zip(function.arguments, chain(cells, repeat(None))):
+        if isinstance(cell, _ARRAYS):
+            rows = _as_rows(cell)
+            if len(rows) == 1 == len(rows[0]):
+                cell = rows[0][0]
+            elif argument.whole_range:
+                values.append(argument.read(_filled_part(rows, argument.name), argument.name))
+                continue
+            else:
+                grids[len(values)] = rows
+                values.append(None)
+                continue
+        value = read_cell(argument, cell)
+        if type(value) is CellError:
+            return value
+        values.append(value)
+    if function.gives_table:
+        if grids:
+            raise InputError(f"{function.arguments[min(grids)].name} is a range. Enter a single value.")
+        return function.implementation(*values)
+    return broadcast(function, values, grids) if grids else as_cell(function.implementation(*values))
+
+
+def _as_rows(array: Any) -> Rows:
+    """A flat list is one row, and an empty one a blank cell."""
+    rows = np.atleast_2d(array).tolist() if isinstance(array, np.ndarray) else array
+    if not len(rows) or not isinstance(rows[0], _ARRAYS):
+        rows = [rows]
+    return rows if any(map(len, rows)) else [[None]]
+
+
+def _filled_part(rows: Rows, name: str) -> Rows:
+    """A whole-column reference is cut at its last filled row."""
+    height = len(rows)
+    if height > _LEAST_TO_CUT:
+        while height > 1 and (cells := list(rows[height - 1])).count(None) + cells.count("") == len(cells):
+            height -= 1
+    if height * (width := max(map(len, islice(rows, height)))) > MAX_RANGE_CELLS:
+        raise NumberError(f"{name} is {height:,} rows by {width:,} columns. Select at most {MAX_RANGE_CELLS:,} cells.")
+    return rows[:height] if height < len(rows) else rows

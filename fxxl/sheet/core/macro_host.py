@@ -1,0 +1,33 @@
+"""What a spreadsheet program must do for a macro."""
+
+from typing import NamedTuple, Protocol
+
+from fxxl.tables.cells.values import Cell, Rows
+from fxxl.xlsx.references import Area, on_sheet
+
+
+class Range(NamedTuple):
+    sheet: str
+    area: Area
+
+    def __str__(self) -> str:
+        return on_sheet(self.sheet, str(self.area))
+
+
+class Host(Protocol):
+    def locate(self, name: str) -> Range | None:
+        """The range that a workbook-level name stands for."""
+
+    def define(self, name: str, cells: Range) -> None:
+        """Point an existing name at another range."""
+
+    def read(self, cells: Range) -> list[list[Cell]]:
+        """Current values. Rows and columns past the sheet's last used cell may be left out."""
+
+    def has_formulas(self, cells: Range) -> bool: ...
+
+    def write(self, cells: Range, rows: Rows) -> None:
+        """Numbers, text and None, exactly filling the range. Text must stay text."""
+
+    def progress(self, text: str, done: float) -> None:
+        """Tell the user what is going on; `done` runs from 0 to 1."""

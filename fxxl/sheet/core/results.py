@@ -1,0 +1,48 @@
+"""Shapes the tables that functions give back."""
+
+import math
+from collections.abc import Iterable
+
+from fxxl.errors import NumberError
+from fxxl.limits import MAX_RANGE_CELLS
+from fxxl.tables.cells.dates import cell_of
+from fxxl.tables.cells.values import Cell, Rows, is_blank, squeeze
+
+Result = list[list[Cell]]
+
+
+def padded(table: Result, rows: int | None) -> Result:
+    """Blank rows up to the height of a fixed array formula, which would show #N/A there.
+
+    A table that is too tall is refused, since the array formula would hide its last rows.
+    """
+    if rows is None:
+        return table
+    if len(table) > rows:
+        raise NumberError(
+            f"The result has {len(table):,} rows, but rows is {rows:,}. "
+            "Enter the formula over a taller range, and raise rows to match."
+        )
+    if rows * len(table[0]) > MAX_RANGE_CELLS:
+        raise NumberError(f"rows is {rows:,}, which makes over {MAX_RANGE_CELLS:,} cells. Enter the formula's height.")
+    return table + [[""] * len(table[0]) for _ in range(rows - len(table))]
+
+
+def latest_rows(table: Result, rows: int | None) -> Result:
+    """For a history, where a fixed array formula is better filled with its end than refused."""
+    return table if rows is None else padded([table[0], *table[max(len(table) - rows + 1, 1) :]], rows)
+
+
+def blank_if_nan(cells: Iterable[Cell]) -> list[Cell]:
+    return ["" if isinstance(cell, float) and not math.isfinite(cell) else cell for cell in cells]
+
+
+def with_values(table: Rows, values: dict[str, Cell]) -> Result:
+    """A labelled table with new values for some labels, and less its blank rows."""
+    new, width = {squeeze(label): value for label, value in values.items()}, max(map(len, table))
+    rows = [
+        [*("" if cell is None else cell_of(cell) for cell in row), *[""] * (width - len(row))]
+        for row in table
+        if not all(map(is_blank, row))
+    ]
+    return [[label, new.get(squeeze(str(label)), value), *rest] for label, value, *rest in rows]

@@ -1,0 +1,43 @@
+"""A book of trades on a market table."""
+
+from fxxl.sheet.core.arguments import Count, Currency, Market, Names, Trades
+from fxxl.sheet.core.registry import worksheet
+from fxxl.sheet.core.results import Result, padded
+from fxxl.sheet.topics.book.tables import totals_table, valuation_table
+from fxxl.tables.trades.reader import read_trade_table
+from fxxl.valuation.revalue import revalue
+
+
+@worksheet("Book", table=True)
+def fx_revalue(
+    market: Market,
+    trades: Trades,
+    report_ccy: Currency = "USD",
+    columns: Names | None = None,
+    rows: Count | None = None,
+) -> Result:
+    """Values a book: a header, then Id, Value, Delta, Gamma, Vega, Theta, Vol and Status for each trade.
+
+    Value is at the spot date in the report currency. Delta is in base currency, gamma per 1% of spot,
+    vega per vol point and theta per day. A trade that cannot be valued shows errors and the reason.
+
+    Args:
+        report_ccy: Currency of value, vega and theta; USD by default.
+        columns: Which columns to give, as a range or a list with commas: the usual ones, Delta PA,
+            Vanna, Volga, Rho, Base rho, Forward, Discount, Note, or a column of the trades.
+    """
+    book = read_trade_table(trades)
+    return padded(valuation_table(trades, book, revalue(market, book, report_ccy), columns), rows)
+
+
+@worksheet("Book", table=True)
+def fx_totals(market: Market, trades: Trades, report_ccy: Currency = "USD", rows: Count | None = None) -> Result:
+    """A book's value and Greeks by pair, and in total, in the units of FX_REVALUE.
+
+    A total that would leave out a trade shows an error instead.
+
+    Args:
+        report_ccy: Currency of value, vega and theta; USD by default.
+    """
+    book = read_trade_table(trades)
+    return padded(totals_table(book, revalue(market, book, report_ccy)), rows)

@@ -1,0 +1,108 @@
+"""Solving for a strike, and drawing a payoff."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fxxl.errors import InputError, NumberError
+from fxxl.formulas.inputs import check_level
+from fxxl.market.analysis.solve import solve_strike
+from fxxl.market.labels import ATM
+from fxxl.market.surface.section import Section
+from fxxl.sheet.core.arguments import CallPut, Currency, Expiry, Market, Number, Pair, Strike, Trades
+from fxxl.sheet.core.registry import worksheet
+from fxxl.sheet.topics.surface.functions import Measure
+from fxxl.tables.trades.reader import read_trade_table
+from fxxl.valuation.payoff import payoffs
+from fxxl.valuation.revalue import revalue
+
+
+def _forward_and_stdev(section: Section) -> tuple[float, float]:
+    return section.terms.forward, section.vol(ATM) * section.root_years
+
+
+@worksheet("Structuring")
+def fx_solve_strike(
+    market: Market,
+    call_put: CallPut,
+    expiry: Expiry,
+    target: Number,
+    measure: Measure = "price",
+    pair: Pair | None = None,
+) -> float:
+    """The strike at which a vanilla has a given premium, or another measure of FX_PRICE.
+
+    Args:
+        target: The value wanted, in the measure's unit.
+        measure: price (default), pips, pct_base, or another measure of FX_PRICE.
+    """
+    surface = market.surface(pair)
+    return solve_strike(
+        lambda strike: surface.price(call_put, expiry, strike, measure), target, *_forward_and_stdev(surface.at(expiry))
+    )
+
+
+@worksheet("Structuring")
+def fx_collar(
+    market: Market, call_put: CallPut, expiry: Expiry, strike: Strike, ratio: Number = 1.0, pair: Pair | None = None
+) -> float:
+    """The other strike of a zero-cost collar: of the call that pays for this put, or of the put for this call.
+
+    Args:
+        call_put: The leg whose strike is given.
+        strike: A rate, or ATM, ATMF, 25C, 10P (any delta).
+        ratio: The other leg's notional over this one's; 1 by default.
+    """
+    if ratio <= 0:
+        raise NumberError(f"ratio is {ratio:g}. Enter one above zero.")
+    premium = market.surface(pair).price(call_put, expiry, strike)
+    return fx_solve_strike(market, -call_put, expiry, premium / ratio, "price", pair)
+
+
+@worksheet("Structuring")
+def fx_solve(market: Market, trades: Trades, target: Number = 0.0, report_ccy: Currency = "USD") -> float:
+    """The strike at which a structure of any products is worth a target. The legs to solve for have ? as their Strike.
+
+    Where several strikes would do, the one nearest the forward is given.
+
+    Args:
+        target: The structure's total value; zero by default.
+        report_ccy: The target's currency; USD by default.
+    """
+    strikes = trades.get("Strike")
+    unknown = [index for index, cell in enumerate(strikes) if isinstance(cell, str) and cell.strip() == "?"]
+    if not unknown:
+        raise InputError("No trade has ? as its Strike. Enter that for the leg to solve.")
+
+    def at(strike: float) -> Trades:
+        filled = [strike if index in unknown else cell for index, cell in enumerate(strikes)]
+        return replace(trades, columns=trades.columns | {"Strike": filled})
+
+    def worth(strike: float) -> float:
+        valuation = revalue(market, read_trade_table(at(strike)), report_ccy)
+        for index, problem in valuation.problems.items():
+            raise problem.at(f"Trades row {trades.rows[index]}")
+        return float(np.sum(valuation.measures["value"]))
+
+    book = read_trade_table(at(1.0))
+    pair, expiry = book.pair[unknown[0]], book.expiry[unknown[0]] or book.delivery[unknown[0]]
+    if pair is None or expiry is None:
+        raise book.problems[unknown[0]].at(f"Trades row {trades.rows[unknown[0]]}")
+    return solve_strike(worth, target, *_forward_and_stdev(market.surface(pair).at(expiry)))
+
+
+@worksheet("Structuring", vectorised=True)
+def fx_payoff(market: Market, trades: Trades, spot: Number) -> Any:
+    """What a structure on one pair pays, in quote currency, if spot goes straight to a level and all legs expire.
+
+    Args:
+        spot: The level at expiry.
+    """
+    book = read_trade_table(trades)
+    for index, problem in book.problems.items():
+        raise problem.at(f"Trades row {trades.rows[index]}")
+    if len(book.pair.values) != 1:
+        raise InputError(f"The trades are on {len(book.pair.values)} pairs. Select those of one.")
+    check_level("spot", float(np.min(spot)))
+    return payoffs(book, market.schedule(book.pair[0]).spot, np.asarray(spot))[()]

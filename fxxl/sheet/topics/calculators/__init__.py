@@ -1,0 +1,1 @@
+"""Prices and dates from flat inputs."""

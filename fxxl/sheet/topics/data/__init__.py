@@ -1,0 +1,1 @@
+"""Cleaning tables, and finding out why cells fail."""

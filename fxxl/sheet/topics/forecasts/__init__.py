@@ -1,0 +1,1 @@
+"""Models of variance, their forecasts and backtests."""

@@ -1,0 +1,1 @@
+"""Ladders, scenarios and the explanation of P&L."""

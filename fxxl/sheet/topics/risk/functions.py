@@ -1,0 +1,194 @@
+"""Where a book's risk is, and why its value moved."""
+
+from fxxl.conventions.tenors import Tenor, as_tenor
+from fxxl.errors import InputError
+from fxxl.models.term.panel import nominal_days
+from fxxl.progress import no_progress
+from fxxl.risk import ladders
+from fxxl.risk.explain import explain
+from fxxl.risk.pins import pins
+from fxxl.risk.portfolio import Portfolio
+from fxxl.sheet.core.arguments import Count, Currency, Expiry, History, Market, OptionalHistory, Trades
+from fxxl.sheet.core.registry import worksheet
+from fxxl.sheet.core.results import Result, blank_if_nan, padded
+from fxxl.sheet.topics.risk import arguments as risk
+from fxxl.sheet.topics.risk.tables import explain_table, grid_table, ladder_table, stress_table
+from fxxl.sheet.topics.term.arguments import Tenors
+from fxxl.tables.cells.dates import serial
+from fxxl.tables.trades.reader import read_trade_table
+
+_RATE_TENORS = [as_tenor(tenor) for tenor in ("1W", "1M", "3M", "6M", "1Y", "2Y", "5Y", "10Y")]
+_ONE_MONTH = Tenor(months=1)
+
+
+@worksheet("Risk", table=True)
+def fx_vega_ladder(
+    market: Market,
+    trades: Trades,
+    report_ccy: Currency = "USD",
+    quotes: risk.LadderQuotes | None = None,
+    rows: Count | None = None,
+) -> Result:
+    """The gain from a rise of one vol point in each quote: a row for each pair and tenor, and a column for each quote.
+
+    The quote moves alone and the surface is calibrated again. A table of call and put vols is read as ATM, risk
+    reversals and smile butterflies.
+
+    Args:
+        quotes: Range or list of the columns to give, such as ATM,RR25; by default all that the market has.
+    """
+    return padded(ladder_table(Portfolio(market, read_trade_table(trades), report_ccy), quotes), rows)
+
+
+@worksheet("Risk", table=True)
+def fx_currency_delta(
+    market: Market, trades: Trades, report_ccy: Currency = "USD", rows: Count | None = None
+) -> Result:
+    """A book's delta as an amount of each currency, with every pair and cross split into its two legs.
+
+    Equivalent is the amount in the report currency, and these sum to the book's value. Per 1% is the gain if that
+    currency alone rises by 1%.
+    """
+    table: Result = [["Ccy", "Delta", "Equivalent", "Per 1%"]]
+    for code, amount in ladders.currency_deltas(Portfolio(market, read_trade_table(trades), report_ccy)).items():
+        worth = amount * market.conversion(code, report_ccy)
+        table.append([code, amount, worth, "" if code == report_ccy else worth / 100])
+    return padded(table, rows)
+
+
+@worksheet("Risk", table=True)
+def fx_rate_ladder(
+    market: Market,
+    trades: Trades,
+    report_ccy: Currency = "USD",
+    tenors: Tenors | None = None,
+    rows: Count | None = None,
+) -> Result:
+    """The gain from a rise of one basis point in zero rates: a row for each currency, and a column for each tenor.
+
+    Args:
+        tenors: Range or list of tenors; by default 1W, 1M, 3M, 6M, 1Y, 2Y, 5Y and 10Y.
+    """
+    chosen = sorted({nominal_days(tenor): tenor for tenor in tenors or _RATE_TENORS}.values(), key=nominal_days)
+    if len(chosen) > risk.MAX_AXIS:
+        raise InputError(f"tenors has {len(chosen):,} values. Enter at most {risk.MAX_AXIS}.")
+    risks = ladders.rate_ladder(Portfolio(market, read_trade_table(trades), report_ccy), chosen)
+    body: Result = [[code, *(row + 0.0).tolist(), float(row.sum())] for code, row in risks.items()]
+    return padded([["Ccy", *map(str, chosen), "Total"], *body], rows)
+
+
+@worksheet("Risk", table=True)
+def fx_pin_risk(
+    market: Market,
+    trades: Trades,
+    report_ccy: Currency = "USD",
+    last_expiry: Expiry = _ONE_MONTH,
+    rows: Count | None = None,
+) -> Result:
+    """The strikes and barriers that expire soon, by expiry, pair and level, with the net notional at each.
+
+    Net notional is bought less sold, in base currency; at a strike it is the jump in delta on expiry. Deviations is
+    the distance from spot in ATM standard deviations.
+
+    Args:
+        last_expiry: The last to show, as a date or a tenor; 1M by default.
+    """
+    book = Portfolio(market, read_trade_table(trades), report_ccy)
+    last = max((held.schedule.dates(last_expiry)[0] for held in book.holdings), default=market.today)
+    header = [
+        "Expiry",
+        "Days",
+        "Pair",
+        "Level",
+        "Kind",
+        "Trades",
+        "Net notional",
+        "From spot",
+        "Deviations",
+        "Gamma",
+        "Theta",
+    ]
+    body = [
+        blank_if_nan(
+            [serial(expiry), float((expiry - market.today).days), str(pair), level, kind, float(count), *sizes]
+        )
+        for expiry, pair, level, kind, count, *sizes in pins(book, last)
+    ]
+    return padded([[*header], *body], rows)
+
+
+@worksheet("Risk", table=True)
+def fx_scenarios(
+    market: Market,
+    trades: Trades,
+    spot_moves: risk.SpotMoves | None = None,
+    vol_moves: risk.VolMoves | None = None,
+    days: risk.DaysAhead | None = None,
+    sticky: risk.IsStickyDelta = True,
+    moved: risk.Target = None,
+    report_ccy: Currency = "USD",
+    rows: Count | None = None,
+) -> Result:
+    """A book's gain by full revaluation: a column for each spot move, and a row for each number of days and vol move.
+
+    A barrier that a move crosses knocks. A trade that ends within the days is worth its payoff at the moved spot.
+
+    Args:
+        spot_moves: Range or list of changes in spot, such as -2%,0,2%; by default up to 5% either way.
+        vol_moves: Range or list of additions to every ATM vol, such as -1%,0,1%; by default none.
+        days: Range or list of calendar days that pass; by default none.
+        moved: A pair, for its trades alone; or a currency, which rises against the rest. By default the book's one
+            pair, or else every currency against the report currency.
+    """
+    book = Portfolio(market, read_trade_table(trades), report_ccy)
+    return padded(grid_table(book, spot_moves, vol_moves, days, sticky, moved, no_progress), rows)
+
+
+@worksheet("Risk", table=True)
+def fx_stress(
+    market: Market,
+    trades: Trades,
+    stresses: risk.Stresses,
+    sticky: risk.IsStickyDelta = True,
+    report_ccy: Currency = "USD",
+    output: risk.IsByPair = False,
+    rows: Count | None = None,
+) -> Result:
+    """A book's gain under each of some named scenarios, such as a peg breaking, by full revaluation.
+
+    Args:
+        stresses: Range with the columns Stress and Moves, and any of Spot, Spot to, ATM, ATM to, RR25, BF25, Rate
+            and Days.
+        output: summary (default), with the worst pair; or pairs, with a column for each.
+    """
+    return padded(stress_table(Portfolio(market, read_trade_table(trades), report_ccy), stresses, sticky, output), rows)
+
+
+@worksheet("Risk", table=True)
+def fx_pnl_explain(
+    market: History,
+    trades: Trades,
+    old_market: OptionalHistory | None = None,
+    old_trades: risk.OldTrades | None = None,
+    report_ccy: Currency = "USD",
+    by: risk.Grouping = "Pair",
+    rows: Count | None = None,
+) -> Result:
+    """Splits the change in a book's value into time, spot, rates, ATM, skew, curvature and changes to the trades.
+
+    The causes sum to the change. Each is a full revaluation, after those to its left.
+
+    Args:
+        market: Range holding the later market table.
+        old_market: Range holding the earlier one; of many dates, the last before market's. By default market itself.
+        old_trades: Range holding the earlier trades, which are matched by Id; by default the same trades.
+        by: pair (default), book or trade.
+    """
+    new, source = market.latest, old_market or market
+    earlier = [day for day in source.dates if day < new.today]
+    if not earlier and old_market is None:
+        raise InputError(f"market has only {new.today}. Select the earlier market as old_market.")
+    book, old_trades = read_trade_table(trades), trades if old_trades is None else old_trades
+    old_book = book if old_trades == trades else read_trade_table(old_trades)
+    found = explain(source.market(earlier[-1] if earlier else source.dates[0]), old_book, new, book, report_ccy)
+    return padded(explain_table(found, by, old_book, book, (old_trades.get("Book"), trades.get("Book"))), rows)

@@ -1,0 +1,1 @@
+"""Implied moments, and regressions of returns on them."""

@@ -1,0 +1,30 @@
+"""Regresses returns on implied moments."""
+
+from fxxl.progress import Progress
+from fxxl.sheet.core.macro_registry import Outcome, macro
+from fxxl.sheet.core.macro_settings import arguments_for
+from fxxl.sheet.topics.risk_premium.functions import fx_moment_history
+from fxxl.sheet.topics.risk_premium.tables import regression_tables
+from fxxl.tables.cells.values import Rows
+
+
+@macro(
+    "Regress returns",
+    template="moments",
+    inputs=("SmileHistory", "Prices", "RegressionSettings"),
+    outputs=("Moments", "Regression", "Fitted"),
+    stamp="RegressionStamp",
+)
+def regress_returns(ranges: dict[str, Rows], progress: Progress) -> Outcome:
+    """Write the implied moments of SmileHistory, and the regression of returns on them."""
+    given = arguments_for(
+        "FX_PREMIUM_REGRESSION", ranges, "RegressionSettings", history="SmileHistory", prices="Prices"
+    )
+    del given["output"], given["rows"]
+    progress("moments", 0.1)
+    moments = fx_moment_history(given["history"], given["pair"], given["tenors"], given["smile"])
+    progress("regression", 0.4)
+    model, fitted = regression_tables(**given)
+    failed = sum(row[-1] != "OK" for row in moments[1:])
+    quality = f"{len(fitted) - 1:,} returns; {failed} of {len(moments) - 1:,} smiles failed."
+    return Outcome({"Moments": moments, "Regression": model, "Fitted": fitted}, quality, sound=not failed)

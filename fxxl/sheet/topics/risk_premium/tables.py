@@ -1,0 +1,71 @@
+"""A predictive regression from cells, and as rows of cells."""
+
+import numpy as np
+
+from fxxl.conventions.pairs import Pair
+from fxxl.conventions.tenors import Tenor
+from fxxl.errors import NumberError
+from fxxl.models.forecast.series import Series
+from fxxl.models.risk_premium.estimators import Estimator
+from fxxl.models.risk_premium.history import readings
+from fxxl.models.risk_premium.regression import forecasts, r_squared, regress
+from fxxl.models.risk_premium.sample import REGRESSORS, sample_of
+from fxxl.sheet.core.results import Result, blank_if_nan
+from fxxl.tables.cells.dates import serial_zero
+from fxxl.tables.cells.values import Cell
+from fxxl.tables.market.table import MarketTable
+
+FORMAT = 1
+
+
+def regression_tables(
+    history: MarketTable,
+    pair: Pair | None,
+    tenor: Tenor,
+    prices: Series | None,
+    regressors: str,
+    target: bool,
+    method: str,
+    with_break: bool,
+    quantile: float,
+    tenors: list[Tenor] | None,
+    smile: str | None,
+) -> tuple[Result, Result]:
+    """The model table, and the fitted values. `target` is true for excess returns."""
+    if not 0.01 <= quantile <= 0.99:
+        raise NumberError(f"quantile is {quantile:g}. Enter one from 1% to 99%.")
+    chosen, scope = pair or history.latest.held_pair(None), REGRESSORS[regressors][1]
+    quoted = [row.tenor for row in history.latest.quotes(history.latest.held_pair(chosen)).rows if row.atm]
+    others = tenors or [each for each in quoted if isinstance(each, Tenor) and each.days != 1]
+    wanted = list(dict.fromkeys([*others * (scope != "matched"), tenor]))
+    markets = [history.market(day) for day in history.dates]
+    found = list(readings(markets, chosen, wanted, smile))
+    if scope == "pairs":
+        found += [
+            each for each in readings(markets, None, wanted, smile) if chosen not in (each.pair, each.pair.inverse)
+        ]
+    sample = sample_of(found, chosen, tenor, regressors, target, prices)
+    estimator = Estimator(method, quantile, sample.lags if len(sample.dates) else 0)
+    fit, actual = regress(sample, estimator, with_break), sample.returns
+    ahead, share = forecasts(sample, estimator, with_break), r_squared(actual, fit.fitted, float(actual.mean()))
+    rows: list[list[Cell]] = [
+        ["Label", "Value", "Std error", "p-value"],
+        ["model", f"{regressors}, {method}"],
+        ["r-squared", share],
+        ["adjusted r-squared", 1 - (1 - share) * (len(actual) - 1) / (len(actual) - len(fit.names))],
+        ["out-of-sample r-squared", r_squared(actual, ahead, sample.unchanged)],
+        *([f"wald {name}", statistic, "", p_value] for name, (statistic, p_value) in fit.tests.items()),
+        ["asymptotic p-value", fit.asymptotic_p],
+        *([["break date", float(sample.dates[fit.cut] - serial_zero()), "", fit.break_p]] if fit.cut else []),
+        *map(list, zip(fit.names, fit.coefficients.tolist(), fit.errors.tolist(), fit.p_values.tolist())),
+        ["observations", float(len(actual))],
+        ["forecasts", float(np.isfinite(ahead).sum())],
+        ["dates skipped", float(sample.skipped)],
+        ["lags", float(estimator.lags)],
+        ["format", float(FORMAT)],
+    ]
+    values = np.column_stack([sample.dates - serial_zero(), actual, fit.fitted, ahead]).tolist()
+    return (
+        [blank_if_nan(row + [""] * (4 - len(row))) for row in rows],
+        [["Date", "Actual", "Fitted", "Out of sample"], *map(blank_if_nan, values)],
+    )

@@ -1,0 +1,1 @@
+"""Vols, prices, checks and crosses off a market table."""

@@ -1,0 +1,1 @@
+"""Quotes for pairs with no option market."""

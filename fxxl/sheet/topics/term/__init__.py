@@ -1,0 +1,1 @@
+"""The term structure through time."""

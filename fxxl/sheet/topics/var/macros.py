@@ -1,0 +1,73 @@
+"""Value at risk, and the close that the next day's P&L is explained from."""
+
+from dataclasses import replace
+from typing import Any
+
+from fxxl.errors import NumberError
+from fxxl.progress import Progress
+from fxxl.risk.portfolio import revalue_all
+from fxxl.risk.var.estimator import Settings
+from fxxl.risk.var.tails import fewest_scenarios
+from fxxl.sheet.core.macro_registry import Outcome, macro
+from fxxl.sheet.core.macro_settings import arguments_for, report_currency
+from fxxl.sheet.core.results import Result
+from fxxl.sheet.topics.var import tables as var_tables
+from fxxl.tables.cells.dates import cell_of
+from fxxl.tables.cells.values import Rows, is_blank
+from fxxl.tables.market.table import MarketTable
+from fxxl.tables.trades.reader import read_trade_table, trade_table
+
+
+@macro(
+    "Value at risk",
+    template="revaluation",
+    inputs=("Market", "Trades", "RiskHistory", "VarSettings", "ReportCcy"),
+    outputs=("VarResults", "VarTest", "VarDaily"),
+    stamp="VarStamp",
+)
+def value_at_risk(ranges: dict[str, Rows], progress: Progress) -> Outcome:
+    """Write the book's VaR and expected shortfall from RiskHistory, and the backtest of its one-day VaR."""
+    sources = {"market": "Market", "trades": "Trades", "history": "RiskHistory", "report_ccy": "ReportCcy"}
+    given = arguments_for("FX_VAR", ranges, "VarSettings", borrowed={"tested": "FX_VAR_BACKTEST"}, **sources)
+    return var_outcome(given, progress)
+
+
+def var_outcome(given: dict[str, Any], progress: Progress) -> Outcome:
+    """From the arguments of FX_VAR, and `tested`, which is 0 for no backtest. Its days each take fewer paths."""
+    settings = Settings(*(given[name] for name in Settings.__dataclass_fields__))
+    book, ccy = (given["market"].latest, given["trades"], given["history"] or given["market"]), given["report_ccy"]
+    results = var_tables.var_table(*book, settings, ccy, lambda text, done: progress(text, done / 2))
+    quality = f"{settings.confidence * 100:g}% {settings.days}-day VaR is {ccy} {results[1][2]:,.0f}."
+    if not given["tested"]:
+        return Outcome({"VarResults": results}, quality)
+    try:
+        lighter = replace(settings, days=1, paths=min(settings.paths, 10 * fewest_scenarios(settings.confidence)))
+        tested = var_tables.run_backtest(
+            *book, lighter, ccy, given["tested"], lambda text, done: progress(text, (1 + done) / 2)
+        )
+    except NumberError as error:
+        untested = {"VarTest": [["Label", "Value"], ["verdict", "Not tested"]], "VarDaily": [list(var_tables.DAILY)]}
+        return Outcome({"VarResults": results} | untested, f"{quality} No backtest: {error}", sound=False)
+    test = var_tables.kupiec_table(tested, settings.confidence)
+    tables = {"VarResults": results, "VarTest": test, "VarDaily": var_tables.daily_table(tested)}
+    return Outcome(tables, f"{quality} Exceptions: {test[2][1]:.0f} in {test[1][1]:,.0f} days. {test[-1][1]}.")
+
+
+def _copy(rows: Rows) -> Result:
+    return [[cell_of(cell) for cell in row] for row in rows if not all(map(is_blank, row))]
+
+
+@macro(
+    "Keep as last close",
+    template="revaluation",
+    inputs=("Market", "Trades", "ReportCcy"),
+    outputs=("OldMarket", "OldTrades"),
+    stamp="CloseStamp",
+)
+def keep_close(ranges: dict[str, Rows], progress: Progress) -> Outcome:
+    """Copy the market and the trades to OldMarket and OldTrades, from which P&L is then explained."""
+    market, trades = MarketTable(ranges["Market"]).latest, read_trade_table(trade_table(ranges["Trades"]))
+    ccy = report_currency(ranges)
+    value = revalue_all(market, trades, ccy).measures["value"].sum()
+    tables = {"OldMarket": _copy(ranges["Market"]), "OldTrades": _copy(ranges["Trades"])}
+    return Outcome(tables, f"Kept {len(trades):,} trades on {market.today}: {ccy} {value:,.0f}.")

@@ -1,0 +1,1 @@
+"""Numbers, dates, choices and headers, as cells hold them."""

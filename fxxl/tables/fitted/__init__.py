@@ -1,0 +1,1 @@
+"""Fitted models as labelled tables, and back."""

@@ -1,0 +1,1 @@
+"""Market tables, in every layout that is read."""

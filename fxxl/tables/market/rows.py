@@ -1,0 +1,195 @@
+"""Reads the rows of one pair on one day into quotes."""
+
+import math
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any
+
+from fxxl.conventions.pairs import Pair
+from fxxl.conventions.quoting import ButterflyType
+from fxxl.errors import FxxlError, InputError, MissingError, NumberError
+from fxxl.formulas.inputs import check_level, check_rate, check_vol
+from fxxl.market.labels import ATM, Label
+from fxxl.market.quotes import DayWeights, PairQuotes, TenorQuotes, WingQuote
+from fxxl.market.smile.models import MODELS
+from fxxl.tables.cells import choices, units
+from fxxl.tables.cells.dates import read_dates, read_expiry
+from fxxl.tables.cells.layout import Table
+from fxxl.tables.cells.values import Cell, Choice, choice_of, is_blank, is_gap, read_number
+from fxxl.tables.market.columns import Side, bid_and_ask, quote_of
+from fxxl.tables.market.events import read_events, read_weight
+from fxxl.tables.market.scales import has_unit, is_in_percent
+
+_read_is_continuous = Choice({"deposit|simple|money market": False, "continuous|cont|cc": True})
+
+# Settings of a whole pair: a blank repeats the pair's row above.
+_SETTINGS: dict[str, Callable[[Cell, str], Any]] = {
+    "Butterfly": choices.read_butterfly_type,
+    "Rate basis": _read_is_continuous,
+    "Smile": choice_of(["spline", *MODELS], {"spline": "cubic spline", "vanna-volga": "vv"}),
+    "Weekend weight": read_weight,
+    "Holiday weight": read_weight,
+    "Pip": read_number,
+}
+_CURES = {
+    "Spot": "Enter the spot rate.",
+    "Points": "Enter forward points or clear the cell.",
+    "Forward": "Enter an outright or clear the cell.",
+    "Rate": "Enter an interest rate or clear the cell.",
+    "Base rate": "Enter an interest rate or clear the cell.",
+}
+
+
+class PairReader:
+    def __init__(self, table: Table, scales: Sequence[float], pair: Pair, day_first: bool | None) -> None:
+        self._table, self._scales, self._pair, self._day_first = table, scales, pair, day_first
+        self._settings: dict[str, Any] = {}
+        self._spot: float | None = None
+        keys = dict.fromkeys(quote_of(key) for key in table.columns)
+        self._with_unit = {key: is_in_percent(table, key) for key in table.columns if has_unit(key)}
+        self._given_settings = [(name, read) for name, read in _SETTINGS.items() if name in table.columns]
+        self._two_way = {key.of for key in table.columns if isinstance(key, Side)}
+        self._numeric = [key for key in keys if isinstance(key, Label) or key in _CURES]
+        deltas = sorted({key.delta for key in keys if isinstance(key, Label) and key.delta})
+        self._wing_labels = {delta: [Label(kind, delta) for kind in ("RR", "BF", "C", "P")] for delta in deltas}
+
+    def read(self, today: date, indices: Sequence[int], days_rows: Sequence[int]) -> PairQuotes:
+        """`indices` are the pair's rows, and `days_rows` those of every pair that day, which share their events."""
+        rows = []
+        for index in indices:
+            tenor = self._table.columns["Tenor"][index]
+            place = f"Market row {self._table.rows[index]} ({self._pair}{f' {tenor}' * isinstance(tenor, str)})"
+            try:
+                row = self._read_row(index, place)
+            except FxxlError as error:
+                raise error.at(place) from None
+            if row is not None:
+                rows.append(row)
+        assert self._spot is not None
+        holidays = read_dates([self._table.get("Holidays")[i] for i in indices], f"Market ({self._pair}): Holidays")
+        weekend, holiday = (self._settings.get(name, 1.0) for name in ("Weekend weight", "Holiday weight"))
+        weights = DayWeights(weekend, holiday, read_events(self._table, days_rows, self._pair))
+        return PairQuotes(self._pair, today, self._spot, tuple(rows), holidays, weights)
+
+    def _read_row(self, index: int, place: str) -> TenorQuotes | None:
+        for name, read in self._given_settings:
+            if (setting := self._optional(name, read, index)) is not None:
+                self._settings[name] = setting
+        sides = {key: both for key in self._numeric if (both := self._sides(key, index)) is not None}
+        values = {key: (bid + ask) / 2 for key, (bid, ask) in sides.items()}
+        spot = self._take_spot(values.pop("Spot", None))
+        if not values or (is_blank(self._table.columns["Tenor"][index]) and values.keys() <= self._table.constants):
+            return None
+        for name in ("Rate", "Base rate"):
+            check_rate(name, values.get(name, 0.0))
+        atm = values.get(ATM)
+        if atm is not None:
+            _check_quoted_vol("ATM", atm)
+        wings, from_pillar_vols = self._wings(values)
+        return TenorQuotes(
+            place,
+            read_expiry(self._table.columns["Tenor"][index], "Tenor", self._day_first),
+            forward=self._forward(values, spot),
+            rate=values.get("Rate"),
+            base_rate=values.get("Base rate"),
+            continuous_rates=self._settings.get("Rate basis", False),
+            atm=atm,
+            wings=wings,
+            from_pillar_vols=from_pillar_vols,
+            butterfly_type=self._settings.get("Butterfly", ButterflyType.BROKER),
+            delta_type=self._optional("Delta", choices.read_delta_type, index),
+            atm_type=self._optional("ATM type", choices.read_atm_type, index),
+            model=self._settings.get("Smile", "spline"),
+            half_spreads=tuple(
+                (key, (b - a) / 2) for key, (a, b) in sides.items() if a != b and isinstance(key, Label)
+            ),
+        )
+
+    def _optional(self, name: str, read: Callable[[Cell, str], Any], index: int) -> Any:
+        column = self._table.columns.get(name)
+        return None if column is None or is_blank(column[index]) else read(column[index], name)
+
+    def _cell(self, column: Any, key: Any, index: int) -> tuple[float, float] | None:
+        cells = self._table.columns.get(column)
+        if cells is None or (cell := cells[index]) is None:
+            return None
+        in_percent = self._with_unit.get(column)
+        scale = 1.0 if in_percent is None else units.PERCENT if in_percent else self._scales[index]
+        if type(cell) is float and math.isfinite(cell):  # nearly every cell
+            return cell * scale, cell * scale
+        if key == "Spot" and is_gap(cell):
+            raise MissingError(f'Spot is "{cell}". Enter it, or clear the pair\'s rows for that date.')
+        cure = _CURES.get(key, "Enter a volatility or clear the row.")
+        return bid_and_ask(cell, self._table.headers[column], scale, cure)
+
+    def _sides(self, key: Any, index: int) -> tuple[float, float] | None:
+        both = self._cell(key, key, index)
+        if key in self._two_way:
+            bid, ask = self._cell(Side(key, "bid"), key, index), self._cell(Side(key, "ask"), key, index)
+            if bid and ask:
+                both = bid[0], ask[1]
+            elif both is None and (bid or ask):
+                raise InputError(f"{key} has only one of bid and ask. Enter both, or a mid.")
+            elif both and (spread := self._cell(Side(key, "spread"), key, index)):
+                both = sum(both) / 2 - spread[0] / 2, sum(both) / 2 + spread[0] / 2
+        if both is None:
+            return None
+        if key in ("Spot", "Forward", "Points") and both[0] > both[1]:  # once the way to write negative points
+            raise InputError(f"{key} is {both[0]:g}/{both[1]:g}. Write both sides in full, with signs, bid first.")
+        return both
+
+    def _take_spot(self, spot: float | None) -> float:
+        if spot is None:
+            spot = self._spot
+        if spot is None:
+            raise InputError("Spot is blank. Enter it on the pair's first row of each date.")
+        check_level("Spot", spot)
+        if self._spot not in (None, spot):
+            raise InputError(f"Spot is {spot:g}, but {self._spot:g} in the row above. Keep one spot for a date.")
+        self._spot = spot
+        return spot
+
+    def _forward(self, values: dict[Any, float], spot: float) -> float | None:
+        pip = self._settings.get("Pip", self._pair.pip)
+        check_level("Pip", pip)
+        forward = values.get("Forward")
+        if "Points" in values:
+            from_points = spot + values["Points"] * pip
+            if forward is not None and abs(forward - from_points) > pip:
+                raise InputError(f"Forward is {forward:g}, but Points give {from_points:g}. Clear one of them.")
+            forward = from_points
+        if forward is not None and forward <= 0:
+            raise NumberError(f"The forward is {forward:g}. Enter Points in pips of {pip:g}, or an outright.")
+        return forward
+
+    def _wings(self, values: dict[Any, float]) -> tuple[tuple[WingQuote, ...], bool]:
+        """The row's wings, and whether they came as call and put vols."""
+        wings, styles = [], set()
+        for delta, labels in self._wing_labels.items():
+            given = {label.kind: values[label] for label in labels if label in values}
+            if not given:
+                continue
+            if ATM not in values:
+                raise InputError("ATM is blank. Enter it, or clear the row's other vols.")
+            if given.keys() == {"RR", "BF"}:
+                wings.append(WingQuote(delta, given["RR"], given["BF"]))
+            elif given.keys() == {"C", "P"}:
+                for kind, vol in given.items():
+                    _check_quoted_vol(str(Label(kind, delta)), vol)
+                wings.append(WingQuote(delta, given["C"] - given["P"], (given["C"] + given["P"]) / 2 - values[ATM]))
+            else:
+                rr, bf, call, put = labels
+                held = " and ".join(str(Label(kind, delta)) for kind in given)
+                raise InputError(f"it has {held}. Enter {rr} with {bf}, or {call} with {put}, or none of them.")
+            if delta >= 0.5:
+                raise InputError(f"it has quotes at {100 * delta:g} delta. Quote the wings at deltas below 50.")
+            styles.add("C" in given)
+        if len(styles) > 1:
+            raise InputError("it mixes butterflies with call and put vols. Quote every delta the same way.")
+        return tuple(wings), True in styles
+
+
+def _check_quoted_vol(name: str, vol: float) -> None:
+    if vol <= 0:
+        raise NumberError(f"{name} is {vol:.4%}. Enter a volatility above zero or clear the row.")
+    check_vol(name, vol)

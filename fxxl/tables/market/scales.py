@@ -1,0 +1,75 @@
+"""Finds the unit of each row of a market table, from what it states and from the size of its numbers."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+from fxxl.conventions.pairs import Pair
+from fxxl.errors import FxxlError, InputError
+from fxxl.market.labels import ATM, Label
+from fxxl.tables.cells import units
+from fxxl.tables.cells.layout import Table
+from fxxl.tables.cells.values import Choice, is_blank
+from fxxl.tables.market.columns import Side, bid_and_ask, quote_of
+
+_read_units = Choice({"percent|%|pct|percentage": units.PERCENT, "decimal|decimals": units.DECIMAL})
+
+
+def has_unit(key: Hashable) -> bool:
+    return isinstance(quote_of(key), Label) or quote_of(key) in ("Rate", "Base rate")
+
+
+def is_in_percent(table: Table, key: Hashable) -> bool:
+    """Whether its header says so. A spread follows its mid."""
+    mid = key.of if isinstance(key, Side) and key.side == "spread" else key
+    return "%" in table.headers[key] or "%" in table.headers.get(mid, "")
+
+
+def row_scales(table: Table, pairs: Sequence[Pair]) -> list[float]:
+    """What each row's bare vols and rates are multiplied by, where the header does not say."""
+
+    def bare(key: Hashable, group: Callable[[Pair], Hashable]) -> dict[Any, list[float]]:
+        return _numbers(table, key, lambda index: group(pairs[index]), lambda header, index: "%" not in header)
+
+    stated = [cell for cell in table.get("Units") if not is_blank(cell)]
+    if len(set(stated)) > 1:
+        scales = list(table.filled_down("Market", "Units", _read_units))
+    elif stated:
+        scales = [_read_units(stated[0], "Market: Units")] * len(table.rows)
+    else:
+        vols, rates = bare(ATM, lambda pair: pair), bare("Rate", lambda pair: pair.quote)
+        for code, values in bare("Base rate", lambda pair: pair.base).items():
+            rates[code] += values
+        scales = [units.infer_scale(vols, rates)] * len(table.rows)
+        # Risk reversals and butterflies are too small to show their unit, so they follow the ATM's.
+        for key, header in table.headers.items() if not vols and _atm_is_marked(table) else ():
+            is_wing = isinstance(label := quote_of(key), Label) and label != ATM and key != (label, "spread")
+            if is_wing and any(map(any, bare(key, str).values())):
+                raise InputError(f'Market: ATM is marked as percent but "{header}" is not. {units.CURE}')
+    units.check_stated_percent(
+        _numbers(table, ATM, pairs.__getitem__, lambda header, index: "%" in header or scales[index] == units.PERCENT)
+    )
+    return scales
+
+
+def _atm_is_marked(table: Table) -> bool:
+    columns = [key for key in (ATM, Side(ATM, "ask")) if key in table.columns]
+    return any("%" in str(cell) for key in columns for cell in (table.headers[key], *table.get(key)))
+
+
+def _numbers(
+    table: Table, key: Any, group: Callable[[int], Hashable], wanted: Callable[[str, int], bool]
+) -> dict[Any, list[float]]:
+    """The numbers of a column that have no % sign. What cannot be read is reported with its row later."""
+    found = defaultdict(list)
+    for column in (key, Side(key, "ask")):
+        header = table.headers.get(column, "")
+        for index, cell in enumerate(table.columns.get(column, ())):
+            if wanted(header, index) and not (isinstance(cell, str) and "%" in cell):
+                try:
+                    sides = bid_and_ask(cell, "", 1.0, "")
+                except FxxlError:
+                    continue
+                if sides and (key != ATM or sides[1] > 0):
+                    found[group(index)].append(sides[1])
+    return found

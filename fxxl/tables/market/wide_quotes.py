@@ -1,0 +1,95 @@
+"""Turns quotes with dates down and tickers across into a row for each date, pair and tenor."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+
+from fxxl.conventions.pairs import Pair
+from fxxl.conventions.tenors import Tenor
+from fxxl.errors import InputError
+from fxxl.market.labels import ATM, Label
+from fxxl.models.term.panel import nominal_days
+from fxxl.tables.cells.layout import Table
+from fxxl.tables.cells.values import Cell, is_blank
+from fxxl.tables.market.columns import Side, quote_of
+from fxxl.tables.market.scales import has_unit
+from fxxl.tables.market.tickers import Ticker
+
+_INCOMPLETE = "incomplete quotes"
+
+_Source = tuple[Hashable, Hashable]  # a column of the market table, and the column of tickers that fills it
+
+
+def ticker_of(key: Hashable) -> Ticker | None:
+    return ticker if isinstance(ticker := quote_of(key), Ticker) else None
+
+
+def _sources(table: Table, pair: Pair | None) -> dict[Tenor | None, list[_Source]]:
+    """By tenor, and spot under None. `pair` is None for tickers that name none."""
+    found: dict[Tenor | None, list[_Source]] = defaultdict(list)
+    for key in table.columns:
+        ticker = ticker_of(key)
+        if ticker and (ticker.subject == pair or (pair and ticker.subject in pair.currencies)):
+            column = (
+                ticker.quote
+                if ticker.subject == pair
+                else "Rate"
+                if pair and ticker.subject == pair.quote
+                else "Base rate"
+            )
+            found[ticker.tenor].append((key._replace(of=column) if isinstance(key, Side) else column, key))
+    return dict(sorted(found.items(), key=lambda item: nominal_days(item[0]) if item[0] else -1))
+
+
+def _complete(record: dict[Hashable, Cell]) -> dict[Hashable, Cell]:
+    """Less the wings that lack their other half, or their ATM."""
+    labels = {label for key in record if isinstance(label := quote_of(key), Label)}
+    partners = {"RR": "BF", "BF": "RR", "C": "P", "P": "C", "ATM": "ATM"}
+    odd = {label for label in labels if ATM not in labels or label._replace(kind=partners[label.kind]) not in labels}
+    return {key: cell for key, cell in record.items() if quote_of(key) not in odd}
+
+
+def _records(table: Table, pair: Pair | None) -> Iterator[tuple[int, dict[Hashable, Cell]]]:
+    """A pair's rows, each with its position in `table`. A date that lacks its spot has none."""
+    sources = _sources(table, pair)
+    spot_sources = sources.pop(None, [])
+
+    def cells(at: int, chosen: list[_Source]) -> dict[Hashable, Cell]:
+        return {name: cell for name, key in chosen[::-1] if not is_blank(cell := table.columns[key][at])}
+
+    for at in range(len(table.rows)):
+        common = cells(at, spot_sources) | ({"Pair": str(pair)} if pair else {})
+        given = {tenor: cells(at, chosen) for tenor, chosen in sources.items()}
+        if spot_sources and len(common) == bool(pair):
+            table.skipped[_INCOMPLETE] += any(
+                quote_of(key) not in ("Rate", "Base rate") for key in chain(*given.values())
+            )
+            continue
+        kept = {tenor: _complete(record) for tenor, record in given.items()}
+        table.skipped[_INCOMPLETE] += sum(len(kept[tenor]) < len(given[tenor]) for tenor in given)
+        rows = [common | {"Tenor": str(tenor)} | record for tenor, record in kept.items() if record]
+        yield from ((at, row) for row in rows or [common] * bool(spot_sources))
+
+
+def row_for_each_tenor(table: Table) -> Table:
+    tickers = {key: ticker for key in table.columns if (ticker := ticker_of(key))}
+    pairs = dict.fromkeys(t.subject for t in tickers.values() if not isinstance(t.subject, str))
+    if not pairs:
+        raise InputError("Market has interest rates but no pair. Add a column of spot rates, headed such as EURUSD.")
+    found = sorted(chain.from_iterable(_records(table, pair) for pair in pairs), key=lambda item: item[0])
+    table.skipped["dates with no quotes"] += len(table.rows) - len({at for at, _ in found})
+    shared = [key for key in table.columns if key not in tickers]
+    headers: dict[Hashable, str] = {"Tenor": "Tenor"} | {key: table.headers[key] for key in shared}
+    for name, key in (source for pair in pairs for chosen in _sources(table, pair).values() for source in chosen):
+        if has_unit(name) and (tickers[key].is_vendors or "%" in table.headers[key]):
+            headers[name] = f"{name} (%)"
+        headers.setdefault(name, str(name))
+    if any(pairs):
+        headers.setdefault("Pair", "Pair")
+    columns: dict[Hashable, Sequence[Cell]] = {
+        name: [record.get(name, table.columns[name][at] if name in shared else None) for at, record in found]
+        for name in headers
+    }
+    rows = [table.rows[at] for at, _ in found]
+    return replace(table, rows=rows, columns=columns, headers=headers, is_from_tickers=True)

@@ -1,0 +1,1 @@
+"""Histories of prices, of vols and of listed options."""

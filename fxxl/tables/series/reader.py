@@ -1,0 +1,112 @@
+"""Reads a series: prices or bars, down or across, with or without dates and headers."""
+
+from dataclasses import replace
+from datetime import date
+from itertools import chain, zip_longest
+
+import numpy as np
+
+from fxxl.errors import InputError
+from fxxl.models.forecast.series import Series
+from fxxl.numerics.blocks import Floats
+from fxxl.tables.cells import units
+from fxxl.tables.cells.dates import day_comes_first, is_serial, read_date, serial_zero, time_of_day
+from fxxl.tables.cells.values import (
+    Rows,
+    is_blank,
+    is_figure,
+    is_missing,
+    read_number,
+    unreadable,
+    with_decimal_points,
+)
+from fxxl.tables.series.layout import Column, column_roles, down_the_page, first_of_the_data, header_above
+
+
+def _numbers(column: Column, name: str, top: int) -> Floats:
+    if set(map(type, column)) == {float} and not np.isinf(values := np.array(column)).any():
+        return values
+    return np.array(
+        [np.nan if is_missing(cell) else read_number(cell, f"{name} row {row}") for row, cell in enumerate(column, top)]
+    )
+
+
+def _times(days: Column, clocks: Column | None, rows: list[int], name: str, top: int) -> Floats:
+    cells = [days[row] for row in rows]
+    # The sum finds a NaN, which min and max may pass over.
+    if set(map(type, cells)) == {float} and is_serial(min(cells)) and is_serial(max(cells)) and sum(cells) > 0:
+        times = np.array(cells) + serial_zero()
+    else:
+        day_first = day_comes_first(set(cells))
+        times = np.array(
+            [
+                read_date(cell, f"{name} row {top + row}: the date", day_first).toordinal() + time_of_day(cell)
+                for row, cell in zip(rows, cells)
+            ]
+        )
+    return times if clocks is None else np.floor(times) + [time_of_day(clocks[row]) for row in rows]
+
+
+def _in_order(series: Series) -> Series:
+    """Oldest first. A repeated row is dropped; two prices for one time are refused."""
+    assert series.times is not None
+    ordered = series.part(np.argsort(series.times, kind="stable"))
+    repeats = np.diff(np.sort(series.times), prepend=0) < 1e-6
+    if (clashes := np.flatnonzero(repeats & (np.diff(ordered.values, prepend=0) != 0))).size:
+        day, values = date.fromordinal(int(np.sort(series.times)[clashes[0]])), ordered.values[clashes[0] - 1 :]
+        raise InputError(
+            f"{series.name} has both {values[0]:g} and {values[1]:g} for {day}. Remove one, or add times of day."
+        )
+    return replace(ordered.part(~repeats), counts=series.counts | {"repeated rows": int(repeats.sum())})
+
+
+def _with_sound_bars(series: Series, bars: Floats) -> Series:
+    """A missing open, high or low is the close, and each range is widened to hold all four prices."""
+    filled = np.vstack([np.where(bars > 0, bars, series.values), series.values])
+    sound = np.array([filled[0], filled.max(axis=0), filled.min(axis=0)])
+    return replace(series, bars=sound, counts=series.counts | {"mended bars": int((sound != bars).any(axis=0).sum())})
+
+
+def read_series(rows: Rows, name: str) -> Series:
+    """Rows with no price are skipped and counted. Without dates, the first row is the oldest."""
+    rows = down_the_page(with_decimal_points(rows))
+    first = first_of_the_data(rows)
+    if first is None:
+        raise unreadable(name, next((c for c in chain(*rows) if not is_blank(c)), None), "Select a column of prices.")
+    header = header_above(rows, first)
+    columns: list[Column] = list(zip_longest(*rows[first:]))
+    roles = column_roles(header, columns, name)
+    closes = _numbers(columns[roles["close"]], name, first + 1)
+    if "other side" in roles:
+        closes = (closes + _numbers(columns[roles["other side"]], name, first + 1)) / 2
+    kept = np.flatnonzero(~np.isnan(closes))
+    is_gap = [
+        not is_blank(columns[roles["close"]][row])
+        or ("date" in roles and not is_blank(columns[roles["date"]][row]))
+        or row < kept.max(initial=0)
+        for row in np.flatnonzero(np.isnan(closes)).tolist()
+    ]
+    in_percent = any(isinstance(title, str) and "%" in title for title in header[roles["close"] : roles["close"] + 1])
+    series = Series(name, closes[kept], counts={"missing prices": sum(map(bool, is_gap))}, in_percent=in_percent)
+    if roles.keys() >= {"open", "high", "low"}:
+        series = _with_sound_bars(
+            series,
+            np.array([_numbers(columns[roles[role]], name, first + 1)[kept] for role in ("open", "high", "low")]),
+        )
+    if "date" not in roles or not len(series):
+        return series
+    clocks = columns[roles["time"]] if "time" in roles else None
+    return _in_order(replace(series, times=_times(columns[roles["date"]], clocks, kept.tolist(), name, first + 1)))
+
+
+def read_optional_series(rows: Rows, name: str) -> Series | None:
+    """None for a range with no numbers in it."""
+    return read_series(rows, name) if any(map(is_figure, chain.from_iterable(rows))) else None
+
+
+def read_vol_series(rows: Rows, name: str) -> Series | None:
+    """As decimals."""
+    if (series := read_optional_series(rows, name)) is None:
+        return None
+    series.require(1, "a comparison")
+    return replace(series, values=series.values * units.vol_scale(series.values.tolist(), series.in_percent, name))

@@ -1,0 +1,1 @@
+"""Tables of trades, and of stresses to put them through."""

@@ -1,0 +1,53 @@
+"""Charts in the templates' style."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from workbooks.builders.page import GREY, LINE, SERIES_COLOURS, Page
+
+
+def add_chart(
+    page: Page,
+    at: str,
+    title: str,
+    x: str,
+    series: Sequence[tuple[str, str]],
+    *,
+    kind: str = "line",
+    y_format: str = "0.0%",
+    x_format: str = "General",
+    x_title: str = "",
+    size: tuple[int, int] = (520, 270),
+    markers: bool = True,
+    label_every: int = 1,
+    offset: int = 0,
+) -> Any:
+    """`x`, and each series's name and values, are references. A name or the title may be plain text."""
+    chart = page.book.add_chart({"type": kind} | ({"subtype": "straight"} if kind == "scatter" else {}))
+    for (name, values), colour in zip(series, SERIES_COLOURS):
+        dots = {"type": "circle", "size": 4, "fill": {"color": colour}, "border": {"color": colour}}
+        look = {"line": {"color": colour, "width": 1.75}, "marker": dots if markers else {"type": "none"}}
+        bars = {"fill": {"color": colour}, "gap": 60}
+        chart.add_series({"name": name, "categories": x, "values": values} | (bars if kind == "column" else look))
+    font = {"size": 9, "color": GREY, "bold": False}
+    chart.set_title({"name": title, "name_font": {"size": 11, "color": SERIES_COLOURS[0]}})
+    chart.set_x_axis(
+        {
+            "name": x_title,
+            "name_font": font,
+            "num_font": font | ({"rotation": -45} if label_every > 1 else {}),
+            "num_format": x_format,
+            "line": {"color": LINE},
+            "label_position": "low",
+            "interval_unit": label_every,
+            "interval_tick": label_every,
+        }
+    )
+    grid = {"visible": True, "line": {"color": LINE, "width": 0.5}}
+    labels = {"num_font": font, "num_format": y_format, "label_position": "low"}
+    chart.set_y_axis(labels | {"major_gridlines": grid, "line": {"none": True}})
+    chart.set_legend({"position": "bottom", "font": font} if len(series) > 1 else {"none": True})
+    chart.set_chartarea({"border": {"color": LINE}})
+    chart.set_size({"width": size[0], "height": size[1]})
+    page.sheet.insert_chart(at, chart, {"x_offset": offset})
+    return chart

@@ -1,0 +1,213 @@
+"""forecast.xlsx: historical vol, a GARCH forecast and its backtest, on the ECB's USDZAR."""
+
+import xlsxwriter
+
+from workbooks.builders import market_page
+from workbooks.builders.charts import add_chart
+from workbooks.builders.page import DATE, RATE, VOL, Page, column_of
+from workbooks.builders.sample_history import ECB_CREDIT, ecb_rates, simulated_hours
+from workbooks.builders.stamp import add_stamp
+
+_PRICES_ROOM = 5000
+_MODEL_ROOM = 45
+_TENORS = ("ON", "1W", "2W", "1M", "2M", "3M", "6M", "9M", "1Y")
+_SIZE = (460, 270)
+
+
+def build(book: xlsxwriter.Workbook) -> None:
+    note = (
+        "USDZAR from the ECB's reference rates. "
+        "The stored model is brought up to date with any prices added since it was fitted."
+    )
+    page = Page(book, "Forecast", "Volatility forecast", note, [12, *[10] * 18])
+    _prices(book)
+    _model(book)
+    _history(book, page)
+    _forecast(page)
+    _backtest(book)
+    _edge(book)
+    _intraday(book)
+    market_page.add_errors(book)
+
+
+def _prices(book: xlsxwriter.Workbook) -> None:
+    page = Page(book, "Prices", "Prices", ECB_CREDIT, [11, 11, 3, 11, 11, 3, 11, 14, 3, 16, 11])
+    page.put("A3", "Paste your own over these, in any order. Implied vols are optional.", "note")
+    rates = ecb_rates()
+    page.input_table(
+        "Prices", "A5", {"Date": DATE, "USDZAR": RATE}, [(day, rand) for day, _, rand in rates], _PRICES_ROOM
+    )
+    page.input_table(
+        "OtherPrices", "D5", {"Date": DATE, "EURUSD": RATE}, [(day, euro) for day, euro, _ in rates[-520:]], 1000
+    )
+    page.input_table("Implied", "G5", {"Date": DATE, "Implied (%)": "0.00"}, [], _PRICES_ROOM)
+    page.rows("J5", [["As read", None]], [None, None], "header")
+    page.array("J6", "=FX_SERIES_INFO(Prices)", 7, [None, f"[>18000]{DATE};#,##0"], header=False)
+    page.sheet.freeze_panes(5, 0)
+
+
+def _model(book: xlsxwriter.Workbook) -> None:
+    note = "Choose the settings, then Fit GARCH on the fxxl tab. Parameters are for daily log returns."
+    page = Page(book, "Model", "Model", note, [22, 16, 12, 13, 10, 3, 14, 12, 3, 22, 16, 12, 13, 10])
+    add_stamp(page, "A4", "fit-garch")
+    page.settings("FitSettings", "G4", {"model": "gjr", "distribution": "t", "p": None, "q": None})
+    page.offer("H4", ["garch", "arch", "gjr", "egarch", "sv"])
+    page.offer("H5", ["normal", "t"])
+    figure = "0.0000"
+    page.define("Model", stored := page.result_area("A10", _MODEL_ROOM, [None, figure, figure, figure, "0.000"]))
+    page.put("J9", "Up to date", "heading")
+    current = page.array(
+        "J10",
+        f"=FX_GARCH_UPDATE(Model,Prices,Implied,{_MODEL_ROOM})",
+        _MODEL_ROOM,
+        [None, figure, figure, figure, "0.000"],
+    )
+    page.define("CurrentModel", current)
+    page.format_model(stored, status_row=3)
+    page.format_model(current)
+
+
+def _forecast(page: Page) -> None:
+    page.put("A4", "Model", "label")
+    page.put("B4", '=Model!B4&". "&Model!B7')
+    page.warn("B4:M4", '=OR(LEFT($B$4,7)<>"Current",RIGHT($B$4,2)<>"OK")')
+    page.put("A21", "Forecast, with its 90% band", "heading")
+    page.header("A22", {"Tenor": None} | dict.fromkeys(("vol", "lower", "upper", "Historical"), VOL))
+    page.rows("A23", [[tenor] for tenor in _TENORS], [None])
+    page.array("B23", "=FX_GARCH_FORECAST(CurrentModel,A23:A31,B22:D22)", len(_TENORS), [VOL] * 3, header=False)
+    page.rows("E24", [[f"=FX_HIST_VOL(Prices,{days})"] for days in (5, 10, 21, 42, 63, 126, 189, 252)], [VOL])
+    series = [
+        (name, page.reference(f"{letter}23:{letter}31"))
+        for name, letter in (("Forecast", "B"), ("Lower", "C"), ("Upper", "D"))
+    ]
+    add_chart(page, "A6", "Forecast vol by tenor", page.reference("A23:A31"), series, size=_SIZE)
+
+
+def _history(book: xlsxwriter.Workbook, front: Page) -> None:
+    front.put("G21", "Vol cone, by trading days", "heading")
+    cone = front.array("G22", '=FX_VOL_CONE(Prices,"5,10,21,42,63,126,252")', 8, ["0", *[VOL] * 8])
+    body = cone._replace(top=cone.top + 1)
+    series = [(front.reference(f"{letter}22"), front.reference(f"{letter}23:{letter}29")) for letter in "OKIM"]
+    add_chart(front, "G6", "Vol cone", front.reference(column_of(body, 0)), series, size=_SIZE, offset=6)
+
+    page = Page(
+        book,
+        "Historical vol",
+        "Historical vol",
+        "Tests on the returns, and the last three years of one-month vol.",
+        [11, 9, 3, 28, 11, 10, 44],
+    )
+    rolling = page.array("A4", '=FX_ROLLING_VOL(Prices,21,"close",252,0.94,757)', 757, [DATE, VOL])
+    dates, vols = (page.reference(column_of(rolling._replace(top=5), at)) for at in range(2))
+    add_chart(
+        front,
+        "M6",
+        "One-month historical vol",
+        dates,
+        [("Vol", vols)],
+        x_format="mmm-yy",
+        size=_SIZE,
+        markers=False,
+        label_every=63,
+        offset=22,
+    )
+    page.array("D4", "=FX_DIAGNOSTICS(Prices)", 6, [None, "0.00", "0.000", None])
+    for top, title, formula, height in (
+        (11, "Bartlett's test, last 12 months", "FX_BARTLETT(Prices)", 3),
+        (16, "Scaling law", "FX_SCALING_LAW(Prices)", 4),
+    ):
+        page.rows(f"D{top}", [[title]], [None, None], "header")
+        page.array(f"D{top + 1}", f"={formula}", height, [None, "0.000"], header=False)
+    page.header("D22", {"Last 63 days": None, "close": "General", "ewma": "General"})
+    for row, (label, formula, number) in enumerate(
+        (
+            ("Vol", "FX_HIST_VOL(Prices", VOL),
+            ("Correlation with the other pair", "FX_HIST_CORRELATION(Prices,OtherPrices", "0.00"),
+        ),
+        23,
+    ):
+        page.put(f"D{row}", label)
+        page.array(f"E{row}", f"={formula},63,E22:F22)", 1, [number] * 2, header=False)
+
+
+def _backtest(book: xlsxwriter.Workbook) -> None:
+    note = "Out-of-sample forecasts of realised vol. A Diebold-Mariano statistic below -2 beats the benchmark."
+    page = Page(book, "Backtest", "Backtest", note, [10, 14, 10, 9, 11, 13, 9, 10, 16, 9, 32, 3, 11, *[12] * 8])
+    add_stamp(page, "A4", "backtest")
+    settings = {
+        "horizons": "1M,3M",
+        "models": "garch,gjr,egarch",
+        "window": 1000,
+        "refit": 21,
+        "benchmark": "random walk",
+    }
+    page.settings("BacktestSettings", "J4", settings)
+    page.output("Backtest", "A26", ["0", None, "#,##0", VOL, VOL, VOL, "0.000", "0%", "0.00", "0.000", None])
+    page.output("BacktestRunning", "M26", [DATE, *["0.00"] * 6])
+    page.highlight("A27:K200", '=LEFT($K27,6)="Lowest"', bold=True)
+    series = [(page.reference(f"{letter}26"), page.reference(f"{letter}27:{letter}1400")) for letter in "NOPQR"]
+    add_chart(
+        page,
+        "A10",
+        "Running Diebold-Mariano statistic, first horizon",
+        page.reference("M27:M1400"),
+        series,
+        y_format="0.0",
+        x_format="mmm-yy",
+        size=(860, 290),
+        markers=False,
+        label_every=126,
+    )
+
+
+def _edge(book: xlsxwriter.Workbook) -> None:
+    note = "The forward points and implied vols here are illustrative, not market data: enter yours."
+    page = Page(book, "Edge", "Implied against historical", note, [11, 10, 10, 11, 10, 11, 13, 10, 11, 12])
+    columns = {
+        "Date": DATE,
+        "Pair": None,
+        "Spot": RATE,
+        "Tenor": None,
+        "Points": "#,##0",
+        "Base rate (%)": "0.00",
+        "ATM (%)": "0.00",
+    }
+    day, _, spot = ecb_rates()[-1]
+    quotes = [
+        [day, "USDZAR", spot, "1M", 480, 3.7, 11.5],
+        *([None] * 3 + row for row in (["3M", 1450, 3.6, 12.0], ["1Y", 6200, 3.4, 13.0])),
+    ]
+    page.input_table("Market", "A4", columns, quotes, 10)
+    page.define(
+        "Edge", page.array("A17", '=FX_VOL_EDGE(Market,Prices,"","close",11)', 11, [None, "0", *[VOL] * 4, "0"])
+    )
+    page.setting("A30", "Gap", "Gap", 0.01, VOL)
+    page.put("C30", "Marks as if the pair had no quotes: historical vol plus this gap.", "note")
+    page.array(
+        "A32",
+        '=FX_FALLBACK_MARKET(Market,Prices,Gap,"","close",11)',
+        11,
+        [DATE, None, RATE, None, RATE, "0.00", "0.00", "0.00", None, None],
+    )
+
+
+def _intraday(book: xlsxwriter.Workbook) -> None:
+    note = "These hourly prices are simulated, not market data: paste your own bars over them."
+    page = Page(
+        book, "Intraday", "Realised vol and activity", note, [16, 10, 3, 11, 9, 9, 10, 10, 10, 9, 9, 3, 11, 10, 9, 11]
+    )
+    page.input_table("Bars", "A4", {"Date": f"{DATE} hh:mm", "Close": RATE}, list(simulated_hours()), 2000)
+    page.array("D20", "=FX_REALISED(Bars,0.999,0,31)", 31, [DATE, "0", VOL, *["0.00E+00"] * 3, "0.00", "0.00%;-0.00%;"])
+    hours = page.array("M4", "=FX_ACTIVITY(Bars)", 169, [None, "0.000%", "0.00", "0.0"])._replace(top=5)
+    series = [("Activity", page.reference(column_of(hours, 2)))]
+    add_chart(
+        page,
+        "D4",
+        "Activity through the week",
+        page.reference(column_of(hours, 0)),
+        series,
+        y_format="0.0",
+        size=(580, 290),
+        markers=False,
+        label_every=24,
+    )

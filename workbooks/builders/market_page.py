@@ -1,0 +1,73 @@
+"""The sheets that several templates share: the market table, its calibration and the list of errors."""
+
+import xlsxwriter
+
+from fxxl.tables.cells.choices import BARRIER_KINDS, TOUCH_KINDS
+from workbooks.builders.page import DATE, RATE, VOL, Page, column_of, is_problem
+from workbooks.builders.sample_market import COLUMNS, EVENT_ROWS, TENORS, WING_COLUMNS, market_rows
+from workbooks.builders.stamp import add_stamp
+
+ROOM = 400
+WIDTHS = (11, 10, 11, 10, 11, 9, 13, 9, 10, 10, 10, 10, 11, 10, 11, 13, 15, 14, 11, 13, 11)
+PILLAR_FORMATS = (None, DATE, DATE, "0", RATE, VOL, VOL, None, None, *[VOL] * 5, *[RATE] * 5)
+PRODUCTS = (
+    "vanilla",
+    "forward",
+    "american",
+    "digital",
+    *(spellings.split("|")[0] for spellings in BARRIER_KINDS | TOUCH_KINDS),
+)
+
+
+def market_columns() -> dict[str, str | None]:
+    numbers = (DATE, None, RATE, None, "#,##0.00", "0.000", "0.000", *["0.000"] * 5)
+    columns = dict(zip(COLUMNS + WING_COLUMNS, numbers)) | dict.fromkeys(("Butterfly", "Delta", "ATM type", "Smile"))
+    weights = {"Weekend weight": "0.00", "Holiday weight": "0.00"}
+    return columns | weights | {"Event": DATE, "Event weight": "0.0", "Event ccy": None}
+
+
+def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False, with_peg: bool = False) -> Page:
+    """`in_full` adds events, two-way prices and a smile model to the sample."""
+    note = (
+        "Illustrative quotes, not market data: replace them with yours. "
+        "A blank Date, Pair or Spot repeats the row above."
+    )
+    page = Page(book, "Market", "Market", note, WIDTHS)
+    hint = (
+        "Give any two of Points, Rate and Base rate; a cross may take them from its legs. "
+        "Butterflies are broker strangles unless set to smile."
+    )
+    page.put("A3", hint, "note")
+    rows = list(market_rows(with_peg=with_peg))
+    if in_full:
+        for row in rows[: len(TENORS)]:
+            row[7] = f"{row[7] - 0.15:.2f}/{row[7] + 0.15:.2f}"
+        rows[len(TENORS)] += [None, None, None, "svi"]
+        for row, extra in zip(rows, EVENT_ROWS):
+            row += [None] * 4 + list(extra)
+    body = page.input_table("Market", "A5", market_columns(), rows, ROOM)
+    page.offer(column_of(body, 12), ["broker", "smile"])
+    page.offer(column_of(body, 13), ["spot", "fwd", "spot_pa", "fwd_pa"])
+    page.offer(column_of(body, 14), ["dns", "dns_pa", "forward"])
+    page.offer(column_of(body, 15), ["spline", "vanna-volga", "sabr", "svi"])
+    page.highlight(body, '=AND($B6<>"",$B6<>$B5)', top=1)
+    page.sheet.freeze_panes(5, 4)
+    return page
+
+
+def add_calibration(book: xlsxwriter.Workbook) -> None:
+    note = (
+        "Every pair's pillars as the macro last wrote them. Error is the worst quote's repriced value less the quote."
+    )
+    widths = [10, 14, 11, 11, 7, 11, 8, 10, 10, 11, *[9] * 5, *[11] * 5, 13, 10, 50, *[11] * 5]
+    page = Page(book, "Calibration", "Calibration", note, widths)
+    add_stamp(page, "A4", "calibrate-surface")
+    page.output("Pillars", "A10", [None, *PILLAR_FORMATS, None, "0.000%", None, *["0.00000"] * 5])
+    page.warn("A11:W500", is_problem("$W11"))
+    page.sheet.freeze_panes(10, 2)
+
+
+def add_errors(book: xlsxwriter.Workbook) -> None:
+    note = "Why cells have shown errors since Python started, newest first. Press F9 to refresh."
+    page = Page(book, "Errors", "Errors", note, [20, 11, 150])
+    page.array("A4", "=FX_ERRORS(31)", 31, [None] * 3)

@@ -1,0 +1,80 @@
+"""pegged.xlsx: a surface for a pegged pair from its forwards, on simulated USDSAR."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+
+from workbooks.builders import market_page, synthetic_pages
+from workbooks.builders.charts import add_chart
+from workbooks.builders.page import DATE, RATE, VOL, Page
+from workbooks.builders.sample_market import TODAY
+from workbooks.builders.stamp import add_stamp
+
+_TENORS = {"1W": 7, "1M": 30, "3M": 91, "6M": 182, "1Y": 365, "2Y": 730}
+_SPOT = 3.75
+
+
+def _forwards(count: int = 250) -> Iterator[list[Any]]:
+    """A history of the one-week forward, and the whole curve on the last date."""
+    random, base = np.random.default_rng(4), 3.9
+    for day in np.busday_offset(np.datetime64(TODAY), np.arange(1 - count, 1)).tolist():
+        base += random.normal(0, 0.015)
+        rate, noise = base + 0.5 + random.normal(0, 0.01), 2e-4 * random.standard_t(7)
+        for tenor, days in _TENORS.items():
+            if day == TODAY or tenor == "1W":
+                bias = noise if tenor == "1W" else 0.002 * days / 365
+                points = 1e4 * _SPOT * ((1 + rate * days / 36000) / (1 + base * days / 36000) - 1 + bias)
+                yield [day, "USDSAR", _SPOT, tenor, round(points, 1), round(rate, 3), round(base, 3)]
+
+
+def build(book: xlsxwriter.Workbook) -> None:
+    note = (
+        "USDSAR from simulated forwards, not market data. "
+        "These are a model's quotes, and rest on the size of jump that you assume."
+    )
+    front = Page(book, "Surface", "A pegged pair", note, synthetic_pages.WIDTHS)
+    front.put("A4", "Model", "label")
+    front.put("B4", '=Model!B4&": "&Model!B7')
+    front.warn("B4:N4", '=OR(LEFT($B$4,7)<>"Current",ISNUMBER(FIND("NO REALIGNMENT",$B$4)))')
+    synthetic_pages.add_surface(front, '=FX_SYNTHETIC_MARKET(PegModel,Forwards,""', len(_TENORS), words=3)
+    synthetic_pages.add_book(book, "USDSAR", (3.77, 3.74, 3.9))
+
+    note = (
+        "Simulated forwards and rates, not market data. "
+        "Give a short tenor on many dates, and the whole curve on the last."
+    )
+    page = Page(book, "Forwards", "Forwards", note, [11, 10, 10, 8, 10, 10, 14, 3, 11, 8, 10, 14, 10])
+    columns = {
+        "Date": DATE,
+        "Pair": None,
+        "Spot": RATE,
+        "Tenor": None,
+        "Points": "0.0",
+        "Rate (%)": "0.000",
+        "Base rate (%)": "0.000",
+    }
+    page.input_table("Forwards", "A4", columns, list(_forwards()), 3000)
+    page.array("I4", '=FX_PEG_FIT(Forwards,"","",TRUE,"bias",41)', 41, [DATE, None, RATE, RATE, "0.000%"])
+    page.sheet.freeze_panes(4, 0)
+
+    note = "jump is your view of the move in spot if the peg goes. Set it, then Fit peg on the fxxl tab."
+    page = Page(book, "Model", "Model", note, [20, 13, 3, 9, 12, 3, 10, 10, 10, 14, 10, 10])
+    add_stamp(page, "A4", "fit-peg")
+    page.settings("PegSettings", "J4", {"jump": 0.1, "moving rates": "no"})
+    page.define("PegModel", model := page.result_area("A10", 25, [None, "0.0000"]))
+    page.format_model(model, status_row=2)
+    page.header("D10", {"Within": None, "Probability": VOL})
+    page.rows("D11", [[tenor] for tenor in ("1M", "3M", "6M", "1Y", "2Y", "5Y")], [None], "input")
+    page.array("E11", "=FX_PEG_PROBABILITY(PegModel,D11:D16)", 6, [VOL], header=False)
+    add_chart(
+        page,
+        "G10",
+        "Probability of realignment",
+        page.reference("D11:D16"),
+        [("Probability", page.reference("E11:E16"))],
+        kind="column",
+        size=(460, 270),
+    )
+    market_page.add_errors(book)
