@@ -11,14 +11,20 @@ import numpy as np
 from fxxl.formulas.inputs import signs
 from fxxl.market.market import Market
 from fxxl.sheet.core.registry import FUNCTIONS
-from fxxl.sheet.topics.book.tables import ALL_COLUMNS, valuation_table
+from fxxl.sheet.topics.book.tables import valuation_table
 from fxxl.tables.cells.values import Rows, read_currency
 from fxxl.tables.files.reader import read_rows
 from fxxl.tables.market.table import MarketTable
-from fxxl.tables.trades.reader import read_trade_table, trade_table
+from fxxl.tables.trades.reader import Blotter
 from fxxl.valuation import revalue as book
 
 Source = str | PathLike[str] | Rows
+
+_RELEASED_COLUMNS = (
+    *("Id", "Value", "Delta", "Gamma", "Vega", "Theta", "Vol", "Delta PA", "Vanna", "Volga", "Rho", "Base rho"),
+    *("Forward", "Discount", "Expiry", "Delivery", "Status", "Note"),
+    *("Pair", "Side", "Type", "Product", "Notional", "Notional ccy", "Strike", "Book", "Kind", "Barrier", "Upper"),
+)
 
 
 def _rows(source: Source, title: str, check: Callable[[Rows], object]) -> Rows:
@@ -32,11 +38,10 @@ def read_market(source: Source) -> Market:
 
 def revalue(market: Market | Source, trades: Source, report_ccy: str = "USD") -> list[dict[str, Any]]:
     """A dictionary for each trade, keyed by every column that FX_REVALUE can give."""
-    table = trade_table(_rows(trades, "Trades", trade_table))
-    held = read_trade_table(table)
+    blotter = Blotter(_rows(trades, "Trades", Blotter))
     marks = market if isinstance(market, Market) else read_market(market)
-    valuation = book.revalue(marks, held, read_currency(report_ccy, "report_ccy"))
-    header, *rows = valuation_table(table, held, valuation, list(ALL_COLUMNS))
+    valuation = book.revalue(marks, blotter.trades, read_currency(report_ccy, "report_ccy"))
+    header, *rows = valuation_table(blotter.table, valuation, _RELEASED_COLUMNS)
     return [dict(zip(header, row)) for row in rows]
 
 

@@ -78,17 +78,16 @@ def scenarios(
     encoding: Encoding = None,
 ) -> None:
     """A book's gain on a grid of spot, vol and time, and under named stresses."""
-    from fxxl.risk.portfolio import Portfolio
     from fxxl.sheet.topics.risk.tables import grid_table
-    from fxxl.tables.trades.reader import read_trade_table
     from fxxl.tables.trades.stresses import read_stresses
+    from fxxl.valuation.portfolio import Portfolio
 
     files = Files(output, encoding)
     quotes, book = files.market(market), files.trades(trades)
     named = stresses and files.rows(stresses, "Stresses", read_stresses)
     moves = {"spot_moves": spot, "vol_moves": vol, "days": days, "sticky": sticky, "moved": moved}
     given = arguments_of("FX_SCENARIOS", market=quotes, trades=book, report_ccy=report_ccy, **moves)
-    held = Portfolio(given["market"], read_trade_table(given["trades"]), given["report_ccy"])
+    held = Portfolio(given["market"], given["trades"].trades, given["report_ccy"])
     with show.progress() as advance:
         axes = given["spot_moves"], given["vol_moves"], given["days"]
         tables = {"Grid": grid_table(held, *axes, given["sticky"], given["moved"], advance)}

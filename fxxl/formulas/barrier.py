@@ -5,10 +5,10 @@ ends between two levels and has stayed between two barriers. A barrier of 0 or i
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fxxl.formulas.passage import survival, value_at_hit
-from fxxl.numerics.jit import kernel, subroutine
+from fxxl.numerics.jit import inline, kernel, subroutine
 
 LEAST_STDEV = 1e-8  # stands in for none, which leaves spot to follow its forward
 
@@ -67,3 +67,9 @@ def paid_at_hit(in_base: bool, lower: float, upper: float, flat: Flat) -> tuple[
     down = max(value_at_hit(low, high - low, drift, stdev, flat.quote_growth), 0.0)
     up = max(value_at_hit(high, high - low, drift, stdev, flat.quote_growth), 0.0)
     return (down * lower, up * upper if up > 0.0 else 0.0) if in_base else (down, up)
+
+
+@inline
+def is_hit(spot: Any, lower: Any, upper: Any) -> Any:
+    """Spot at a barrier has hit it. Kernels give this floats, and Python arrays."""
+    return (spot <= lower) | (spot >= upper)

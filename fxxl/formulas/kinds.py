@@ -5,7 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fxxl.formulas.exotic import Payoff
+
+class Payoff(IntEnum):
+    DIGITAL = 0
+    KNOCK_OUT = 1
+    KNOCK_IN = 2
+    ONE_TOUCH = 3
+    NO_TOUCH = 4
 
 
 class Placing(IntEnum):
@@ -20,7 +26,33 @@ class Kind(NamedTuple):
     placing: Placing
 
 
-def corridor(placing: Any, spot: Any, barrier: Any, upper: Any) -> tuple[Any, Any]:
-    """The lower and upper barriers, with 0 and infinity for absent ones. Takes floats or arrays."""
-    is_up = (placing == Placing.UP) | ((placing == Placing.BY_SPOT) & (barrier >= spot))
+BARRIER_KINDS = {
+    "up-out|up and out|uo": Kind(Payoff.KNOCK_OUT, Placing.UP),
+    "up-in|up and in|ui": Kind(Payoff.KNOCK_IN, Placing.UP),
+    "down-out|down and out|do": Kind(Payoff.KNOCK_OUT, Placing.DOWN),
+    "down-in|down and in|di": Kind(Payoff.KNOCK_IN, Placing.DOWN),
+    "double-out|double knock out|dko": Kind(Payoff.KNOCK_OUT, Placing.DOUBLE),
+    "double-in|double knock in|dki": Kind(Payoff.KNOCK_IN, Placing.DOUBLE),
+}
+TOUCH_KINDS = {
+    "one-touch|ot": Kind(Payoff.ONE_TOUCH, Placing.BY_SPOT),
+    "no-touch|nt": Kind(Payoff.NO_TOUCH, Placing.BY_SPOT),
+    "double-one-touch|dot|double touch": Kind(Payoff.ONE_TOUCH, Placing.DOUBLE),
+    "double-no-touch|dnt": Kind(Payoff.NO_TOUCH, Placing.DOUBLE),
+    "one-touch-up|up one touch": Kind(Payoff.ONE_TOUCH, Placing.UP),
+    "one-touch-down|down one touch": Kind(Payoff.ONE_TOUCH, Placing.DOWN),
+    "no-touch-up|up no touch": Kind(Payoff.NO_TOUCH, Placing.UP),
+    "no-touch-down|down no touch": Kind(Payoff.NO_TOUCH, Placing.DOWN),
+}
+
+
+def placed(placing: Any, spot: Any, barrier: Any) -> Any:
+    """With BY_SPOT turned into UP or DOWN. Takes floats or arrays."""
+    by_spot = np.where(barrier >= spot, float(Placing.UP), float(Placing.DOWN))
+    return np.where(placing == Placing.BY_SPOT, by_spot, placing)
+
+
+def corridor(placing: Any, barrier: Any, upper: Any) -> tuple[Any, Any]:
+    """The lower and upper barriers, once placed, with 0 and infinity for absent ones."""
+    is_up = placing == Placing.UP
     return np.where(is_up, 0.0, barrier), np.where(is_up, barrier, np.where(placing == Placing.DOUBLE, upper, np.inf))

@@ -8,9 +8,9 @@ without barriers is corrected with the same weight, so a distant barrier gives t
 import math
 from typing import NamedTuple
 
-from fxxl.formulas.barrier import LEAST_STDEV, Claim, Flat, surviving
+from fxxl.formulas.barrier import LEAST_STDEV, Claim, Flat, payout_claim, surviving
 from fxxl.formulas.vanilla import black
-from fxxl.numerics.jit import subroutine
+from fxxl.numerics.jit import inline, subroutine
 from fxxl.numerics.special import normal_pdf
 
 _STEP = 2e-3  # of a standard deviation
@@ -24,13 +24,21 @@ class Point(NamedTuple):
     slope: float
 
 
-class Smile(NamedTuple):
+class SmilePoints(NamedTuple):
     put: Point  # the hedges: 25-delta put, at the money, 25-delta call
     atm: Point
     call: Point
     strike: Point  # the trade's own levels
     lower: Point
     upper: Point
+    is_upside_down: bool = False  # the trade's base currency is the quote currency of the pair as it is quoted
+
+
+@inline
+def without_smile(stdev: float) -> SmilePoints:
+    """One flat vol, which is known by its ATM level of NaN."""
+    none = Point(math.nan, stdev, 0.0)
+    return SmilePoints(none, none, none, none, none, none, False)
 
 
 @subroutine
@@ -39,7 +47,7 @@ def _present_values(strike: float, flat: Flat) -> tuple[float, float]:
 
 
 @subroutine
-def _beyond(claim: Claim, sign: float, level: float, flat: Flat, smile: Smile) -> float:
+def _beyond(claim: Claim, sign: float, level: float, flat: Flat, smile: SmilePoints) -> float:
     """The claim's payment, if spot ends above `level` (or below, for a negative sign), on the smile."""
     base, discount = _present_values(1.0, flat)
     if level == 0.0 or level == math.inf:
@@ -56,7 +64,7 @@ def _beyond(claim: Claim, sign: float, level: float, flat: Flat, smile: Smile) -
 
 
 @subroutine
-def european(claim: Claim, lower: float, upper: float, flat: Flat, smile: Smile) -> float:
+def european(claim: Claim, lower: float, upper: float, flat: Flat, smile: SmilePoints) -> float:
     """The claim with its barriers looked at only on expiry, which no continuous one can be worth more than."""
     start, end = max(claim.start, lower), min(claim.end, upper)
     if start >= end:
@@ -77,7 +85,7 @@ def _cost_per_vega(point: Point, flat: Flat) -> tuple[float, float]:
 
 
 @subroutine
-def _unit_costs(flat: Flat, smile: Smile) -> tuple[float, float, float]:
+def _unit_costs(flat: Flat, smile: SmilePoints) -> tuple[float, float, float]:
     """The smile's price of vega, vanna and volga. A vanilla's three are its vega times 1, -d2/s and d1·d2/s."""
     (x0, y0), (x1, y1), (x2, y2) = (
         _cost_per_vega(smile.put, flat),
@@ -91,7 +99,7 @@ def _unit_costs(flat: Flat, smile: Smile) -> tuple[float, float, float]:
 
 
 @subroutine
-def _with_hedge_cost(claim: Claim, lower: float, upper: float, flat: Flat, smile: Smile) -> tuple[float, float]:
+def _with_hedge_cost(claim: Claim, lower: float, upper: float, flat: Flat, smile: SmilePoints) -> tuple[float, float]:
     """The value at the ATM vol, and the cost of the hedge."""
     step = _STEP * flat.stdev
 
@@ -107,14 +115,17 @@ def _with_hedge_cost(claim: Claim, lower: float, upper: float, flat: Flat, smile
 
 
 @subroutine
-def _bounded(claim: Claim, lower: float, upper: float, flat: Flat, smile: Smile, correction: float) -> float:
+def _bounded(claim: Claim, lower: float, upper: float, flat: Flat, smile: SmilePoints, correction: float) -> float:
     value, cost = _with_hedge_cost(claim, lower, upper, flat, smile)
-    chance = surviving(Claim(1.0, 0.0, 0.0, math.inf), lower, upper, flat) * math.exp(flat.quote_growth)
+    # The chance is always that for a holder of the quoted pair's quote currency, whichever way up the trade is.
+    base, discount = _present_values(1.0, flat)
+    chance = surviving(payout_claim(smile.is_upside_down, 0.0, math.inf), lower, upper, flat)
+    chance /= base if smile.is_upside_down else discount
     return min(max(value + chance * (cost + correction), 0.0), european(claim, lower, upper, flat, smile))
 
 
 @subroutine
-def surviving_on_smile(claim: Claim, lower: float, upper: float, flat: Flat, smile: Smile) -> float:
+def surviving_on_smile(claim: Claim, lower: float, upper: float, flat: Flat, smile: SmilePoints) -> float:
     """`flat` has the ATM vol. A second barrier never adds value."""
     plain = european(claim, 0.0, math.inf, flat, smile)
     if lower == 0.0 and upper == math.inf:

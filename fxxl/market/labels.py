@@ -2,7 +2,12 @@
 
 import re
 from functools import lru_cache
+from statistics import NormalDist
 from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.numerics.blocks import Floats
 
 _DELTA = r"(?P<delta>\d{1,2}(?:\.\d+)?)(?:D|DELTA|Δ)?"
 _WORDS = {
@@ -45,3 +50,9 @@ def find_label(text: str) -> Label | None:
         if found and float(found["delta"]) > 0:
             return Label(kind, float(found["delta"]) / 100)
     return None
+
+
+def wing_shape(labels: list[Label], kind: str) -> Floats:
+    """What a move of one in RR25 or BF25 adds to each quote, where a smile is quadratic in standard deviations."""
+    reach = [NormalDist().inv_cdf(label.delta or 0.5) / NormalDist().inv_cdf(0.25) for label in labels]
+    return np.array([size ** (1 if kind == "RR" else 2) * (label.kind == kind) for label, size in zip(labels, reach)])

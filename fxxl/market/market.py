@@ -1,17 +1,18 @@
 """Every pair's quotes on one day."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import date
 from functools import cached_property, lru_cache
 
 from fxxl.conventions.pairs import Pair, as_pair
 from fxxl.errors import FxxlError, InputError, MissingError
-from fxxl.market.curves.growth import Curve, Curves, has_own_curves
-from fxxl.market.curves.schedule import Expiry, Schedule
+from fxxl.market.curves.growth import has_own_curves
+from fxxl.market.curves.schedule import Expiry, Legs, Schedule, schedule_of
 from fxxl.market.labels import Label
 from fxxl.market.quotes import PairQuotes
 from fxxl.market.sides import quotes_on_side, reversal_half_spread
-from fxxl.market.surface.surface import Surface
+from fxxl.market.surface.surface import Surface, surface_of
 
 
 def _dollar_first(pairs: Iterable[Pair], code: str) -> list[Pair]:
@@ -35,11 +36,8 @@ def _route(pairs: tuple[Pair, ...], source: str, target: str) -> tuple[Pair, ...
 class Market:
     """Surfaces are calibrated when first asked for. A pair with bad quotes fails alone."""
 
-    def __init__(
-        self, today: date, quotes: Mapping[Pair, PairQuotes | FxxlError], curves: Mapping[Pair, Curves] | None = None
-    ) -> None:
-        """`curves` stand in place of the forwards and rates in those pairs' quotes."""
-        self.today, self._curves = today, curves or {}
+    def __init__(self, today: date, quotes: Mapping[Pair, PairQuotes | FxxlError]) -> None:
+        self.today = today
         self._quotes = dict(quotes)
         self._schedules: dict[Pair, Schedule] = {}
         self._surfaces: dict[Pair, Surface] = {}
@@ -53,18 +51,21 @@ class Market:
         """The surface of a pair, which need not be named where the market holds only one."""
         chosen = self._choose(pair)
         if chosen not in self._surfaces:
-            quoted = None if chosen in self._quotes else self.surface(chosen.inverse)
-            self._surfaces[chosen] = Surface(self.schedule(chosen), quoted)
+            schedule = self.schedule(chosen)
+            is_quoted = chosen in self._quotes
+            self._surfaces[chosen] = (
+                surface_of(schedule) if is_quoted else Surface(schedule, self.surface(chosen.inverse))
+            )
         return self._surfaces[chosen]
 
     def schedule(self, pair: Pair | str | None = None) -> Schedule:
         chosen = self._choose(pair)
         if chosen not in self._quotes:
-            return self.schedule(chosen.inverse).inverted()
+            return self.schedule(chosen.inverse).way_up(chosen)
         if chosen not in self._schedules:
             quotes = self.quotes(chosen)
             legs = None if has_own_curves(quotes) else self._legs(chosen)
-            self._schedules[chosen] = Schedule(quotes, legs, self._curves.get(chosen))
+            self._schedules[chosen] = schedule_of(quotes, legs)
         return self._schedules[chosen]
 
     @cached_property
@@ -134,16 +135,19 @@ class Market:
             raise InputError(f"The market holds several pairs ({held}). Name one in the pair argument.")
         raise MissingError(f"The market of {self.today} has no {chosen}, only {held}. Add rows for it.")
 
-    def _legs(self, cross: Pair) -> Curves | None:
-        """Each currency's curve from its pair with a common third currency."""
+    def _legs(self, cross: Pair) -> Legs | None:
+        """Each currency's pair with a common third currency."""
         for first in _dollar_first(self._quotes, cross.base):
             third = first.quote if first.base == cross.base else first.base
             if third == cross.quote:
                 continue
             for second in (Pair(third, cross.quote), Pair(cross.quote, third)):
                 if second in self._quotes and all(has_own_curves(self.quotes(leg)) for leg in (first, second)):
-                    return Curves(self._curve(second, cross.quote), self._curve(first, cross.base))
+                    return Legs(quote=self._curves_alone(second), base=self._curves_alone(first))
         return None
 
-    def _curve(self, pair: Pair, code: str) -> Curve:
-        return self.schedule(pair).curves.of(pair, code)
+    def _curves_alone(self, leg: Pair) -> Schedule:
+        """Without its vols, so that a change to those is no change to the cross."""
+        quotes = self.quotes(leg)
+        rows = tuple(replace(row, atm=None, wings=(), half_spreads=()) for row in quotes.rows)
+        return schedule_of(replace(quotes, rows=rows))

@@ -1,6 +1,6 @@
 """A day's quotes for one pair, as they were given. Vols and rates are decimals."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from fxxl.conventions.pairs import Pair
@@ -39,6 +39,10 @@ class TenorQuotes:
     def has_broker_wings(self) -> bool:
         return self.butterfly_type is ButterflyType.BROKER and not self.from_pillar_vols
 
+    def with_vols_times(self, scale: float) -> "TenorQuotes":
+        wings = tuple(WingQuote(wing.delta, scale * wing.reversal, scale * wing.butterfly) for wing in self.wings)
+        return replace(self, atm=self.atm and scale * self.atm, wings=wings)
+
 
 @dataclass(frozen=True, slots=True)
 class DayWeights:
@@ -57,3 +61,7 @@ class PairQuotes:
     rows: tuple[TenorQuotes, ...]
     holidays: frozenset[date] = frozenset()
     weights: DayWeights = field(default_factory=DayWeights)
+
+    @property
+    def has_vols(self) -> bool:
+        return any(row.atm for row in self.rows)

@@ -17,6 +17,7 @@ from fxxl.numerics.jit import inline
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 BLOCK = 144  # not a power of two, or the lanes would compete for the same cache sets
 _LEAST_PER_THREAD = 50_000

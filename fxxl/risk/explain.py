@@ -3,26 +3,27 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError, InputError
-from fxxl.formulas.kinds import Placing
-from fxxl.market.curves.growth import Curve, Curves
-from fxxl.market.curves.schedule import Schedule
+from fxxl.market.curves.schedule import Schedule, schedule_of
 from fxxl.market.labels import ATM, Label
 from fxxl.market.market import Market
-from fxxl.market.quotes import PairQuotes, TenorQuotes, WingQuote
-from fxxl.numerics.blocks import Floats, Ints
-from fxxl.risk.portfolio import holdings, live_trades, revalue_all
-from fxxl.valuation.book import Coded, Product, Trades, as_name
-from fxxl.valuation.revalue import Valuation
+from fxxl.market.quotes import TenorQuotes, WingQuote
+from fxxl.numerics.blocks import Floats, Ints, Mask
+from fxxl.products.product import arrays_of
+from fxxl.valuation.book import Trades, as_name
+from fxxl.valuation.engine import PairBook
+from fxxl.valuation.revalue import Valuation, revalue_all
 
 STEPS = ("Time", "Spot", "Rates", "ATM", "Skew", "Curvature")
 CAUSES = (*STEPS, "New", "Amended", "Expired", "Removed", "Left over")
+
+_NEW = -1
 
 
 class Explanation(NamedTuple):
@@ -33,27 +34,6 @@ class Explanation(NamedTuple):
     causes: Floats  # a column for each of CAUSES
     after: Floats
     notes: dict[int, str]
-
-
-def _pinned(trades: Trades, valuation: Valuation, market: Market) -> Trades:
-    """With tenors as dates and barriers on their side of spot, so that a later market means the same trades."""
-
-    def dates(name: str) -> Coded[date | None]:
-        ordinals, codes = np.unique(valuation.measures[name], return_inverse=True)
-        return Coded([date.fromordinal(int(day)) for day in ordinals], codes)
-
-    placing, spots = trades.exotic.placing, trades.pair.each(lambda pair: pair and market.schedule(pair).spot)
-    by_spot = np.where(trades.exotic.barrier >= spots, Placing.UP, Placing.DOWN)
-    exotic = replace(trades.exotic, placing=np.where(placing == Placing.BY_SPOT, by_spot, placing))
-    return replace(trades, expiry=dates("expiry"), delivery=dates("delivery"), exotic=exotic)  # type: ignore[arg-type]
-
-
-def _terms(trades: Trades, valuation: Valuation) -> Floats:
-    """What a trade's value depends on, other than its pair. A barrier being touched is the market's doing."""
-    e, dates = trades.exotic, [valuation.measures[name] for name in ("expiry", "delivery")]
-    exotic = e.payoff, e.placing, e.barrier, e.upper, e.rebate, e.in_base, e.at_hit
-    plain = trades.product, trades.notional, trades.sign * (trades.product != Product.FORWARD), trades.strike
-    return np.nan_to_num(np.column_stack([*plain, trades.vol_override, *dates, *exotic]))
 
 
 def _positions_by_id(trades: Trades, title: str) -> dict[str, int]:
@@ -67,12 +47,52 @@ def _positions_by_id(trades: Trades, title: str) -> dict[str, int]:
     return {name: at for at, name in enumerate(names)}
 
 
+@lru_cache(maxsize=1)
+def _matches(old_trades: Trades, trades: Trades) -> Ints:
+    """Each trade's position among the old ones, or _NEW."""
+    if old_trades is trades:
+        return np.arange(len(trades))
+    old = _positions_by_id(old_trades, "Old trades")
+    return np.array([old.get(name, _NEW) for name in _positions_by_id(trades, "Trades")], dtype=np.int64)
+
+
+def _differ(now: Floats, before: Floats) -> Mask:
+    return (now != before) & ~(np.isnan(now) & np.isnan(before))
+
+
+def _changes_of_terms(old: Valuation, new: Valuation, matches: Ints) -> tuple[Mask, Mask]:
+    """Which of the new trades were amended; and on which an event, such as a touch, is recorded."""
+    trades, old_trades = new.trades, old.trades
+    is_same, has_event = np.zeros(len(trades), dtype=bool), np.zeros(len(trades), dtype=bool)
+    old_lots = {lot.product: lot for lot in old_trades.lots}
+    for product, in_book, terms in (lot for lot in trades.lots if lot.product in old_lots):
+        kept = np.flatnonzero(np.isin(matches[in_book], old_lots[product].in_book))
+        now, before = in_book[kept], matches[in_book[kept]]
+        in_old_lot = np.searchsorted(old_lots[product].in_book, before)
+        old_codes = {pair: code for code, pair in enumerate(old_trades.pair.values)}
+        differs = trades.pair.each(old_codes.get)[now] != old_trades.pair.codes[before]
+        differs |= _differ(trades.notional[now], old_trades.notional[before])
+        differs |= _differ(trades.vol_override[now], old_trades.vol_override[before])
+        for name in ("expiry", "delivery"):
+            differs |= new[name][now] != old[name][before]
+        for (name, values), (_, old_values) in zip(arrays_of(terms), arrays_of(old_lots[product].terms)):
+            if name in product.events:
+                has_event[now] |= values[kept] > 0
+            else:
+                differs |= _differ(values[kept], old_values[in_old_lot])
+        is_same[now] = ~differs
+    return (matches != _NEW) & ~is_same, has_event & is_same
+
+
 def _newer(row: TenorQuotes, market: Market, pair: Pair) -> TenorQuotes:
     """The row with the later market's vols: its own quotes where it has the same ones, and otherwise its surface's."""
+    if not row.atm:
+        return row
     deltas = [wing.delta for wing in row.wings]
-    for other in market.quotes(pair).rows if pair in market.pairs else ():
-        alike = [wing.delta for wing in other.wings] == deltas and other.has_broker_wings == row.has_broker_wings
-        if other.tenor == row.tenor and other.atm and alike:
+    same_tenor = (each for each in market.quotes(pair).rows if each.tenor == row.tenor) if pair in market.pairs else ()
+    for other in same_tenor:
+        is_alike = [wing.delta for wing in other.wings] == deltas and other.has_broker_wings == row.has_broker_wings
+        if other.atm and is_alike:
             return replace(row, atm=other.atm, wings=other.wings)
     quote, fly = market.surface(pair).at(row.tenor).quote, "MS" if row.has_broker_wings else "SF"
     return replace(
@@ -80,25 +100,14 @@ def _newer(row: TenorQuotes, market: Market, pair: Pair) -> TenorQuotes:
     )
 
 
-def _later_quotes(old: Schedule, quotes: PairQuotes, today: date) -> PairQuotes:
-    """Vols held by tenor. A row with an expiry date that has come, or that a tenor now shares, is dropped."""
-    rows = {old.rules.dates(today, row.tenor)[0]: row for row in quotes.rows if row.atm} or {date.max: quotes.rows[0]}
-    kept = [row for expiry, row in rows.items() if expiry > today]
-    return replace(quotes, today=today, rows=tuple(kept))
-
-
-def _steps(old: Market, new: Market, pair: Pair, has_options: bool) -> Iterator[tuple[PairQuotes, Curves] | None]:
-    """The pair's quotes and curves after each of STEPS; None where the later market cannot give them."""
-    before, after = old.schedule(pair), new.schedule(pair)
-    quotes = _later_quotes(before, old.quotes(pair), new.today)
-    if not has_options:
-        quotes = replace(quotes, rows=())
-    days = (before.rules.spot(new.today) - before.spot_date).days
-    yield quotes, (held := Curves(*(Curve(c.days + days, c.growth) for c in (before.curves.quote, before.curves.base))))
-    yield (quotes := replace(quotes, spot=after.spot)), held
-    yield quotes, after.curves
+def _later_steps(rolled: Schedule, new: Market, with_vols: bool) -> Iterator[Schedule | None]:
+    """The pair's market after each of STEPS but Time; None where the later market cannot give it."""
+    after = new.schedule(rolled.pair)
+    quotes = replace(rolled.quotes, spot=after.spot)
+    yield schedule_of(quotes, curves=rolled.curves)
+    yield schedule_of(quotes, curves=after.curves)
     try:
-        newer = [_newer(row, new, pair) for row in quotes.rows]
+        newer = [_newer(row, new, rolled.pair) for row in quotes.rows] if with_vols else quotes.rows
     except FxxlError:
         yield from [None] * 3
         return
@@ -108,36 +117,34 @@ def _steps(old: Market, new: Market, pair: Pair, has_options: bool) -> Iterator[
         for row, later in zip(levels, newer)
     ]
     for rows in (levels, skews, newer):
-        yield replace(quotes, rows=tuple(rows)), after.curves
+        yield schedule_of(replace(quotes, rows=tuple(rows)), curves=after.curves)
 
 
-def _values_by_step(old: Market, new: Market, trades: Trades, index: Ints, report_ccy: str) -> Floats:
-    """A row for each step; NaN where the market part-way has no smile. Trades that end are worth their payoff."""
-    values = np.zeros((len(STEPS), len(trades)))
-    for holding in holdings(old, trades, index, report_ccy, np.zeros(1, dtype=np.int64)):
-        pair, mine = holding.pair, holding.index
-        quoted = [trades.pair[i].quote for i in mine.tolist()]  # type: ignore[union-attr]
-        groups = np.zeros(len(trades), dtype=np.int64)
-        groups[mine] = np.arange(len(mine))
-        for step, state in enumerate(_steps(old, new, pair, holding.vols is not None)):
-            values[step, mine] = np.nan
-            if state is not None and (state[0].rows or not holding.vols):
-                between = Market(new.today, {pair: state[0]}, {pair: state[1]})
-                in_quote = holdings(between, trades, mine, pair.quote, groups)[0].today.amounts[0]
-                rates = {
-                    code: (new if step else old).conversion(code, report_ccy) / between.conversion(code, pair.quote)
-                    for code in set(quoted)
-                }
-                values[step, mine] = in_quote * [rates[code] for code in quoted]
+def _pair_steps(book: PairBook, new: Market) -> Floats:
+    """Its trades' values in quote currency after each step but Time. NaN where the market part-way has no smile."""
+    spot = book.schedule.spot
+    positions = [
+        replace(each, terms=each.product.booked_at(each.terms, spot if each.pair == book.pair else 1 / spot))
+        for each in book.positions
+    ]
+    rolled = book.schedule.later((new.today - book.schedule.today).days)
+    values = np.full((len(STEPS) - 1, len(book.index)), np.nan)
+    for row, schedule in zip(values, _later_steps(rolled, new, book.needs_vols)):
+        if schedule:
+            row[:] = PairBook(positions, schedule, 1.0).today.trade_values()
     return values
 
 
-def _matches(old_trades: Trades, trades: Trades) -> Ints:
-    """Each trade's position among the old ones, or -1."""
-    if old_trades is trades:
-        return np.arange(len(trades))
-    old = _positions_by_id(old_trades, "Old trades")
-    return np.array([old.get(name, -1) for name in _positions_by_id(trades, "Trades")], dtype=np.int64)
+def _values_by_step(old: Valuation, new: Market) -> Floats:
+    """A row for the old values, and one for each step. Trades that end are worth their payoff."""
+    values = np.zeros((1 + len(STEPS), len(old.trades)))
+    values[0] = old["value"]
+    for book in old.books:
+        values[1, book.index] = book.at((new.today - old.market.today).days).trade_values()
+        key, size = ("explain", new.schedule(book.pair)), len(STEPS) * len(book.index)
+        in_quote = book.kept(key, partial(_pair_steps, book, new), size)
+        values[2:, book.index] = in_quote * new.conversion(book.pair.quote, old.report_ccy)
+    return values
 
 
 def explain(old: Market, old_trades: Trades, new: Market, trades: Trades, report_ccy: str) -> Explanation:
@@ -145,11 +152,8 @@ def explain(old: Market, old_trades: Trades, new: Market, trades: Trades, report
     if old.today > new.today:
         raise InputError(f"The old market's date, {old.today}, is after the market's, {new.today}. Swap them.")
     first, last = revalue_all(old, old_trades, report_ccy, "Old trades"), revalue_all(new, trades, report_ccy)
-    matches, pinned = _matches(old_trades, trades), _pinned(old_trades, first, old)
-    carried = revalue_all(new, pinned, report_ccy, "Old trades")
-    path = np.vstack(
-        [first.measures["value"], _values_by_step(old, new, pinned, live_trades(pinned, first), report_ccy)]
-    )
+    matches, carried = _matches(old_trades, trades), revalue_all(new, first.as_booked, report_ccy, "Old trades")
+    path = _values_by_step(first, new)
     notes: dict[int, str] = {}
     for step, name in enumerate(STEPS, 1):
         for i in np.flatnonzero(np.isnan(path[step])).tolist():
@@ -158,18 +162,14 @@ def explain(old: Market, old_trades: Trades, new: Market, trades: Trades, report
 
     gone = np.setdiff1d(np.arange(len(old_trades)), matches).astype(np.int64)
     source = np.concatenate([matches, gone])
-    after = np.append(last.measures["value"], np.zeros(len(gone)))
+    after = np.append(last["value"], np.zeros(len(gone)))
     # A last column of zeros stands for the old side of a new trade.
-    path, still = np.pad(path, [(0, 0), (0, 1)])[:, source], np.append(carried.measures["value"], 0.0)[source]
-    is_new, is_gone = source < 0, np.arange(len(source)) >= len(trades)
-    is_amended = np.zeros(len(source), dtype=bool)
-    if len(kept := np.flatnonzero(matches >= 0)):
-        is_amended[kept] = (_terms(trades, last)[kept] != _terms(old_trades, first)[matches[kept]]).any(axis=1)
-        is_amended[kept] |= [trades.pair[i] != old_trades.pair[matches[i]] for i in kept.tolist()]
-    is_knocked = np.append(trades.exotic.touched, np.zeros(len(gone), dtype=bool)) & ~is_amended & ~is_new
+    path, unchanged = np.pad(path, [(0, 0), (0, 1)])[:, source], np.append(carried["value"], 0.0)[source]
+    is_new, is_gone = source == _NEW, np.arange(len(source)) >= len(trades)
+    is_amended, has_event = (np.pad(each, (0, len(gone))) for each in _changes_of_terms(first, last, matches))
     is_over = np.isin(source, list(carried.finished))
-    ended = np.where(is_over, -path[-1], 0.0) + np.where(is_knocked, after - still, 0.0)
-    book_causes = [after * is_new, (after - still) * is_amended, ended, -still * is_gone]
+    ended = np.where(is_over, -path[-1], 0.0) + np.where(has_event, after - unchanged, 0.0)
+    book_causes = [after * is_new, (after - unchanged) * is_amended, ended, -unchanged * is_gone]
     causes = np.vstack([np.diff(path, axis=0), *book_causes]).T
     left = (after - path[0] - causes.sum(axis=1)).round(7)  # or rounding error would show as -0
     by_row = {row: notes[i] for row, i in enumerate(source.tolist()) if i in notes}

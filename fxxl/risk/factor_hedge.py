@@ -1,19 +1,22 @@
 """A book's exposure to the three factors, through recalibration, and the straddles that offset it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
+from fxxl.errors import NumberError
 from fxxl.market.market import Market
 from fxxl.models.term.factors import FactorModel
 from fxxl.models.term.panel import nominal_days
 from fxxl.numerics.blocks import Floats
+from fxxl.numerics.spreading import linear_weights
+from fxxl.products.product import PRODUCTS
+from fxxl.products.vanilla import Option, Vanilla
 from fxxl.valuation.book import Trades
-from fxxl.valuation.revalue import revalue
+from fxxl.valuation.portfolio import Portfolio
 
 _BUMP = 1e-3  # of log vol, times the loading
 # Central differences are good to about this share of the exposures. What is smaller is their own error, not a risk.
@@ -30,14 +33,27 @@ class Hedge(NamedTuple):
     left: Floats  # of the book with its straddles
 
 
-def _moved(market: Market, pair: Pair, model: FactorModel, changes: Floats) -> Market:
-    """Changes in log ATM vol are linear in log maturity between the model's tenors, and flat beyond."""
-    quotes, knots = market.quotes(pair), np.log(list(map(nominal_days, model.tenors)))
-    rows = []
-    for row in quotes.rows:
-        days = nominal_days(row.tenor) if isinstance(row.tenor, Tenor) else (row.tenor - market.today).days
-        rows.append(replace(row, atm=row.atm and row.atm * float(np.exp(np.interp(np.log(days), knots, changes)))))
-    return market.with_quotes(replace(quotes, rows=tuple(rows)))
+def _exposures(portfolio: Portfolio, pair: Pair, model: FactorModel) -> Floats:
+    """A row for each of its groups. Changes in log ATM vol are linear in log maturity between the model's tenors."""
+    today = next((book.today for book in portfolio.books if book.pair == pair and book.surface), None)
+    if today is None or today.surface is None:
+        return np.zeros((portfolio.groups.size, len(model.loadings)))
+    tenors = [pillar.quotes.tenor for pillar in today.surface.pillars]
+    days = [nominal_days(each) if isinstance(each, Tenor) else (each - portfolio.market.today).days for each in tenors]
+    changes = _BUMP * model.loadings @ linear_weights(np.log(list(map(nominal_days, model.tenors))), np.log(days))
+    moves = today.no_moves(2 * len(changes))
+    moves.quotes[..., 0] = today.quotes[:, 0] * np.expm1(np.vstack([changes, -changes]))
+    found = today.values(moves, portfolio.groups)
+    for reason in found.failures.values():
+        raise NumberError(reason)
+    up, down = np.split(found.amounts, 2)
+    return (up - down).T / (2 * _BUMP) * model.deviations
+
+
+def _straddles(market: Market, pair: Pair, tenors: Sequence[Tenor], strikes: list[float], report_ccy: str) -> Portfolio:
+    legs = Option(sign=np.tile([1.0, -1.0], len(tenors)), strike=np.repeat(strikes, 2))
+    trades = Trades.bought(PRODUCTS[Vanilla.name], legs, pair, [tenor for tenor in tenors for _ in range(2)])
+    return Portfolio(market, trades, report_ccy, groups=np.repeat(np.arange(len(tenors)), 2))
 
 
 def hedge(
@@ -45,18 +61,8 @@ def hedge(
 ) -> Hedge:
     """With fewer than three straddles, they leave the least variance; with more, they hold the least risk."""
     strikes = [market.surface(pair).strike(tenor, "ATM") for tenor in tenors]
-    to_report = market.conversion(pair.quote, report_ccy)
-
-    def values(changes: Floats) -> Floats:
-        moved = _moved(market, pair, model, changes)
-        valuation, surface = revalue(moved, trades, report_ccy), moved.surface(pair)
-        for index, problem in valuation.problems.items():
-            raise problem.at(f"Trade {trades.ids[index] or index + 1}")
-        straddles = [sum(surface.price(sign, *terms) for sign in (1.0, -1.0)) for terms in zip(tenors, strikes)]
-        return np.array([valuation.measures["value"].sum(), *np.multiply(straddles, to_report)])
-
-    slopes = np.array([values(_BUMP * way) - values(-_BUMP * way) for way in model.loadings]).T / (2 * _BUMP)
-    book, each = slopes[0] * model.deviations, slopes[1:] * model.deviations
+    book = _exposures(Portfolio(market, trades, report_ccy), pair, model)[0]
+    each = _exposures(_straddles(market, pair, tenors, strikes, report_ccy), pair, model)
     sizes = np.maximum(np.linalg.norm(each, axis=1), 1e-300)
     notionals = np.linalg.lstsq(each.T / sizes, -book, rcond=1e-4)[0] / sizes
     risks = np.abs(notionals) * sizes

@@ -1,5 +1,6 @@
-"""A book's first-order risk: to each vol quote, to each currency, and to each currency's rates by tenor."""
+"""A book's risk to each vol quote, to each currency, to each currency's rates by tenor, and at each level of spot."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -13,10 +14,12 @@ from fxxl.errors import NumberError
 from fxxl.market.labels import Label
 from fxxl.models.term.panel import nominal_days
 from fxxl.numerics.blocks import Floats, Ints
-from fxxl.risk.holding import Holding
-from fxxl.risk.portfolio import Portfolio, changes
+from fxxl.numerics.spreading import linear_weights
+from fxxl.risk.currency_moves import currency_moves, move_spot
+from fxxl.valuation.engine import Horizon, PairBook
+from fxxl.valuation.measures import POINT, notionals
+from fxxl.valuation.portfolio import Portfolio
 
-_POINT = 0.01
 _BUMP = 1e-4  # of the tenor's ATM vol
 
 
@@ -26,55 +29,103 @@ class Rung(NamedTuple):
     vegas: dict[Label, float]  # per vol point
 
 
-def _quote_slopes(holding: Holding, pillars: Ints, columns: Ints) -> Floats:
+def _quote_slopes(today: Horizon, pillars: Ints, columns: Ints) -> Floats:
     """Central differences; one-sided where a quote is at the edge of what has a smile."""
-    steps, moves = _BUMP * holding.quotes[pillars, 0], holding.no_moves(2 * len(pillars))
-    moves.quotes[np.arange(len(moves)), np.tile(pillars, 2), np.tile(columns, 2)] = np.concatenate([steps, -steps])
-    found = changes(holding, holding.valuer(), moves)
-    up, down = found.amounts.sum(axis=1).reshape(2, -1)
+    steps, moves = _BUMP * today.quotes[pillars, 0], today.no_moves(2 * len(pillars))
+    moves.quotes[np.arange(len(moves)), np.repeat(pillars, 2), np.repeat(columns, 2)] = np.outer(steps, (1, -1)).ravel()
+    found = today.gains(moves)
+    up, down = found.amounts.reshape(-1, 2).T
     slopes = np.where(np.isnan(up), -down, np.where(np.isnan(down), up, (up - down) / 2)) / steps
     for at in np.flatnonzero(np.isnan(slopes)).tolist():
-        raise NumberError(found.failures[at])
+        raise NumberError(found.failures[2 * at])
     return slopes
 
 
-def vega_ladder(book: Portfolio) -> Iterator[Rung]:
+def vega_ladder(portfolio: Portfolio) -> Iterator[Rung]:
     """Each quote moves alone, and the surface is calibrated again. A tenor with borrowed wings has only its ATM."""
-    for holding in book.holdings:
-        if holding.vols:
-            pillars, columns = np.nonzero(holding.vols.is_quoted)
-            rungs = [Rung(holding.pair, pillar.quotes.tenor, {}) for pillar in holding.vols.surface.pillars]
-            for at, column, slope in zip(pillars, columns, _quote_slopes(holding, pillars, columns).tolist()):
-                rungs[at].vegas[holding.labels[column]] = slope * _POINT + 0.0
+    for book in portfolio.books:
+        if vols := book.today.vols:
+            pillars, columns = np.nonzero(vols.is_quoted)
+            rungs = [Rung(book.pair, pillar.quotes.tenor, {}) for pillar in vols.surface.pillars]
+            slopes = _quote_slopes(book.today, pillars, columns) * POINT + 0.0
+            for at, column, slope in zip(pillars.tolist(), columns.tolist(), slopes.tolist()):
+                rungs[at].vegas[vols.labels[column]] = slope
             yield from rungs
 
 
-def _by_pair(book: Portfolio) -> Iterator[tuple[Pair, Ints]]:
-    codes = book.trades.pair.codes[book.index]
-    for code in np.unique(codes).tolist():
-        pair = book.trades.pair.values[code]
-        assert pair is not None
-        yield pair, book.index[codes == code]
+def _in_quoted_base(book: PairBook, deltas: Floats, values: Floats, spot: float) -> float:
+    """The delta of trades either way up, in the base currency of the pair as it is quoted.
+
+    `values` are in that pair's quote currency. An inverted trade's own delta is in that currency too, and the rest of
+    its value is its holding of the base.
+    """
+    is_upright = book.are_booked_in(book.pair)
+    return float(np.where(is_upright, deltas, (values - deltas) / spot).sum())
 
 
-def currency_deltas(book: Portfolio) -> dict[str, float]:
-    """The amount of each currency that gains and loses as the book does. Together they are worth what it is."""
-    amounts: dict[str, float] = defaultdict(float)
-    for pair, index in _by_pair(book):
-        delta, value = (float(book.valuation.measures[name][index].sum()) for name in ("delta", "value"))
-        amounts[pair.base] += delta
-        in_quote = value / book.market.conversion(pair.quote, book.report_ccy)
-        amounts[pair.quote] += in_quote - delta * book.market.schedule(pair).spot
-    return dict(sorted(amounts.items()))
+class CurrencyDelta(NamedTuple):
+    amount: float
+    equivalent: float  # in the report currency
 
 
-def rate_ladder(book: Portfolio, tenors: Sequence[Tenor]) -> dict[str, Floats]:
+def currency_deltas(portfolio: Portfolio) -> dict[str, CurrencyDelta]:
+    """The amount of each currency that gains and loses as the book does.
+
+    Both legs of a pair are converted as its value is, so they sum to that value even where a triangle does not close.
+    """
+    sums: dict[str, Floats] = defaultdict(lambda: np.zeros(2))
+    for book in portfolio.books:
+        spot, values = book.schedule.spot, portfolio.valuation["value"][book.index] / book.to_report
+        base = _in_quoted_base(book, portfolio.valuation["delta"][book.index], values, spot)
+        quote = values.sum() - base * spot
+        sums[book.pair.base] += base, base * spot * book.to_report
+        sums[book.pair.quote] += quote, quote * book.to_report
+    return {code: CurrencyDelta(*sums[code].tolist()) for code in sorted(sums)}
+
+
+def rate_ladder(portfolio: Portfolio, tenors: Sequence[Tenor]) -> dict[str, Floats]:
     """Per basis point of each currency's zero rates. A trade is shared between the tenors either side of delivery."""
     risks: dict[str, Floats] = defaultdict(lambda: np.zeros(len(tenors)))
-    knots, measures = list(map(nominal_days, tenors)), book.valuation.measures
-    for pair, index in _by_pair(book):
-        days = measures["delivery"][index] - book.market.schedule(pair).spot_date.toordinal()
-        shares = np.array([np.interp(days, knots, alone) for alone in np.eye(len(tenors))])
-        risks[pair.quote] += (shares * measures["rho"][index]).sum(axis=1)
-        risks[pair.base] += (shares * measures["base_rho"][index]).sum(axis=1)
+    knots, valuation = list(map(nominal_days, tenors)), portfolio.valuation
+    for book in portfolio.books:
+        shares = linear_weights(knots, valuation["delivery"][book.index] - book.schedule.spot_date.toordinal())
+        is_upright = book.are_booked_in(book.pair)
+        rho, base_rho = valuation["rho"][book.index], valuation["base_rho"][book.index]
+        risks[book.pair.quote] += (shares * np.where(is_upright, rho, base_rho)).sum(axis=1)
+        risks[book.pair.base] += (shares * np.where(is_upright, base_rho, rho)).sum(axis=1)
     return dict(sorted(risks.items()))
+
+
+class SpotRung(NamedTuple):
+    """Delta and gamma are in base currency, and gamma is for 1% of that level of spot."""
+
+    move: float
+    spot: float
+    gain: float
+    delta: float
+    gamma: float
+
+
+def spot_ladder(portfolio: Portfolio, pair: Pair, spot_moves: Sequence[float], sticky_delta: bool) -> list[SpotRung]:
+    """For the trades in one pair, which may be named either way up. Its gains are those of the scenario grid."""
+    held, spot_now = portfolio.market.held_pair(pair), portfolio.market.schedule(pair).spot
+    book = next((book for book in portfolio.books if book.pair == held), None)
+    if book is None:
+        return [SpotRung(move, spot_now * (1 + move), 0.0, 0.0, 0.0) for move in spot_moves]
+    portfolio.limit_work(8 * len(spot_moves), 0)  # a bumped delta and gamma take several prices
+    horizon = book.at(0, sticky_delta)
+    moves = horizon.no_moves(len(spot_moves))
+    for at, move in enumerate(spot_moves):
+        move_spot(moves, at, held, currency_moves(portfolio, [(pair, math.log1p(move))]), portfolio.report_ccy)
+    gains = horizon.gains(moves)
+    for reason in gains.failures.values():
+        raise NumberError(reason)
+    is_as_named = book.are_booked_in(pair)
+    rungs = []
+    for move, change, gain in zip(spot_moves, moves.spot.tolist(), gains.amounts[:, 0].tolist()):
+        spot, sizes = spot_now * (1 + move), notionals(book)
+        each = horizon.greeks(("price", "delta", "gamma"), smile_follows=sticky_delta, spot_move=change)
+        delta = np.where(is_as_named, each["delta"], each["price"] - each["delta"] / spot) @ sizes
+        gamma = np.where(is_as_named, each["gamma"] * spot, each["gamma"] / spot**2) @ sizes * POINT
+        rungs.append(SpotRung(move, spot, gain + 0.0, float(delta) + 0.0, float(gamma) + 0.0))
+    return rungs

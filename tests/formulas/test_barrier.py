@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 import fxxl
 from fxxl.formulas.barrier import Flat, paid_at_hit
-from fxxl.formulas.exotic import Contract, Payoff, value
-from fxxl.formulas.vanna_volga import Point, Smile
+from fxxl.formulas.exotic import Contract, value
+from fxxl.formulas.kinds import Payoff
+from fxxl.formulas.vanna_volga import Point, SmilePoints
 from fxxl.sheet import call
 from tests.support import assert_error, good, reference_table
 
@@ -83,7 +84,7 @@ def test_quantlib_vanna_volga():
         quoted = sorted({(math.log(r["strike"]), r["vol_at_strike"] * root) for r in rows if r["t"] == years})
         level, beside = np.interp(math.log(row["barrier"]) + np.array([0, 1e-6]), *zip(*quoted))
         at_barrier = Point(row["barrier"], level, (beside - level) / 1e-6)
-        smile = Smile(put, middle, call_, own, at_barrier, at_barrier)
+        smile = SmilePoints(put, middle, call_, own, at_barrier, at_barrier)
         price = value(contract, Flat(spot, atm * root, rd * years, rf * years), smile)
         # Against what QuantLib gives today. Its hedge comes from one-sided differences, which cost it up to 9e-5.
         assert price == pytest.approx(row["recomputed"], abs=row["tol"]), row

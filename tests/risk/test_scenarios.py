@@ -5,6 +5,7 @@ import pytest
 import QuantLib as ql
 
 from fxxl.market.smile.shape import fill_variances, stdev_at
+from fxxl.numerics.jit import kernel
 from fxxl.sheet import call
 from fxxl.tables.market.table import MarketTable
 from tests.risk.books import HEADER, every_product, market, moved, value, vanillas
@@ -155,5 +156,5 @@ def test_many_variances_at_once_are_those_one_at_a_time(pairs_market):
     for pillar in (pillar for pair in today.pairs for pillar in today.surface(pair).pillars):
         for smile in (pillar.smile, pillar.smile[:, :3].copy(), pillar.smile[:, 2:].copy()):  # with falling wings too
             ks = np.append(np.linspace(-8, 8, 41) * pillar.atm_stdev, smile[0])
-            fill_variances(smile, ks, variances := np.empty(len(ks)))
+            kernel(fill_variances)(smile, ks, variances := np.empty(len(ks)))
             assert variances == pytest.approx([stdev_at(smile, k) ** 2 for k in ks], rel=1e-12)

@@ -2,7 +2,6 @@
 
 import xlsxwriter
 
-from fxxl.tables.cells.choices import BARRIER_KINDS, TOUCH_KINDS
 from workbooks.builders.page import DATE, RATE, VOL, Page, column_of, is_problem
 from workbooks.builders.sample_market import COLUMNS, EVENT_ROWS, TENORS, WING_COLUMNS, market_rows
 from workbooks.builders.stamp import add_stamp
@@ -10,13 +9,6 @@ from workbooks.builders.stamp import add_stamp
 ROOM = 400
 WIDTHS = (11, 10, 11, 10, 11, 9, 13, 9, 10, 10, 10, 10, 11, 10, 11, 13, 15, 14, 11, 13, 11)
 PILLAR_FORMATS = (None, DATE, DATE, "0", RATE, VOL, VOL, None, None, *[VOL] * 5, *[RATE] * 5)
-PRODUCTS = (
-    "vanilla",
-    "forward",
-    "american",
-    "digital",
-    *(spellings.split("|")[0] for spellings in BARRIER_KINDS | TOUCH_KINDS),
-)
 
 
 def market_columns() -> dict[str, str | None]:

@@ -2,6 +2,7 @@
 
 import xlsxwriter
 
+from fxxl.products.product import product_words
 from workbooks.builders import market_page
 from workbooks.builders.charts import add_chart
 from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page
@@ -80,7 +81,7 @@ def _inputs(page: Page) -> None:
         values = [leg[index] if index < len(leg) else None for leg in _SAMPLE]
         page.rows(f"B{ROW[name]}", [values], [number or "General"] * len(LEGS), "input")
     for name, choices in (
-        ("Product", market_page.PRODUCTS),
+        ("Product", product_words()),
         ("Side", ["buy", "sell"]),
         ("Type", ["call", "put"]),
         ("Pay at", ["hit", "expiry"]),

@@ -2,7 +2,7 @@
 
 import xlsxwriter
 
-from workbooks.builders.market_page import PRODUCTS
+from fxxl.products.product import product_words
 from workbooks.builders.page import AMOUNT, DATE, RATE, Page, column_of
 from workbooks.builders.sample_book import trade_rows
 
@@ -27,7 +27,7 @@ def add_trades(book: xlsxwriter.Workbook, *, with_peg: bool = False) -> None:
     )
     page.put("A3", hint, "note")
     body = page.input_table("Trades", "A5", COLUMNS, list(trade_rows(with_peg=with_peg)), ROOM)
-    page.offer(column_of(body, 3), PRODUCTS)
+    page.offer(column_of(body, 3), product_words())
     page.offer(column_of(body, 4), ["buy", "sell"])
     page.offer(column_of(body, 5), ["call", "put"])
     page.offer(column_of(body, 14), ["hit", "expiry"])

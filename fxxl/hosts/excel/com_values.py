@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from fxxl.errors import CellError
-from fxxl.tables.cells.values import Cell
+from fxxl.tables.cells.values import Cell, filled_height
 
 _OMITTED = -2147352572
 _ERROR_BASE = -2146828288  # a cell error is this plus Excel's number for it
@@ -29,7 +30,9 @@ def from_com(value: Any) -> Any:
     if kind in _PLAIN:
         return value
     if kind is tuple or kind is list:
-        return value if _PLAIN.issuperset(map(type, value)) else [from_com(item) for item in value]
+        is_range = len(value) > 1 and set(map(type, value)) == {tuple}
+        cells = chain.from_iterable(value[: filled_height(value)]) if is_range else value
+        return value if _PLAIN.issuperset(map(type, cells)) else [from_com(item) for item in value]
     if kind is int:
         if 2000 <= value - _ERROR_BASE < 2100:
             return CellError(_CODES.get(value - _ERROR_BASE, "#VALUE!"))
@@ -49,4 +52,6 @@ def to_com(result: Any, error: Callable[[CellError], Any] = error_as_integer) ->
         return error(cell) if type(cell) is CellError else float(cell) if type(cell) is int else cell
 
     rows = result if isinstance(result, list) else [[result]]
+    if _PLAIN.issuperset(map(type, chain.from_iterable(rows[: filled_height(rows)]))):
+        return rows
     return [row if _PLAIN.issuperset(map(type, row)) else list(map(convert, row)) for row in rows]

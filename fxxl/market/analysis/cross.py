@@ -13,12 +13,10 @@ from fxxl.errors import InputError, MissingError, NumberError
 from fxxl.formulas.delta import moneyness_from_delta
 from fxxl.formulas.implied import implied_vol
 from fxxl.market.analysis.density import distribution
-from fxxl.market.curves.growth import Curves
-from fxxl.market.curves.schedule import Schedule
+from fxxl.market.curves.schedule import Legs, Schedule, Terms
 from fxxl.market.labels import ATM
 from fxxl.market.market import Market
 from fxxl.market.quotes import PairQuotes, TenorQuotes, WingQuote
-from fxxl.market.smile.pillars import Terms
 from fxxl.market.surface.interpolation import at_the_money
 from fxxl.market.surface.section import Section
 from fxxl.numerics.blocks import Floats
@@ -122,7 +120,7 @@ def cross_quotes(market: Market, cross: Pair, correlation: Callable[[date], floa
         for p in base.pillars
     )
     bare = PairQuotes(cross, market.today, base.schedule.spot / quote.schedule.spot, rows)
-    schedule = Schedule(bare, Curves(quote.schedule.curves.base, base.schedule.curves.base))
+    schedule = Schedule(bare, Legs(quote.schedule, base.schedule))
     filled = [
         _row(
             row,

@@ -21,7 +21,7 @@ _LONGEST_SIMPLE_DEPOSIT = 372  # days: a year, and the holidays that may follow 
 _FAR = 100_000  # days
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Curve:
     """Continuous rate times time, from the spot date to a day given as an ordinal.
 
@@ -47,7 +47,7 @@ class Curve:
         return Curve(self.days, self.growth - self.at(start))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Curves:
     """The forward is spot · exp(quote - base); the discount factor is exp(-quote)."""
 

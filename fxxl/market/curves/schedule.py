@@ -3,56 +3,136 @@
 import copy
 import math
 from bisect import bisect_left
-from datetime import date
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
 
 from fxxl.conventions.dates import DAYS_PER_YEAR, as_date, date_rules
+from fxxl.conventions.pairs import Pair
+from fxxl.conventions.quoting import AtmType, DeltaType
 from fxxl.conventions.tenors import MAX_YEARS, ONE_YEAR, Tenor, as_tenor
-from fxxl.errors import InputError, NumberError
+from fxxl.errors import FxxlError, InputError, NumberError
 from fxxl.market.curves.clock import Clock
-from fxxl.market.curves.growth import Curves, build_curves
+from fxxl.market.curves.growth import Curve, Curves, build_curves
+from fxxl.market.curves.rolling import DatedRow, held_by_tenor, held_by_time
 from fxxl.market.quotes import PairQuotes, TenorQuotes
-from fxxl.market.smile.pillars import Terms
+from fxxl.memo import Memo
+from fxxl.numerics.blocks import Floats, Ints, Mask
 
 Expiry = Tenor | date | str
 
+_LEG_LEEWAY = timedelta(7)  # a cross's tenors can deliver a few days after its legs'
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """What prices an option of one expiry, apart from its volatility."""
+
+    expiry: date
+    delivery: date
+    years: float  # today to expiry
+    settlement_years: float  # spot date to delivery
+    spot: float
+    forward: float
+    discount: float  # of the quote currency, from delivery to the spot date
+    delta_type: DeltaType
+    atm_type: AtmType
+
+    @property
+    def base_discount(self) -> float:
+        return self.discount * self.forward / self.spot
+
+    def forward_delta(self, delta: float) -> float:
+        return delta / self.base_discount if self.delta_type.on_spot else delta
+
+
+@lru_cache(maxsize=1024)
+def _conventions(pair: Pair, beyond_one_year: bool) -> tuple[DeltaType, AtmType]:
+    return pair.delta_type(beyond_one_year), pair.atm_type
+
+
+class Legs(NamedTuple):
+    """The pairs that give a cross its quote and its base currency's curve."""
+
+    quote: "Schedule"
+    base: "Schedule"
+
+
+class CurvesEnd(NamedTuple):
+    """The last point on both curves, beyond which a zero rate is held flat."""
+
+    delivery: date
+    tenor: Tenor | date
+
 
 class Schedule:
-    def __init__(self, quotes: PairQuotes, legs: Curves | None = None, curves: Curves | None = None) -> None:
-        """`legs` are the currencies' curves from other pairs, for a cross that lacks its own. `curves` replace both."""
+    def __init__(self, quotes: PairQuotes, legs: Legs | None = None, curves: Curves | None = None) -> None:
+        """`legs` supply what a cross lacks. `curves` stand in place of both them and the quotes' forwards and rates."""
+        self.quotes, self._legs = quotes, legs
         self.pair, self.today, self.spot = quotes.pair, quotes.today, quotes.spot
         self.rules = date_rules(quotes.pair, quotes.holidays)
         self.spot_date = self.rules.spot(self.today)
         self.clock = Clock(self.today, quotes.weights, self.rules)
         self._one_year = self.rules.dates(self.today, ONE_YEAR)[0]
-        self.rows = sorted(((*self._dates_of(row), row) for row in quotes.rows), key=lambda item: item[0])
+        self.rows = sorted(map(self._dated, quotes.rows), key=lambda row: row.expiry)
         for (expiry, _, row), (next_expiry, _, next_row) in pairwise(self.rows):
             if expiry == next_expiry:
                 raise InputError(f"{row.place} and {next_row.place} both expire on {expiry}. Remove one.")
-        self._expiries = [expiry for expiry, _, _ in self.rows]
-        if legs is not None:
+        self._expiries = [row.expiry for row in self.rows]
+        self.curves = curves or self._built_curves()
+
+    def _built_curves(self) -> Curves:
+        borrowed = None
+        if self._legs:
             start = self.spot_date.toordinal()
-            legs = Curves(legs.quote.starting(start), legs.base.starting(start))
-        self.curves = curves or build_curves(quotes, self.spot_date, [(day, row) for _, day, row in self.rows], legs)
+            quote, base = self._legs.quote.curve_of(self.pair.quote), self._legs.base.curve_of(self.pair.base)
+            borrowed = Curves(quote.starting(start), base.starting(start))
+        return build_curves(self.quotes, self.spot_date, [(row.delivery, row.quotes) for row in self.rows], borrowed)
 
-    def inverted(self) -> "Schedule":
-        """The same dates and curves, for the pair the other way up."""
-        other = copy.copy(self)
-        other.pair, other.spot, other.curves = (
-            self.pair.inverse,
-            1 / self.spot,
-            Curves(self.curves.base, self.curves.quote),
-        )
-        return other
-
-    def _dates_of(self, row: TenorQuotes) -> tuple[date, date]:
+    def _dated(self, row: TenorQuotes) -> DatedRow:
         try:
             expiry, delivery = self.dates(row.tenor)
         except NumberError as error:
             raise error.at(row.place) from None
         if expiry == self.today:
             raise NumberError(f"{row.place}: it expires today, so has no vol. Enter a later tenor.")
-        return expiry, delivery
+        return DatedRow(expiry, delivery, row)
+
+    def way_up(self, pair: Pair) -> "Schedule":
+        """For its pair, or the inverse."""
+        return self if pair == self.pair else self._inverted
+
+    @cached_property
+    def _inverted(self) -> "Schedule":
+        """The same dates and curves. `quotes` and `rows` stay as they were quoted."""
+        other = copy.copy(self)
+        other.pair, other.spot, other._inverted = self.pair.inverse, 1 / self.spot, self
+        other.curves = Curves(quote=self.curves.base, base=self.curves.quote)
+        return other
+
+    def later(self, days: int) -> "Schedule":
+        """Some calendar days on, with every quote unchanged: see `rolling`."""
+        if not days:
+            return self
+        if self.pair != self.quotes.pair:
+            return self._inverted.later(days).way_up(self.pair)
+        return _SCHEDULES.get((self, days), lambda: self._rolled(days))
+
+    def _rolled(self, days: int) -> "Schedule":
+        then = self.today + timedelta(days)
+        legs = self._legs and Legs(self._legs.quote.later(days), self._legs.base.later(days))
+        quotes = held_by_tenor(self.quotes, self.rules, self.rows, then)
+        if quotes.rows and quotes.has_vols == self.quotes.has_vols:
+            with suppress(FxxlError):
+                return Schedule(quotes, legs)
+        shift = (self.rules.spot(then) - self.spot_date).days
+        curves = Curves(*(Curve(curve.days + shift, curve.growth) for curve in (self.curves.quote, self.curves.base)))
+        return Schedule(held_by_time(self.quotes, self.rules, self.rows, then), curves=curves)
 
     def dates(self, expiry: Expiry) -> tuple[date, date]:
         """Expiry and delivery, for a tenor or an expiry date that has not passed."""
@@ -66,15 +146,51 @@ class Schedule:
             )
         return self.rules.dates(self.today, day)
 
+    def curve_of(self, code: str) -> Curve:
+        return self.curves.of(self.pair, code)
+
+    @cached_property
+    def curves_end(self) -> CurvesEnd:
+        ends = []
+        for column in ("forward", "rate", "base_rate"):
+            given = [row for row in self.rows if getattr(row.quotes, column) is not None]
+            ends += [CurvesEnd(row.delivery, row.quotes.tenor) for row in given[-1:]]
+        ends.sort(key=lambda end: end.delivery)
+        if not self._legs:
+            return ends[-2]  # any two of the three give both curves
+        ends += [leg.curves_end._replace(delivery=leg.curves_end.delivery + _LEG_LEEWAY) for leg in self._legs]
+        return min(ends, key=lambda end: end.delivery)
+
     def forward(self, expiry: Expiry) -> float:
         return self.terms(*self.dates(expiry)).forward
 
+    def forwards(self, deliveries: Ints) -> Floats:
+        """For days given as ordinals."""
+        return self.spot * np.exp(self.curves.quote.at(deliveries) - self.curves.base.at(deliveries))
+
     def row_for(self, expiry: date) -> TenorQuotes:
         """The row whose conventions an expiry follows: the next one quoted, or else the last."""
-        return self.rows[min(bisect_left(self._expiries, expiry), len(self.rows) - 1)][2]
+        return self.rows[min(bisect_left(self._expiries, expiry), len(self.rows) - 1)].quotes
+
+    def _delta_type(self, expiry: date) -> DeltaType:
+        return self.row_for(expiry).delta_type or _conventions(self.pair, expiry > self._one_year)[0]
+
+    @cached_property
+    def _delta_spans(self) -> tuple[Ints, Mask, Mask]:
+        """The last day of each span that has one convention, and whether that is a spot and an adjusted delta."""
+        last_days = sorted({*self._expiries, self._one_year, date.max})
+        kinds = list(map(self._delta_type, last_days))
+        on_spot, adjusted = np.array([kind.on_spot for kind in kinds]), np.array([kind.adjusted for kind in kinds])
+        return np.array([day.toordinal() for day in last_days]), on_spot, adjusted
+
+    def delta_conventions(self, expiries: Ints) -> tuple[Mask, Mask]:
+        """For days given as ordinals: whether delta is on spot, and whether it is adjusted for the premium."""
+        last_days, on_spot, adjusted = self._delta_spans
+        spans = np.searchsorted(last_days, expiries)
+        return on_spot[spans], adjusted[spans]
 
     def terms(self, expiry: date, delivery: date) -> Terms:
-        row, day = self.row_for(expiry), delivery.toordinal()
+        day = delivery.toordinal()
         quote, base = float(self.curves.quote.at(day)), float(self.curves.base.at(day))
         return Terms(
             expiry,
@@ -84,6 +200,14 @@ class Schedule:
             spot=self.spot,
             forward=self.spot * math.exp(quote - base),
             discount=math.exp(-quote),
-            delta_type=row.delta_type or self.pair.delta_type(beyond_one_year=expiry > self._one_year),
-            atm_type=row.atm_type or self.pair.atm_type,
+            delta_type=self._delta_type(expiry),
+            atm_type=self.row_for(expiry).atm_type or _conventions(self.pair, False)[1],
         )
+
+
+_SCHEDULES = Memo[Schedule](entries=512)
+
+
+def schedule_of(quotes: PairQuotes, legs: Legs | None = None, curves: Curves | None = None) -> Schedule:
+    """The same object for the same quotes, so that work on a pair outlasts a change to another pair in its table."""
+    return _SCHEDULES.get((quotes, legs, curves), lambda: Schedule(quotes, legs, curves))

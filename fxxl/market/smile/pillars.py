@@ -2,45 +2,23 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
 
-from fxxl.conventions.quoting import AtmType, DeltaType
 from fxxl.conventions.tenors import Tenor
 from fxxl.errors import NumberError
+from fxxl.market.curves.schedule import Terms
 from fxxl.market.quotes import TenorQuotes
 from fxxl.market.smile.model_fit import fit_model
 from fxxl.market.smile.models import MODELS
 from fxxl.market.smile.repair import LEAST_DENSITY_RATIO, repaired_smile
-from fxxl.market.smile.shape import density_profile, flat_smile, stdev_at
+from fxxl.market.smile.shape import KNOT, STDEV, density_profile, flat_smile, stdev_at
 from fxxl.market.smile.spline import through_pillars, through_strangles
 from fxxl.numerics.blocks import Floats
 
 _BENT = "Spline bent to keep the density positive."
-
-
-@dataclass(frozen=True, slots=True)
-class Terms:
-    """What prices an option of one expiry, apart from its volatility."""
-
-    expiry: date
-    delivery: date
-    years: float  # today to expiry
-    settlement_years: float  # spot date to delivery
-    spot: float
-    forward: float
-    discount: float  # of the quote currency, from delivery to the spot date
-    delta_type: DeltaType
-    atm_type: AtmType
-
-    @property
-    def base_discount(self) -> float:
-        return self.discount * self.forward / self.spot
-
-    def forward_delta(self, delta: float) -> float:
-        return delta / self.base_discount if self.delta_type.on_spot else delta
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +94,30 @@ def calibrate(quotes: TenorQuotes, terms: Terms, note: str = "") -> Pillar:
         f"{quotes.place}: {cause} (ATM {quotes.atm:.3%}, {shown}). {cure}.",
         rejected=rejected,
     )
+
+
+def calibrate_again(quotes: TenorQuotes, terms: Terms, earlier: Pillar | None, note: str = "") -> Pillar:
+    """`earlier` is the same row on an earlier day, if any. Most tenors keep their number of days, and so their smile.
+
+    Quotes that only just had a smile may have none on their new dates, and then keep the old one's shape.
+    """
+    if earlier is None or earlier.smile is None:
+        return calibrate(quotes, terms, note)
+    old = earlier.terms
+    is_alike = (old.years, old.delta_type, old.atm_type) == (terms.years, terms.delta_type, terms.atm_type)
+    if (
+        is_alike
+        and earlier.quotes == quotes
+        and math.isclose(old.forward_delta(1), terms.forward_delta(1), rel_tol=1e-14)
+    ):
+        return replace(earlier, terms=terms)
+    pillar = calibrate(quotes, terms, note)
+    if pillar.smile is not None:
+        return pillar
+    stretch, smile = pillar.atm_stdev / earlier.atm_stdev, earlier.smile.copy()
+    smile[KNOT] = pillar.atm_knot + stretch * (smile[KNOT] - earlier.atm_knot)
+    smile[STDEV] *= stretch
+    return replace(pillar, smile=smile, note=earlier.note)
 
 
 def _calibrate_model(quotes: TenorQuotes, terms: Terms, knot: float, atm: float, wings: Floats, note: str) -> Pillar:

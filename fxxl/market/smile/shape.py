@@ -69,7 +69,7 @@ def stdev_at(smile: Floats, k: float) -> float:
     return stdev_and_derivatives(smile, k)[0]
 
 
-@kernel
+@subroutine
 def fill_variances(smile: Floats, ks: Floats, variances: Floats) -> None:
     """w at many k. Each piece of the smile is worked out for all of them, which vectorises as a search would not."""
     last = smile.shape[1] - 1

@@ -8,14 +8,15 @@ Before the first pillar and after the last, vol is flat along the same lines.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from fxxl.formulas.delta import log_cdf, moneyness_from_delta
-from fxxl.market.smile.shape import stdev_and_derivatives
+from fxxl.market.smile.shape import fill_variances, stdev_and_derivatives
 from fxxl.market.smile.spline import strangle_value
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import kernel, subroutine
+from fxxl.numerics.jit import inline, kernel, subroutine
 from fxxl.numerics.roots import keep_bracket, secant
 
 TIME, ATM_KNOT, ATM_STDEV, KNOT_COUNT = range(4)
@@ -23,33 +24,75 @@ TIME, ATM_KNOT, ATM_STDEV, KNOT_COUNT = range(4)
 _MAX_STEPS = 100
 
 
+class _Span(NamedTuple):
+    """The times between two pillars; or, where they are one, before the first or after the last."""
+
+    near: int
+    far: int
+    since: float
+    length: float
+    near_counts: float  # 1 between two pillars, and 0 outside them
+    near_knot: float
+    far_knot: float
+    near_atm: float
+    far_atm: float
+
+
+@inline
+def _span_at(pillars: Floats, time: float) -> _Span:
+    far = 0
+    while far < len(pillars) - 1 and pillars[far, TIME] < time:
+        far += 1
+    is_between = far > 0 and time < pillars[far, TIME]
+    near = far - 1 if is_between else far
+    since = pillars[near, TIME] if is_between else 0.0
+    return _Span(
+        near,
+        far,
+        since,
+        length=pillars[far, TIME] - since,
+        near_counts=1.0 if is_between else 0.0,
+        near_knot=pillars[near, ATM_KNOT],
+        far_knot=pillars[far, ATM_KNOT],
+        near_atm=pillars[near, ATM_STDEV],
+        far_atm=pillars[far, ATM_STDEV],
+    )
+
+
+@inline
+def _blend(span: _Span, far_weight: float, near: float, far: float) -> float:
+    """Of a figure that is linear in time, such as total variance."""
+    return span.near_counts * (1.0 - far_weight) * near + far_weight * far
+
+
+@inline
+def _at_the_money(span: _Span, far_weight: float) -> tuple[float, float]:
+    variance = _blend(span, far_weight, span.near_atm * span.near_atm, span.far_atm * span.far_atm)
+    return _blend(span, far_weight, span.near_knot, span.far_knot), math.sqrt(variance)
+
+
 @kernel
-def neighbours(pillars: Floats, time: float) -> tuple[int, float, int, float]:
-    """The two pillars whose total variances make up that at `time`, each with its weight."""
-    later = 0
-    while later < len(pillars) - 1 and pillars[later, TIME] < time:
-        later += 1
-    if later == 0 or time >= pillars[later, TIME]:
-        return later, time / pillars[later, TIME], later, 0.0
-    share = (time - pillars[later - 1, TIME]) / (pillars[later, TIME] - pillars[later - 1, TIME])
-    return later - 1, 1.0 - share, later, share
+def neighbours(pillars: Floats, time: float) -> tuple[int, int]:
+    """The two pillars whose total variances make up that at `time`."""
+    span = _span_at(pillars, time)
+    return span.near, span.far
 
 
 @kernel
 def at_the_money(pillars: Floats, time: float) -> tuple[float, float]:
     """ln(K/F) and the standard deviation at the money."""
-    a, weight_a, b, weight_b = neighbours(pillars, time)
-    variance = weight_a * pillars[a, ATM_STDEV] ** 2 + weight_b * pillars[b, ATM_STDEV] ** 2
-    return weight_a * pillars[a, ATM_KNOT] + weight_b * pillars[b, ATM_KNOT], math.sqrt(variance)
+    span = _span_at(pillars, time)
+    return _at_the_money(span, (time - span.since) / span.length)
 
 
 @kernel
 def shape_at(smiles: Floats, pillars: Floats, time: float, k: float) -> tuple[float, float, float]:
     """The standard deviation at k = ln(K/F), and its first two derivatives by k."""
-    atm_knot, atm = at_the_money(pillars, time)
-    a, weight_a, b, weight_b = neighbours(pillars, time)
+    span = _span_at(pillars, time)
+    far_weight = (time - span.since) / span.length
+    atm_knot, atm = _at_the_money(span, far_weight)
     variance, half_slope, half_curvature = 0.0, 0.0, 0.0
-    for index, weight in ((a, weight_a), (b, weight_b)):
+    for index, weight in ((span.near, _blend(span, far_weight, 1.0, 0.0)), (span.far, far_weight)):
         if weight > 0.0:
             scale = pillars[index, ATM_STDEV] / atm
             smile = smiles[index, :, : int(pillars[index, KNOT_COUNT])]
@@ -62,13 +105,35 @@ def shape_at(smiles: Floats, pillars: Floats, time: float, k: float) -> tuple[fl
     return stdev, slope, (half_curvature - slope * slope) / stdev
 
 
-@kernel
-def shapes_at(smiles: Floats, pillars: Floats, times: Floats, ks: Floats) -> Floats:
-    """A row of standard deviations, and a row of their slopes."""
-    shapes = np.empty((2, len(ks)))
-    for i in range(len(ks)):
-        shapes[0, i], shapes[1, i], _ = shape_at(smiles, pillars, times[i], ks[i])
-    return shapes
+@subroutine
+def fill_stdevs(smiles: Floats, pillars: Floats, times: Floats, ks: Floats, stdevs: Floats, atms: Floats) -> None:
+    """The standard deviations of `shape_at` and `at_the_money`, for many options in order of time.
+
+    Those within one span are taken together, in loops that vectorise: three times as fast as one at a time.
+    """
+    work, start = np.empty((5, len(ks))), 0
+    while start < len(ks):
+        span, stop = _span_at(pillars, times[start]), start + 1
+        is_past_the_end = times[start] >= pillars[-1, TIME]
+        end = math.inf if is_past_the_end else pillars[span.far, TIME]
+        while stop < len(ks) and (times[stop] < end or times[stop] == times[start]):
+            stop += 1
+        count, per_time = stop - start, 1.0 / span.length
+        its_times, its_ks, its_stdevs, its_atms = times[start:], ks[start:], stdevs[start:], atms[start:]
+        weights, deviations, on_pillar, near, far = work[0], work[1], work[2, :count], work[3], work[4]
+        for i in range(count):
+            weights[i] = (its_times[i] - span.since) * per_time
+        for i in range(count):
+            knot, atm = _at_the_money(span, weights[i])
+            deviations[i], its_atms[i] = (its_ks[i] - knot) / atm, atm
+        for index, variances in ((span.near, near), (span.far, far)):
+            knot, atm = pillars[index, ATM_KNOT], pillars[index, ATM_STDEV]
+            for i in range(count):
+                on_pillar[i] = knot + atm * deviations[i]
+            fill_variances(smiles[index, :, : int(pillars[index, KNOT_COUNT])], on_pillar, variances)
+        for i in range(count):
+            its_stdevs[i] = math.sqrt(_blend(span, weights[i], near[i], far[i]))
+        start = stop
 
 
 @subroutine

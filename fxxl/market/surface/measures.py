@@ -12,7 +12,7 @@ from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import InputError
 from fxxl.formulas import vanilla
-from fxxl.market.smile.pillars import Terms
+from fxxl.market.curves.schedule import Terms
 
 _DAY = 1 / DAYS_PER_YEAR
 _AT_UNIT_TIME = ("price", "delta", "delta_pa", "gamma", "vega", "vanna", "volga")
@@ -21,7 +21,7 @@ _AT_UNIT_TIME = ("price", "delta", "delta_pa", "gamma", "vega", "vanna", "volga"
 def option_measures(
     sign: Any, spot: Any, strike: Any, vol: Any, years: Any, settlement_years: Any, forward: Any, discount: Any
 ) -> dict[str, Any]:
-    """The measures of `vanilla.greeks`, and `theta_day`. Takes floats or arrays; NaN passes through."""
+    """The measures of `vanilla.greeks`. Takes floats or arrays; NaN passes through."""
     base_discount = discount * forward / spot
     base, quote, root_years = spot * base_discount, strike * discount, years**0.5
     unit = vanilla.greeks(sign, base, quote, 1.0, vol * root_years, 0.0, 0.0, _AT_UNIT_TIME, on_error="nan")
@@ -30,9 +30,6 @@ def option_measures(
 
     per_year = (settlement_years > 0) / np.maximum(settlement_years, _DAY)
     rd, rf = -np.log(discount) * per_year, -np.log(base_discount) * per_year
-    stdev_tomorrow = vol * np.sqrt(np.maximum(years - _DAY, 0.0))
-    base_tomorrow, quote_tomorrow = base * np.exp(rf * _DAY), quote * np.exp(rd * _DAY)
-    tomorrow = vanilla.price(sign, base_tomorrow, quote_tomorrow, 1.0, stdev_tomorrow, 0.0, 0.0, on_error="nan")
     return {
         "price": unit["price"],
         "delta": base_leg / spot,
@@ -46,7 +43,6 @@ def option_measures(
         "rho_f": -settlement_years * base_leg,
         "vanna": unit["vanna"] * base_discount * root_years,
         "volga": unit["volga"] * years,
-        "theta_day": tomorrow - unit["price"],
     }
 
 
@@ -64,6 +60,7 @@ MEASURES = (*vanilla.MEASURES, "theta_day", *_RESTATED)
 
 
 def option_measure(measure: str, sign: float, strike: float, vol: float, terms: Terms, pair: Pair) -> float:
+    """Any of MEASURES but `theta_day`, which needs tomorrow's surface."""
     if measure not in MEASURES:
         raise InputError(f'measure is "{measure}". Enter one of {", ".join(MEASURES)}.')
     values = option_measures(

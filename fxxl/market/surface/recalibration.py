@@ -16,11 +16,14 @@ from fxxl.market.smile.spline import BUTTERFLY, DELTA, REVERSAL
 from fxxl.market.smile.spline_refit import are_free_of_arbitrage, fit_splines
 from fxxl.market.surface.interpolation import ATM_KNOT, TIME
 from fxxl.market.surface.surface import Surface
+from fxxl.memo import Memo
 from fxxl.numerics.blocks import Floats
 
+_SPLINE_COST, _MODEL_COST = 300, 100_000  # of one tenor's fit, in vanilla prices
 
-class Smiles(NamedTuple):
-    """The arrays of `market.interpolation`, for each distinct set of quotes. A pillar that failed is NaN."""
+
+class Refitted(NamedTuple):
+    """The arrays of `interpolation`, for each distinct set of quotes. A pillar that failed is NaN."""
 
     shapes: Floats
     pillars: Floats
@@ -36,7 +39,6 @@ class Recalibration:
         self.surface, pillars = surface, surface.pillars
         deltas = sorted({wing.delta for pillar in pillars for wing in pillar.quotes.wings}, reverse=True)
         self.labels = [ATM, *(Label(kind, delta) for delta in deltas for kind in ("RR", "BF"))]
-        self.days = np.array([(pillar.terms.expiry - surface.schedule.today).days for pillar in pillars])
         self.quotes = np.full((len(pillars), len(self.labels)), np.nan)
         self._reversals = [[1 + 2 * deltas.index(wing.delta) for wing in pillar.quotes.wings] for pillar in pillars]
         for row, pillar, columns in zip(self.quotes, pillars, self._reversals):
@@ -49,7 +51,7 @@ class Recalibration:
         self.is_quoted[list(self._donors), 1:] = False
         self._one = lru_cache(maxsize=1024)(self._calibrate_one)
 
-    def smiles(self, shifts: Floats, base_rates: Floats, *, lenient: bool = False) -> Smiles:
+    def smiles(self, shifts: Floats, base_rates: Floats, *, lenient: bool = False) -> Refitted:
         """`shifts` are added to `quotes`, and `base_rates` to the rate that spot deltas depend on.
 
         `lenient` is for simulated quotes: a spline through them may have arbitrage, and a pillar whose wings
@@ -62,7 +64,9 @@ class Recalibration:
                 moved[:, at, 1:] = moved[:, donor, 1:] * (moved[:, at, :1] / moved[:, donor, :1])
         today = self.surface
         width = max(today.smiles.shape[2], len(self.labels))
-        found = Smiles(np.zeros((len(moved), len(self.days), 3, width)), *self._repeated(len(moved), is_new), {}, set())
+        found = Refitted(
+            np.zeros((len(moved), len(today.pillars), 3, width)), *self._repeated(len(moved), is_new), {}, set()
+        )
         found.shapes[..., : today.smiles.shape[2]] = today.smiles
         for at, pillar in enumerate(today.pillars):
             changed = (np.nan_to_num(moved[:, at] - self.quotes[at]) != 0).any(axis=1)
@@ -76,7 +80,7 @@ class Recalibration:
         return np.repeat(self.surface.grid[np.newaxis], count, axis=0), np.cumsum(is_new) - 1
 
     def _fit_together(
-        self, found: Smiles, at: int, chosen: NDArray[np.intp], quotes: Floats, base_rates: Floats, lenient: bool
+        self, found: Refitted, at: int, chosen: NDArray[np.intp], quotes: Floats, base_rates: Floats, lenient: bool
     ) -> NDArray[np.intp]:
         """The usual case, in one kernel. Gives the scenarios that are left."""
         pillar, columns = self.surface.pillars[at], np.array(self._reversals[at], dtype=np.intp)
@@ -101,7 +105,7 @@ class Recalibration:
         found.pillars[chosen, at, ATM_KNOT:] = np.column_stack([knots, atms, np.full(len(chosen), count)])
         return chosen[~fitted]
 
-    def _fit_alone(self, found: Smiles, at: int, i: int, quotes: Floats, rate: float, lenient: bool) -> Smiles:
+    def _fit_alone(self, found: Refitted, at: int, i: int, quotes: Floats, rate: float, lenient: bool) -> Refitted:
         pillar = self._one(at, quotes.tobytes(), rate)
         if pillar.smile is None and lenient:
             pillar = self._one(at, (self.quotes[at] * quotes[0] / self.quotes[at, 0]).tobytes(), rate)
@@ -127,3 +131,15 @@ class Recalibration:
         return calibrate(
             replace(pillar.quotes, atm=quotes[0], wings=tuple(wings)), replace(pillar.terms, forward=forward)
         )
+
+
+_RECALIBRATIONS = Memo[Recalibration](entries=128)
+
+
+def recalibration_of(surface: Surface) -> Recalibration:
+    return _RECALIBRATIONS.get(surface, lambda: Recalibration(surface))
+
+
+def fitting_cost(surface: Surface) -> int:
+    """Of calibrating it once more, in vanilla prices."""
+    return sum(_SPLINE_COST if pillar.quotes.model == "spline" else _MODEL_COST for pillar in surface.pillars)

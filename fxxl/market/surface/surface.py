@@ -9,13 +9,13 @@ import numpy as np
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.errors import MissingError
 from fxxl.formulas.inputs import check_sign, signs
-from fxxl.market.curves.schedule import Expiry, Schedule
+from fxxl.market.curves.schedule import Expiry, Schedule, Terms
 from fxxl.market.quotes import TenorQuotes, WingQuote
-from fxxl.market.smile.pillars import Pillar, Terms, calibrate
-from fxxl.market.surface.interpolation import at_the_money, neighbours, shapes_at
+from fxxl.market.smile.pillars import Pillar, calibrate_again
+from fxxl.market.surface.interpolation import at_the_money, neighbours
 from fxxl.market.surface.measures import option_measure
 from fxxl.market.surface.section import Section, Strike
-from fxxl.numerics.blocks import Floats, Ints
+from fxxl.memo import Memo
 
 _SECTIONS_KEPT = 2048
 
@@ -27,11 +27,11 @@ class Surface:
     A tenor that cannot be calibrated fails the expiries that depend on it, and no others.
     """
 
-    def __init__(self, schedule: Schedule, quoted: "Surface | None" = None) -> None:
-        """`quoted` is the surface of the pair the other way up, to be mirrored."""
+    def __init__(self, schedule: Schedule, quoted: "Surface | None" = None, earlier: "Surface | None" = None) -> None:
+        """`quoted` is the surface of the pair the other way up, to be mirrored. `earlier` had these quotes before."""
         self.schedule, self._quoted = schedule, quoted
         self.pillars: list[Pillar] = (
-            [_mirrored(p, schedule) for p in quoted.pillars] if quoted else _calibrate_all(schedule)
+            [_mirrored(p, schedule) for p in quoted.pillars] if quoted else _calibrate_all(schedule, earlier)
         )
         widest = max(1 if pillar.smile is None else pillar.smile.shape[1] for pillar in self.pillars)
         self.smiles = np.full((len(self.pillars), 3, widest), np.nan)
@@ -64,7 +64,23 @@ class Surface:
         rate = section.strike(strike)
         sign = float(signs(call_put))
         check_sign(sign)
+        if measure == "theta_day":
+            return self._theta(sign, section.terms, rate)
         return option_measure(measure, sign, rate, section.vol(rate), section.terms, self.schedule.pair)
+
+    def _theta(self, sign: float, terms: Terms, strike: float) -> float:
+        if terms.expiry == self.schedule.today:
+            return 0.0
+        return self.later(1).price(sign, terms.expiry, strike) - self.price(sign, terms.expiry, strike)
+
+    def later(self, days: int) -> "Surface":
+        """Some calendar days on, with every quote unchanged."""
+        if not days:
+            return self
+        schedule = self.schedule.later(days)
+        if self._quoted:
+            return Surface(schedule, self._quoted.later(days))
+        return _SURFACES.get(schedule, lambda: Surface(schedule, earlier=self))
 
     def at(self, expiry: Expiry) -> Section:
         section = self._sections.get(expiry)
@@ -95,18 +111,20 @@ class Surface:
         return at_the_money(self.grid, time)[1]
 
     def pillars_for(self, expiry: date) -> list[Pillar]:
-        return [self.pillars[int(index)] for index in neighbours(self.grid, self._time(expiry))[::2]]
+        return [self.pillars[index] for index in neighbours(self.grid, self._time(expiry))]
 
     def require_pillars(self, expiry: date) -> None:
         """Raises the reason if a tenor that this expiry depends on failed to calibrate."""
         for pillar in self.pillars_for(expiry):
             pillar.require_smile()
 
-    def vols(self, days: Ints, log_moneyness: Floats) -> Floats:
-        """Vols for many options, by days to expiry and ln(K/F), and their slopes by it. NaN where a pillar failed."""
-        days = np.maximum(days, 1)
-        shapes = shapes_at(self.smiles, self.grid, self.schedule.clock.time(days), log_moneyness)
-        return shapes / np.sqrt(days / DAYS_PER_YEAR)
+
+_SURFACES = Memo[Surface](entries=256)
+
+
+def surface_of(schedule: Schedule) -> Surface:
+    """Calibrated once, however many markets share the schedule."""
+    return _SURFACES.get(schedule, lambda: Surface(schedule))
 
 
 def _mirrored(pillar: Pillar, schedule: Schedule) -> Pillar:
@@ -115,18 +133,20 @@ def _mirrored(pillar: Pillar, schedule: Schedule) -> Pillar:
     return replace(pillar, terms=terms, atm_knot=-pillar.atm_knot, smile=smile, parameters={}, rejected=None)
 
 
-def _calibrate_all(schedule: Schedule) -> list[Pillar]:
+def _calibrate_all(schedule: Schedule, earlier: Surface | None) -> list[Pillar]:
     rows = [(schedule.terms(expiry, delivery), row) for expiry, delivery, row in schedule.rows if row.atm]
     if not rows:
         raise MissingError(f"The market has no vols for {schedule.pair}. Enter ATM for at least one tenor.")
     with_wings = [(terms, row) for terms, row in rows if row.wings]
+    before = {pillar.quotes.place: pillar for pillar in earlier.pillars} if earlier else {}
     pillars = []
     for terms, row in rows:
         if row.wings or not with_wings:
-            pillars.append(calibrate(row, terms))
+            pillars.append(calibrate_again(row, terms, before.get(row.place)))
         else:
             _, donor = min(with_wings, key=lambda item: abs(math.log(item[0].years / terms.years)))
-            pillar = calibrate(_with_wings_of(row, donor), terms, f"Smile shape taken from {donor.tenor}.")
+            note = f"Smile shape taken from {donor.tenor}."
+            pillar = calibrate_again(_with_wings_of(row, donor), terms, before.get(row.place), note)
             pillars.append(replace(pillar, donor=donor.tenor))
     return pillars
 

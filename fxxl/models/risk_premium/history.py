@@ -9,8 +9,8 @@ from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
 from fxxl.errors import FxxlError
 from fxxl.market.analysis.moments import Moments, moments
+from fxxl.market.curves.schedule import Terms
 from fxxl.market.market import Market
-from fxxl.market.smile.pillars import Terms
 
 
 class Reading(NamedTuple):

@@ -8,9 +8,8 @@ import numpy as np
 
 from fxxl.conventions.tenors import Tenor
 from fxxl.errors import InputError, MissingError
-from fxxl.market.curves.schedule import Schedule
+from fxxl.market.curves.schedule import Schedule, Terms
 from fxxl.market.quotes import PairQuotes
-from fxxl.market.smile.pillars import Terms
 from fxxl.models.forecast.series import Series
 from fxxl.models.synthetic.fourier import DELTAS
 from fxxl.numerics.blocks import Floats

@@ -7,9 +7,8 @@ import numpy as np
 
 from fxxl.errors import NumberError
 from fxxl.numerics.blocks import Floats
-from fxxl.risk.holding import Valuer
-from fxxl.risk.portfolio import changes as changes_in_value
 from fxxl.risk.var.history import CONVERSION, SPOT, PairFactors
+from fxxl.valuation.engine import Groups
 
 _POINTS_POWER = 16
 _STEP = 1e-5
@@ -24,21 +23,19 @@ class Expansion(NamedTuple):
     gamma: Floats
 
 
-def expand(pair: PairFactors, valuer: Valuer, deviations: Floats) -> Expansion:
+def expand(pair: PairFactors, groups: Groups, deviations: Floats) -> Expansion:
     """Spot is stepped by its own deviation, so that a barrier or a strike close by does not give a wild gamma."""
     spot, conversion = pair.columns.start + SPOT, pair.columns.start + CONVERSION
     columns = [spot, *(at for at in range(conversion + 1, pair.columns.stop) if deviations[at] > 0)]
     steps = np.zeros((len(columns), len(deviations)))
     steps[range(len(columns)), columns] = sizes = np.array([max(deviations[spot], 1e-7), *[_STEP] * (len(columns) - 1)])
-    found = changes_in_value(pair.holding, valuer, pair.moves(np.vstack([0 * steps[0], steps, -steps])))
+    found = pair.horizon.gains(pair.moves(np.vstack([0 * steps[0], steps, -steps])), groups, lenient=True)
     for reason in found.failures.values():
         raise NumberError(reason)
     theta, (up, down) = found.amounts[0], np.split(found.amounts[1:], 2)
     slopes = np.zeros((len(deviations), len(theta)))
-    slopes[columns], slopes[conversion] = (
-        (up - down) / (2 * sizes[:, np.newaxis]),
-        pair.holding.today.amounts[0] + theta,
-    )
+    slopes[columns] = (up - down) / (2 * sizes[:, np.newaxis])
+    slopes[conversion] = pair.horizon.values(pair.horizon.no_moves(1), groups).amounts[0]
     return Expansion(pair, theta, slopes, (up[0] + down[0] - 2 * theta) / sizes[0] ** 2)
 
 

@@ -19,7 +19,7 @@ class EarchShocks:
         chosen = [at for at, tenor in enumerate(pair.tenors) if nominal_days(tenor) >= SHORTEST]
         if len(chosen) < 3:
             raise NumberError(
-                f"history has ATM vols of {pair.holding.pair} at {len(chosen)} tenors, and e-arch needs three. "
+                f"history has ATM vols of {pair.horizon.pair} at {len(chosen)} tenors, and e-arch needs three. "
                 "Add them, or set vols to history."
             )
         self._columns = pair.atm_columns.start + np.array(chosen)
@@ -27,7 +27,7 @@ class EarchShocks:
         try:
             self._model = fit_factors(Grid([pair.tenors[at] for at in chosen], np.arange(len(vols)), vols, 0))[0]
         except FxxlError as error:
-            raise error.at(f"E-ARCH for {pair.holding.pair}") from None
+            raise error.at(f"E-ARCH for {pair.horizon.pair}") from None
 
     def rescale(self, changes: Floats, weights: Floats, days: int) -> None:
         """In place. Under `weights`, each factor's variance becomes its mean forecast over `days`."""

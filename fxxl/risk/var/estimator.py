@@ -12,11 +12,11 @@ from fxxl.errors import NumberError
 from fxxl.market.market import Market
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.progress import Progress, no_progress
-from fxxl.risk.portfolio import Portfolio, changes
 from fxxl.risk.var.delta_gamma import Expansion, expand, quadratic_gains
 from fxxl.risk.var.earch_shocks import EarchShocks
 from fxxl.risk.var.history import FIRST_VOL, History, read_history
 from fxxl.risk.var.tails import fewest_scenarios, value_at_risk
+from fxxl.valuation.portfolio import Portfolio
 
 METHODS = ("delta-gamma", "monte-carlo", "historical")
 VOL_SOURCES = ("history", "e-arch", "none")
@@ -61,10 +61,14 @@ class Scenarios(NamedTuple):
 
 
 class Estimator:
-    def __init__(self, book: Portfolio, newest_first: Iterable[Market], settings: Settings, tested: int = 0) -> None:
+    def __init__(
+        self, portfolio: Portfolio, newest_first: Iterable[Market], settings: Settings, tested: int = 0
+    ) -> None:
         """The last `tested` changes are held back from everything that is fitted once."""
-        self.book, self.settings = book, settings
-        self.history: History = read_history(book, newest_first, settings.window + tested)
+        self.portfolio, self.settings = portfolio, settings
+        end = np.busday_offset(np.datetime64(portfolio.market.today), settings.days, roll="backward").astype(date)
+        horizons = [each.at((end - portfolio.market.today).days) for each in portfolio.books]
+        self.history: History = read_history(horizons, portfolio.report_ccy, newest_first, settings.window + tested)
         if len(self.history.dates) < (needed := settings.fewest_changes + bool(tested)):
             raise NumberError(
                 f"history has {len(self.history.dates):,} daily changes, and {settings.method} at "
@@ -74,17 +78,14 @@ class Estimator:
         self.changes = self.history.changes.copy()
         for pair in self.history.pairs if settings.vols == "none" else ():
             self.changes[:, pair.columns][:, FIRST_VOL:] = 0.0
-        start = np.busday_offset(np.datetime64(book.market.today), settings.days, roll="backward")
-        ahead = (start.astype(date) - book.market.today).days
-        self._valuers = [held.valuer(ahead, lenient=True) for held in book.holdings]
-        with_vols = [pair for pair in self.history.pairs if pair.holding.vols and settings.vols == "e-arch"]
+        with_vols = [pair for pair in self.history.pairs if pair.horizon.vols and settings.vols == "e-arch"]
         self._earch = [EarchShocks(pair, self.changes[: self.first_tested]) for pair in with_vols]
 
     @cached_property
     def _expansions(self) -> list[Expansion]:
         deviations = np.linalg.norm(self._root(self.first_tested), axis=0)
         moving = np.where(deviations > 0, deviations, 1e-7 * self.changes.any(axis=0))
-        return [expand(pair, valuer, moving) for pair, valuer in zip(self.history.pairs, self._valuers)]
+        return [expand(pair, self.portfolio.groups, moving) for pair in self.history.pairs]
 
     def _sample(self, stop: int) -> tuple[Floats, Floats]:
         """The window of changes before `stop`, and their weights."""
@@ -107,15 +108,15 @@ class Estimator:
         return np.vstack([draws, -draws])[: self.settings.paths]
 
     def revalued(self, moved: Floats, progress: Progress = no_progress) -> Scenarios:
-        self.book.limit_work(len(moved), len(moved) * (self.settings.vols != "none"))
+        self.portfolio.limit_work(len(moved), len(moved) * (self.settings.vols != "none"))
         pairs, simplified = self.history.pairs, set[int]()
-        by_pair, by_group = np.zeros((len(moved), len(pairs))), np.zeros((len(moved), int(self.book.groups.max()) + 1))
-        for at, (pair, valuer) in enumerate(zip(pairs, self._valuers)):
+        by_pair, by_group = np.zeros((len(moved), len(pairs))), np.zeros((len(moved), self.portfolio.groups.size))
+        for at, pair in enumerate(pairs):
 
             def advance(done: float, at: int = at) -> None:
-                progress(f"revaluing {pairs[at].holding.pair}", (at + done) / len(pairs))
+                progress(f"revaluing {pairs[at].horizon.pair}", (at + done) / len(pairs))
 
-            found = changes(pair.holding, valuer, pair.moves(moved), advance)
+            found = pair.horizon.gains(pair.moves(moved), self.portfolio.groups, lenient=True, advance=advance)
             for reason in found.failures.values():
                 raise NumberError(f"{len(found.failures):,} of {len(moved):,} scenarios fail; check history. {reason}")
             by_pair[:, at], simplified = found.amounts.sum(axis=1), simplified | found.simplified
@@ -140,15 +141,15 @@ class Backtest(NamedTuple):
 
 
 def backtest(
-    book: Portfolio, newest_first: Iterable[Market], settings: Settings, tested: int, progress: Progress
+    portfolio: Portfolio, newest_first: Iterable[Market], settings: Settings, tested: int, progress: Progress
 ) -> Backtest:
     """Today's book takes each past day's moves, against the one-day VaR from the days before that one."""
-    estimator = Estimator(book, newest_first, replace(settings, days=1), tested)
+    estimator = Estimator(portfolio, newest_first, replace(settings, days=1), tested)
     history, days = estimator.history, range(estimator.first_tested, len(estimator.changes))
     is_replay = settings.method == "historical" and settings.vols == "history"
     if settings.method != "delta-gamma" and not is_replay:
         count = len(days) * (settings.paths if settings.method == "monte-carlo" else settings.window)
-        book.limit_work(count, count * (settings.vols != "none"))
+        portfolio.limit_work(count, count * (settings.vols != "none"))
     gains, forecasts = estimator.revalued(history.changes).by_pair.sum(axis=1), []
     for day in days:
         if day % 10 == 0:

@@ -12,13 +12,13 @@ from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
 from fxxl.errors import MissingError, NumberError
-from fxxl.market.labels import Label
+from fxxl.market.labels import Label, wing_shape
 from fxxl.market.market import Market
 from fxxl.models.forecast.series import LONG_GAP
 from fxxl.models.term.panel import nominal_days
 from fxxl.numerics.blocks import Floats, Ints
-from fxxl.risk.holding import Holding, Moves, wing_shape
-from fxxl.risk.portfolio import Portfolio
+from fxxl.numerics.spreading import linear_weights
+from fxxl.valuation.engine import Horizon, PairBook, PairMoves
 
 # A pair's columns. Then come log ATM, RR25 over ATM and BF25 over ATM, each at every tenor of the history.
 SPOT, CONVERSION, QUOTE_RATE, BASE_RATE, FIRST_VOL = range(5)
@@ -27,9 +27,16 @@ _USUAL_SHARE = 0.8  # of the dates, for a quote to be used
 _LARGEST_SPOT_CHANGE = 1.0
 
 
+def _days_today(horizon: Horizon) -> list[int]:
+    """To the expiry that each of its tenors has today, at which history's changes are read."""
+    today = horizon.book.schedule
+    days = {row.quotes.place: (row.expiry - today.today).days for row in today.rows}
+    return [days[pillar.quotes.place] for pillar in horizon.surface.pillars] if horizon.surface else []
+
+
 @dataclass(frozen=True)
 class PairFactors:
-    holding: Holding
+    horizon: Horizon
     columns: slice  # of the whole book's changes
     tenors: list[Tenor]
 
@@ -37,28 +44,28 @@ class PairFactors:
     def atm_columns(self) -> slice:
         return slice(self.columns.start + FIRST_VOL, self.columns.start + FIRST_VOL + len(self.tenors))
 
-    def moves(self, changes: Floats) -> Moves:
+    def moves(self, changes: Floats) -> PairMoves:
         """Vol changes are linear in log maturity between tenors, and flat beyond. Wings scale with ATM."""
-        own, holding = changes[:, self.columns], self.holding
-        quotes = np.zeros((len(own), *holding.quotes.shape))
-        if holding.vols and self.tenors:
-            knots, places = np.log(list(map(nominal_days, self.tenors))), np.log(holding.vols.days)
-            spread = np.array([np.interp(places, knots, alone) for alone in np.eye(len(knots))])
+        own, horizon = changes[:, self.columns], self.horizon
+        quotes = np.zeros((len(own), *horizon.quotes.shape))
+        if horizon.vols and self.tenors:
+            knots, places = np.log(list(map(nominal_days, self.tenors))), np.log(_days_today(horizon))
+            spread = linear_weights(knots, places)
             level, skew, fly = (part @ spread for part in np.split(own[:, FIRST_VOL:], 3, axis=1))
-            quotes += np.expm1(level)[..., np.newaxis] * np.nan_to_num(holding.quotes)
+            quotes += np.expm1(level)[..., np.newaxis] * np.nan_to_num(horizon.quotes)
             for kind, change in (("RR", skew), ("BF", fly)):
-                quotes += (change * np.exp(level) * holding.quotes[:, 0])[..., np.newaxis] * wing_shape(
-                    holding.labels, kind
+                quotes += (change * np.exp(level) * horizon.quotes[:, 0])[..., np.newaxis] * wing_shape(
+                    horizon.labels, kind
                 )
-        return Moves(own[:, SPOT], own[:, CONVERSION], own[:, QUOTE_RATE], own[:, BASE_RATE], quotes)
+        return PairMoves(own[:, SPOT], own[:, CONVERSION], own[:, QUOTE_RATE], own[:, BASE_RATE], quotes)
 
     def unmoved(self, changes: Floats) -> list[str]:
         """The risks that these changes leave out."""
-        own, holding = changes[:, self.columns], self.holding
+        own, horizon = changes[:, self.columns], self.horizon
         atm, smile = own[:, FIRST_VOL:][:, : len(self.tenors)], own[:, FIRST_VOL + len(self.tenors) :]
         risks = {"spot": own[:, SPOT], "rates": own[:, QUOTE_RATE:FIRST_VOL]}
-        risks |= ({"vols": atm} if holding.vols else {}) | (
-            {"skew": smile} if len(holding.labels) > 1 and atm.any() else {}
+        risks |= ({"vols": atm} if horizon.vols else {}) | (
+            {"skew": smile} if len(horizon.labels) > 1 and atm.any() else {}
         )
         return [name for name, values in risks.items() if not values.any()]
 
@@ -70,29 +77,37 @@ class History(NamedTuple):
     skipped: int  # dates without some spot, and changes across a long gap
 
 
-def _vols(market: Market, holding: Holding) -> dict[Tenor, tuple[float, float, float]]:
-    pair = next((pair for pair in (holding.pair, holding.pair.inverse) if pair in market.pairs), None)
+def _vols(market: Market, horizon: Horizon) -> dict[Tenor, tuple[float, float, float]]:
+    pair = next((pair for pair in (horizon.pair, horizon.pair.inverse) if pair in market.pairs), None)
     found = {}
-    for row in market.quotes(pair).rows if pair and holding.vols else ():
+    for row in market.quotes(pair).rows if pair and horizon.vols else ():
         if row.atm and isinstance(row.tenor, Tenor):
             skew = fly = math.nan
             if wing := min(row.wings, key=lambda wing: abs(wing.delta - 0.25), default=None):
                 reach = float(wing_shape([Label("RR", wing.delta)], "RR")[0])
-                skew = (1 if pair == holding.pair else -1) * wing.reversal / reach / row.atm
+                skew = (1 if pair == horizon.pair else -1) * wing.reversal / reach / row.atm
                 fly = wing.butterfly / reach**2 / row.atm
             found[row.tenor] = math.log(row.atm), skew, fly
     return found
 
 
-def _rates(market: Market, holding: Holding) -> tuple[float, float]:
-    """Each currency's zero rate, at the holding's mean time to delivery."""
+def _mean_days(book: PairBook) -> float:
+    """To delivery, weighted by how much each trade depends on interest rates."""
+    days = book.by_trade(lambda position: position.dates.delivery - position.spot_date)
+    sizes = book.by_trade(lambda position: np.abs(position.notional) / book.in_quote(position))
+    weights = sizes * np.abs(days) + 1e-300
+    return max(float(days @ weights / weights.sum()), 7.0)
+
+
+def _rates(market: Market, pair: Pair, days: float) -> tuple[float, float]:
+    """Each currency's zero rate for that many days."""
     try:
-        schedule = market.schedule(holding.pair) if market.has_curves else None
+        schedule = market.schedule(pair) if market.has_curves else None
     except MissingError:
         schedule = None
     if schedule is None:
         return math.nan, math.nan
-    day, years = schedule.spot_date.toordinal() + holding.mean_days, holding.mean_days / DAYS_PER_YEAR
+    day, years = schedule.spot_date.toordinal() + days, days / DAYS_PER_YEAR
     return schedule.curves.quote.at(day) / years, schedule.curves.base.at(day) / years
 
 
@@ -104,18 +119,19 @@ def _daily_changes(levels: Floats) -> Floats:
     return np.nan_to_num(changes) * (is_known.mean(axis=0) >= _USUAL_SHARE)
 
 
-def _levels(holding: Holding, markets: Sequence[Market], spots: Floats) -> tuple[list[Tenor], Floats]:
-    vols = [_vols(market, holding) for market in markets]
+def _levels(horizon: Horizon, markets: Sequence[Market], spots: Floats) -> tuple[list[Tenor], Floats]:
+    vols = [_vols(market, horizon) for market in markets]
     counts = Counter(tenor for day in vols for tenor in day)
     tenors = sorted((tenor for tenor in counts if counts[tenor] >= _USUAL_SHARE * len(markets)), key=nominal_days)
     smiles = np.array([[day.get(tenor, (math.nan,) * 3) for tenor in tenors] for day in vols])
     by_kind = smiles.reshape(len(markets), len(tenors), 3).transpose(0, 2, 1).reshape(len(markets), -1)
-    return tenors, np.hstack([np.log(spots), [_rates(market, holding) for market in markets], by_kind])
+    days = _mean_days(horizon.book)
+    return tenors, np.hstack([np.log(spots), [_rates(market, horizon.pair, days) for market in markets], by_kind])
 
 
-def read_history(book: Portfolio, newest_first: Iterable[Market], most: int) -> History:
+def read_history(horizons: Sequence[Horizon], report_ccy: str, newest_first: Iterable[Market], most: int) -> History:
     """At most the latest `most` changes."""
-    routes = [((held.pair.base, held.pair.quote), (held.pair.quote, book.report_ccy)) for held in book.holdings]
+    routes = [((each.pair.base, each.pair.quote), (each.pair.quote, report_ccy)) for each in horizons]
     markets: list[Market] = []
     spots, count, skipped, reason = [], 0, 0, "It has no dates up to the market's."
     for market in newest_first:
@@ -141,14 +157,14 @@ def read_history(book: Portfolio, newest_first: Iterable[Market], most: int) -> 
         [],
         [np.zeros((len(markets) - 1, 0))],
     )
-    for at, holding in enumerate(book.holdings):
-        tenors, levels = _levels(holding, markets[::-1], np.array(spots)[::-1, at])
+    for at, horizon in enumerate(horizons):
+        tenors, levels = _levels(horizon, markets[::-1], np.array(spots)[::-1, at])
         first = sum(block.shape[1] for block in blocks)
-        pairs.append(PairFactors(holding, slice(first, first + levels.shape[1]), tenors))
+        pairs.append(PairFactors(horizon, slice(first, first + levels.shape[1]), tenors))
         blocks.append(_daily_changes(levels))
         for day in np.flatnonzero(np.abs(blocks[-1][:, :QUOTE_RATE]).max(axis=1) > _LARGEST_SPOT_CHANGE).tolist():
             raise NumberError(
-                f"history: a spot that {holding.pair} depends on nearly trebles, or falls as far, on "
+                f"history: a spot that {horizon.pair} depends on nearly trebles, or falls as far, on "
                 f"{markets[-2 - day].today}. Mend that date, or start after it."
             )
     is_daily = np.diff(dates) <= LONG_GAP

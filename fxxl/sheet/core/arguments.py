@@ -1,7 +1,7 @@
 """The types of worksheet arguments. Each says how cells become it."""
 
 from datetime import date
-from itertools import chain
+from itertools import chain, islice
 from typing import Annotated
 
 from fxxl.conventions import pairs, quoting, tenors
@@ -11,12 +11,12 @@ from fxxl.sheet.core.memo import RangeMemo
 from fxxl.sheet.core.registry import Reads
 from fxxl.tables.cells import choices, dates
 from fxxl.tables.cells import values as cells
-from fxxl.tables.cells.layout import Table
 from fxxl.tables.cells.values import Cell, Rows, is_blank, read_number, unreadable
 from fxxl.tables.market.table import MarketTable
-from fxxl.tables.trades.reader import trade_table
+from fxxl.tables.trades.reader import Blotter
 
 markets = RangeMemo(MarketTable)
+blotters = RangeMemo(Blotter, entries=16)
 
 
 def read_strike(cell: Cell, name: str) -> float | Label:
@@ -41,7 +41,8 @@ def _read_holidays(rows: Rows, name: str) -> frozenset[date]:
 
 def _read_filled_history(rows: Rows, name: str) -> MarketTable | None:
     """None for a header with nothing under it."""
-    return markets(rows) if sum(not all(map(is_blank, row)) for row in rows) > 1 else None
+    filled = (row for row in rows if not all(map(is_blank, row)))
+    return markets(rows) if len(list(islice(filled, 2))) > 1 else None
 
 
 def read_names(rows: Rows, name: str) -> list[Cell]:
@@ -69,4 +70,4 @@ Names = Annotated[list[Cell], Reads(read_names, whole_range=True)]
 Market = Annotated[market.Market, Reads(lambda rows, name: markets(rows).latest, whole_range=True)]
 History = Annotated[MarketTable, Reads(lambda rows, name: markets(rows), whole_range=True)]
 OptionalHistory = Annotated[MarketTable, Reads(_read_filled_history, whole_range=True)]
-Trades = Annotated[Table, Reads(lambda rows, name: trade_table(rows), whole_range=True)]
+Trades = Annotated[Blotter, Reads(lambda rows, name: blotters(rows), whole_range=True)]

@@ -12,10 +12,9 @@ from fxxl.limits import MAX_RANGE_CELLS
 from fxxl.sheet.core import error_log
 from fxxl.sheet.core.broadcasting import as_cell, as_cell_error, broadcast, read_cell
 from fxxl.sheet.core.registry import FUNCTIONS, Function
-from fxxl.tables.cells.values import Rows
+from fxxl.tables.cells.values import Rows, filled_height
 
 _ARRAYS = (list, tuple, np.ndarray)
-_LEAST_TO_CUT = 10_000
 
 
 def call(name: str, *args: Any) -> Any:
@@ -78,11 +77,8 @@ def _as_rows(array: Any) -> Rows:
 
 
 def _filled_part(rows: Rows, name: str) -> Rows:
-    """A whole-column reference is cut at its last filled row."""
-    height = len(rows)
-    if height > _LEAST_TO_CUT:
-        while height > 1 and (cells := list(rows[height - 1])).count(None) + cells.count("") == len(cells):
-            height -= 1
+    """Less the blank rows at its foot, which are a table's room to grow or the rest of a whole column."""
+    height = filled_height(rows)
     if height * (width := max(map(len, islice(rows, height)))) > MAX_RANGE_CELLS:
         raise NumberError(f"{name} is {height:,} rows by {width:,} columns. Select at most {MAX_RANGE_CELLS:,} cells.")
     return rows[:height] if height < len(rows) else rows

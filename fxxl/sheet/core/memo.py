@@ -1,47 +1,57 @@
-"""Remembers what was built from a range, by the range's content and within a fixed budget."""
+"""Remembers what was built from a range, by the range's content."""
 
-import threading
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from fxxl.errors import FxxlError
+from fxxl.memo import Memo
 from fxxl.tables.cells.dates import serial_zero
-from fxxl.tables.cells.values import Rows
+from fxxl.tables.cells.values import Cell, Rows
 
 Built = TypeVar("Built")
-_Key = tuple[int, tuple[tuple[Any, ...], ...]]  # the date system, and the cells
+
+_CELLS_HASHED = 1000
+
+
+class _Content:
+    """A copy of a range's cells, as a key. Comparing cells is far faster than hashing them, so only some are hashed."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.cells: list[Cell] = []
+        for row in rows:
+            self.cells.extend(row)
+        self._frame = serial_zero(), list(map(len, rows))
+        self._hash = hash(tuple(self.cells[:: len(self.cells) // _CELLS_HASHED + 1]))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Content) and self.cells == other.cells and self._frame == other._frame
 
 
 class RangeMemo(Generic[Built]):
-    """Drops the least recently used. A range that failed fails again without being read again."""
+    """A range that failed fails again without being read again."""
 
     def __init__(self, build: Callable[[Rows], Built], entries: int = 32, cells: int = 2_000_000) -> None:
-        self._build, self._entries, self._cells = build, entries, cells
-        self._kept: dict[_Key, Built | FxxlError] = {}
-        self._lock = threading.Lock()
+        self._build = build
+        self._memo = Memo[Built | FxxlError](entries, cells)
 
     def __call__(self, rows: Rows) -> Built:
-        key = serial_zero(), tuple(map(tuple, rows))
-        with self._lock:
-            built = self._kept.pop(key, None)
-            if built is None:
-                try:
-                    built = self._build(key[1])
-                except FxxlError as error:
-                    built = error.with_traceback(None)
-                while self._kept and (len(self._kept) >= self._entries or self._size(key) > self._cells):
-                    del self._kept[next(iter(self._kept))]
-            self._kept[key] = built
+        def build() -> Built | FxxlError:
+            try:
+                return self._build(rows)
+            except FxxlError as error:
+                return error.with_traceback(None)
+
+        content = _Content(rows)
+        built = self._memo.get(content, build, len(content.cells))
         if isinstance(built, FxxlError):
             raise type(built)(*built.args)
         return built
 
     def __len__(self) -> int:
-        return len(self._kept)
+        return len(self._memo)
 
     def clear(self) -> None:
-        with self._lock:
-            self._kept.clear()
-
-    def _size(self, newest: _Key) -> int:
-        return sum(len(rows) * len(rows[len(rows) // 2]) for _, rows in (newest, *self._kept))
+        self._memo.clear()

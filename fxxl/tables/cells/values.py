@@ -168,3 +168,19 @@ class Choice(Generic[Value]):
 
 def choice_of(words: Iterable[str], synonyms: Mapping[str, str] | None = None) -> Choice[str]:
     return Choice({"|".join(filter(None, (word, (synonyms or {}).get(word)))): word for word in words})
+
+
+def filled_height(rows: Rows) -> int:
+    """Less the empty rows at the foot; but at least two, so that a range is never taken for one cell."""
+    height = len(rows)
+    while height > 2 and (last := list(rows[height - 1])).count(None) + last.count("") == len(last):
+        # Blank rows come in long runs, and comparing them is far faster than looking at their cells.
+        blank, step = rows[height - 1], 1
+        height -= 1
+        while type(blank) in (list, tuple) and step:
+            step = min(step, height - 2)
+            if step and list(rows[height - step : height]) == [blank] * step:
+                height, step = height - step, 2 * step
+            else:
+                step //= 2
+    return height

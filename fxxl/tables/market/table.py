@@ -53,15 +53,16 @@ class MarketTable:
 
     @cached_property
     def latest(self) -> Market:
-        return self.market(max(self._groups))
+        return self.on(max(self._groups))
+
+    def on(self, day: date) -> Market:
+        """The market of one of `dates`. It is kept, since a history outlasts many changes to a book."""
+        if day not in self._kept:
+            self._kept[day] = self.market(day)
+        return self._kept[day]
 
     def newest_first(self, last: date) -> Iterator[Market]:
-        """These are kept, since a history outlasts many changes to a book."""
-        for day in reversed(self.dates):
-            if day <= last:
-                if day not in self._kept:
-                    self._kept[day] = self.market(day)
-                yield self._kept[day]
+        return (self.on(day) for day in reversed(self.dates) if day <= last)
 
     def history(self, pair: Pair) -> Iterator[PairQuotes]:
         """Oldest first, for the dates that have the pair."""

@@ -6,18 +6,16 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fxxl.errors import FxxlError, NumberError
 from fxxl.formulas.inputs import MAX_LEVEL
-from fxxl.numerics.blocks import Floats
+from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.tables.cells.dates import day_comes_first
 from fxxl.tables.cells.layout import Table
 from fxxl.tables.cells.values import Cell, is_blank, unreadable, with_decimal_points
 from fxxl.valuation.book import Coded
 
 Reader = Callable[[Cell, str], Any]
-Mask = NDArray[np.bool_]
 
 
 class Columns:
@@ -37,12 +35,15 @@ class Columns:
                 self.problems[index] = error(index)
 
     def refuse_cell(self, chosen: Mask, name: str, cure: str) -> None:
-        self.refuse(
-            chosen,
-            lambda index: unreadable(
-                name, self._table.columns[name][index] if name in self._table.columns else None, cure
-            ),
-        )
+        self.refuse_cells(np.flatnonzero(chosen), name, cure)
+
+    def refuse_cells(self, index: Ints, name: str, cure: str) -> None:
+        cells = self._table.get(name) if len(index) else ()
+        for at in index.tolist():
+            self.problems.setdefault(at, unreadable(name, cells[at], cure))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._table.columns
 
     def coded(
         self, name: str, read: Reader, *, optional: bool = False, distinct: set[Cell] | None = None

@@ -1,115 +1,108 @@
-"""Reads which product each trade is, and the terms of those with barriers or fixed payouts."""
+"""Reads which product each trade is, and gives each product the cells that it declares."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fxxl.formulas.exotic import Payoff
-from fxxl.formulas.kinds import Kind, Placing
-from fxxl.numerics.blocks import Floats, Ints
-from fxxl.tables.cells import choices
-from fxxl.tables.cells.values import Choice, read_number
-from fxxl.tables.trades.columns import Columns, Mask
-from fxxl.valuation.book import ExoticTerms, Product
+from fxxl.numerics.blocks import Floats, Ints, Mask
+from fxxl.products.american import American
+from fxxl.products.columns import RATE_CURE, STYLE, TYPE, Column, Entry
+from fxxl.products.forward import Forward
+from fxxl.products.product import Product, all_columns, all_products
+from fxxl.products.vanilla import Vanilla
+from fxxl.tables.cells.values import Cell, Choice, read_number
+from fxxl.tables.trades.columns import Columns
+from fxxl.valuation.book import Lot
 
-FORWARD_WORDS = "forward|fwd|outright|fx forward|spot"
-
-_KINDS = choices.BARRIER_KINDS | choices.TOUCH_KINDS
-_KNOCKS, _TOUCHES = (Payoff.KNOCK_OUT, Payoff.KNOCK_IN), (Payoff.ONE_TOUCH, Payoff.NO_TOUCH)
+_NONE = -1
 
 
 class _Named(NamedTuple):
-    product: Product
-    kind: Kind | None = None
-    family: tuple[Payoff, ...] = ()  # what the Kind column may then say
+    """Positions among the products, and among that one's kinds."""
+
+    product: int
+    kind: int = _NONE
 
 
-_read_product = Choice(
-    {
-        "vanilla|option|european": _Named(Product.VANILLA),
-        FORWARD_WORDS: _Named(Product.FORWARD),
-        "american": _Named(Product.AMERICAN),
-        "digital|binary": _Named(Product.EXOTIC, Kind(Payoff.DIGITAL, Placing.DOWN)),
-        "barrier": _Named(Product.EXOTIC, family=_KNOCKS),
-        "touch": _Named(Product.EXOTIC, family=_TOUCHES),
-    }
-    | {spellings: _Named(Product.EXOTIC, kind) for spellings, kind in _KINDS.items()}
-)
-_read_kind = Choice(_KINDS)
-_read_is_american = Choice({"european|e": False, "american|a": True})
+class _Readers(NamedTuple):
+    product: Choice[_Named]
+    kind: Choice[_Named]
 
 
-class Products(NamedTuple):
-    product: Ints
-    payoff: Floats  # NaN unless exotic
-    placing: Floats
-
-    @property
-    def is_touch(self) -> Mask:
-        return self.payoff >= Payoff.ONE_TOUCH
-
-    @property
-    def has_payout(self) -> Mask:
-        return self.is_touch | (self.payoff == Payoff.DIGITAL)
+@cache
+def _readers(products: tuple[Product[Any], ...]) -> _Readers:
+    names = {"|".join(filter(None, (each.name, each.synonyms))): _Named(at) for at, each in enumerate(products)}
+    kinds = {words: _Named(at, kind) for at, each in enumerate(products) for kind, words in enumerate(each.kinds)}
+    return _Readers(Choice(names | kinds), Choice(kinds))
 
 
-def read_products(columns: Columns, typed_as_forward: Mask) -> Products:
-    named, kinds = (
-        columns.coded("Product", _read_product, optional=True),
-        columns.coded("Kind", _read_kind, optional=True),
-    )
-    stated = named.each(lambda value: value and value.product)
-    payoff, placing = (named.each(lambda value, at=at: value and value.kind and value.kind[at]) for at in range(2))  # type: ignore[misc]
-    for index in np.flatnonzero(kinds.each(bool)).tolist():
-        given, kind = named[index], kinds[index]
-        if given is None or given.kind == kind or kind.payoff in given.family:
-            stated[index], (payoff[index], placing[index]) = Product.EXOTIC, kind
-        else:
-            columns.refuse_cell(np.arange(len(stated)) == index, "Kind", "That does not go with Product. Clear one.")
-    product = np.where(np.isnan(stated), typed_as_forward, stated).astype(np.int64)
-    columns.refuse_cell((product == Product.EXOTIC) & np.isnan(payoff), "Kind", "Enter one such as up-out or no-touch.")
-    american = columns.floats("Style", _read_is_american, optional=True)
-    columns.refuse_cell((american == 0) & (product == Product.AMERICAN), "Style", "Product is american. Clear one.")
-    columns.refuse_cell((american == 1) & (payoff == Payoff.DIGITAL), "Style", "For that, enter one-touch as Product.")
-    return Products(
-        np.where((american == 1) & (product == Product.VANILLA), Product.AMERICAN, product), payoff, placing
-    )
+@cache
+def _word_reader(column: Column) -> Choice[float]:
+    assert column.words
+    return Choice(column.words)
 
 
-def read_exotic_terms(columns: Columns, products: Products, in_quote: Mask) -> ExoticTerms:
-    payoff, cure = products.payoff, "Enter an exchange rate above zero."
-    has_barrier, is_double = payoff > Payoff.DIGITAL, products.placing == Placing.DOUBLE
-    barrier = columns.positive("Barrier", read_number, cure, has_barrier)
-    upper = columns.positive("Upper", read_number, cure, is_double)
-    rebate = np.nan_to_num(columns.floats("Rebate", read_number, optional=True))
-    at_hit = columns.floats("Pay at", choices.read_is_at_hit, optional=True)
-    touched = columns.floats("Touched", choices.read_flag, optional=True) == 1
-    for wrong, name, advice in (
-        (
-            ~has_barrier & ~np.isnan(barrier),
-            "Barrier",
-            "The Product has none. Clear it, or enter a kind such as up-out.",
-        ),
-        (
-            ~is_double & ~np.isnan(upper),
-            "Upper",
-            "The Product has no second barrier. Clear it, or enter a double kind.",
-        ),
-        (upper <= barrier, "Upper", "Enter the lower barrier in Barrier, and the higher here."),
-        (
-            (rebate < 0) | ((rebate > 0) & (~has_barrier | products.is_touch)),
-            "Rebate",
-            "Only a barrier option has one, of zero or more.",
-        ),
-        (
-            (at_hit == 1) & ((payoff == Payoff.NO_TOUCH) | (payoff == Payoff.DIGITAL)),
-            "Pay at",
-            "That product can only pay at expiry. Clear it.",
-        ),
-    ):
-        columns.refuse_cell(wrong, name, advice)
-    at_hit = np.where(np.isnan(at_hit), payoff == Payoff.KNOCK_OUT, at_hit)
-    in_base = products.has_payout & ~in_quote
-    return ExoticTerms(
-        np.nan_to_num(payoff), products.placing, np.nan_to_num(barrier), upper, rebate, in_base, at_hit, touched
-    )
+def _read_column(columns: Columns, column: Column) -> Floats:
+    def read_word(cell: Cell, name: str) -> float:
+        is_flag = cell in (0, 1) and any("true" in words for words in column.words or ())
+        return _word_reader(column)(str(int(cell)) if is_flag else cell, name)
+
+    if column.is_rate:
+        return columns.positive(column.title, read_number, RATE_CURE, needed=False)
+    return columns.floats(column.title, read_word if column.words else read_number, optional=True)
+
+
+def _named_in(columns: Columns, title: str, read: Choice[_Named]) -> tuple[Ints, Ints]:
+    coded = columns.coded(title, read, optional=True)
+    found = np.array([named or _Named(_NONE) for named in coded.values], dtype=np.int64).reshape(-1, 2)
+    return found[:, 0][coded.codes], found[:, 1][coded.codes]
+
+
+def _products_and_kinds(
+    columns: Columns, products: tuple[Product[Any], ...], cells: dict[Column, Floats]
+) -> tuple[Ints, Ints]:
+    product, kind = _named_in(columns, "Product", _readers(products).product)
+    if "Kind" in columns:
+        family, stated_kind = _named_in(columns, "Kind", _readers(products).kind)
+        agrees = (product == _NONE) | ((product == family) & ((kind == _NONE) | (kind == stated_kind)))
+        columns.refuse_cell((family != _NONE) & ~agrees, "Kind", "That does not go with Product. Clear one.")
+        is_stated = (family != _NONE) & agrees
+        product, kind = np.where(is_stated, family, product), np.where(is_stated, stated_kind, kind)
+    # Type and Style can name a product too.
+    names = [each.name for each in products]
+    vanilla, forward, american = (names.index(each.name) for each in (Vanilla, Forward, American))
+    product = np.where(product == _NONE, np.where(cells[TYPE] == 0, forward, vanilla), product)
+    return np.where((product == vanilla) & (cells[STYLE] == 1), american, product), kind
+
+
+def _read_lot(
+    columns: Columns, product: Product[Any], index: Ints, kinds: Ints, cells: dict[Column, Floats], in_quote: Mask
+) -> Lot:
+    def refuse(wrong: Mask, title: str, cure: str) -> None:
+        columns.refuse_cells(index[wrong], title, cure)
+
+    if product.kinds:
+        refuse(kinds == _NONE, "Kind", f"Enter one such as {next(iter(product.kinds)).split('|')[0]}.")
+    own = {column: cells[column][index] for column in product.columns}
+    entry = Entry(own, in_quote[index], list(product.kinds.values()), np.maximum(kinds, 0))
+    terms = product.read(entry)
+    for wrong, column, cure in entry.refusals:
+        refuse(wrong, column.title, cure)
+    for column, values in cells.items():
+        if column.cure_if_stray and column not in own and column.title in columns:
+            refuse(np.nan_to_num(values[index]) != 0, column.title, column.cure_if_stray)
+    return Lot(product, index, terms)
+
+
+def read_lots(columns: Columns, in_quote: Mask) -> Sequence[Lot]:
+    """`in_quote` is whether each Notional is in the quote currency."""
+    products, blank = all_products(), np.full(len(in_quote), np.nan)
+    cells = {column: _read_column(columns, column) if column.title in columns else blank for column in all_columns()}
+    codes, kinds = _products_and_kinds(columns, products, cells)
+    lots = []
+    for code in np.flatnonzero(np.bincount(codes)).tolist():
+        index = np.flatnonzero(codes == code)
+        lots.append(_read_lot(columns, products[code], index, kinds[index], cells, in_quote))
+    return lots

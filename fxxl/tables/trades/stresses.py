@@ -5,7 +5,8 @@ import re
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError, InputError, NumberError
 from fxxl.formulas.inputs import check_level
-from fxxl.risk.scenarios import Shock, Stress, Target
+from fxxl.risk.currency_moves import Target
+from fxxl.risk.scenarios import Shock, Stress
 from fxxl.tables.cells.layout import Table, read_table, synonyms
 from fxxl.tables.cells.values import Cell, Rows, is_blank, read_currency, read_number, read_pair, squeeze, unreadable
 from fxxl.valuation.book import as_name

@@ -4,7 +4,6 @@ from fxxl.sheet.core.arguments import Count, Currency, Market, Names, Trades
 from fxxl.sheet.core.registry import worksheet
 from fxxl.sheet.core.results import Result, padded
 from fxxl.sheet.topics.book.tables import totals_table, valuation_table
-from fxxl.tables.trades.reader import read_trade_table
 from fxxl.valuation.revalue import revalue
 
 
@@ -19,15 +18,16 @@ def fx_revalue(
     """Values a book: a header, then Id, Value, Delta, Gamma, Vega, Theta, Vol and Status for each trade.
 
     Value is at the spot date in the report currency. Delta is in base currency, gamma per 1% of spot,
-    vega per vol point and theta per day. A trade that cannot be valued shows errors and the reason.
+    vega per vol point, and theta the change to tomorrow with every quote unchanged. A trade
+    that cannot be valued shows errors and the reason.
 
     Args:
         report_ccy: Currency of value, vega and theta; USD by default.
         columns: Which columns to give, as a range or a list with commas: the usual ones, Delta PA,
-            Vanna, Volga, Rho, Base rho, Forward, Discount, Note, or a column of the trades.
+            Vanna, Volga, Rho, Base rho, Forward, Discount, Note, Smile delta, Smile gamma, Weighted vega, or a column
+            of the trades.
     """
-    book = read_trade_table(trades)
-    return padded(valuation_table(trades, book, revalue(market, book, report_ccy), columns), rows)
+    return padded(valuation_table(trades.table, revalue(market, trades.trades, report_ccy), columns), rows)
 
 
 @worksheet("Book", table=True)
@@ -39,5 +39,4 @@ def fx_totals(market: Market, trades: Trades, report_ccy: Currency = "USD", rows
     Args:
         report_ccy: Currency of value, vega and theta; USD by default.
     """
-    book = read_trade_table(trades)
-    return padded(totals_table(book, revalue(market, book, report_ccy)), rows)
+    return padded(totals_table(revalue(market, trades.trades, report_ccy)), rows)

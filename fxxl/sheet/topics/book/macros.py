@@ -4,15 +4,14 @@ from datetime import date
 
 from fxxl.errors import CellError, FxxlError, InputError
 from fxxl.progress import Progress
+from fxxl.sheet.core.arguments import blotters, markets
 from fxxl.sheet.core.macro_registry import Outcome, macro
 from fxxl.sheet.core.macro_settings import report_currency
 from fxxl.sheet.core.results import Result
 from fxxl.sheet.topics.book.tables import valuation_table
 from fxxl.tables.cells.dates import read_date, serial
 from fxxl.tables.cells.values import Cell, Rows, is_blank
-from fxxl.tables.market.table import MarketTable
 from fxxl.tables.market.writer import as_table, market_records
-from fxxl.tables.trades.reader import read_trade_table, trade_table
 from fxxl.valuation.revalue import revalue
 
 _KEPT = ["Id", "Book", "Pair", "Value", "Delta", "Gamma", "Vega", "Theta", "Vol", "Status"]
@@ -38,12 +37,11 @@ def _with_day(name: str, history: Rows, today: date, records: list[dict[str, Cel
 )
 def snapshot(ranges: dict[str, Rows], progress: Progress) -> Outcome:
     """Append today's market and trade values to the history, replacing any snapshot of the same date."""
-    market, source = MarketTable(ranges["Market"]).latest, trade_table(ranges["Trades"])
+    market, blotter = markets(ranges["Market"]).latest, blotters(ranges["Trades"])
     ccy = report_currency(ranges)
     quotes = market_records(map(market.quotes, market.pairs))
     progress("revaluing", 0.3)
-    trades = read_trade_table(source)
-    header, *rows = valuation_table(source, trades, revalue(market, trades, ccy), _KEPT)
+    header, *rows = valuation_table(blotter.table, revalue(market, blotter.trades, ccy), _KEPT)
     if failed := [cell for row in rows if isinstance(cell := row[header.index("Value")], CellError)]:
         raise FxxlError(f"No snapshot was taken, as {len(failed)} of {len(rows)} trades fail. {failed[0].reason}")
     values: list[dict[str, Cell]] = [

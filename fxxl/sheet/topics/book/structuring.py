@@ -13,9 +13,9 @@ from fxxl.market.surface.section import Section
 from fxxl.sheet.core.arguments import CallPut, Currency, Expiry, Market, Number, Pair, Strike, Trades
 from fxxl.sheet.core.registry import worksheet
 from fxxl.sheet.topics.surface.functions import Measure
-from fxxl.tables.trades.reader import read_trade_table
-from fxxl.valuation.payoff import payoffs
-from fxxl.valuation.revalue import revalue
+from fxxl.tables.trades.reader import read_trades
+from fxxl.valuation import book
+from fxxl.valuation.revalue import Valuation
 
 
 def _forward_and_stdev(section: Section) -> tuple[float, float]:
@@ -70,25 +70,24 @@ def fx_solve(market: Market, trades: Trades, target: Number = 0.0, report_ccy: C
         target: The structure's total value; zero by default.
         report_ccy: The target's currency; USD by default.
     """
-    strikes = trades.get("Strike")
+    strikes = trades.table.get("Strike")
     unknown = [index for index, cell in enumerate(strikes) if isinstance(cell, str) and cell.strip() == "?"]
     if not unknown:
         raise InputError("No trade has ? as its Strike. Enter that for the leg to solve.")
 
-    def at(strike: float) -> Trades:
+    def at(strike: float) -> book.Trades:
         filled = [strike if index in unknown else cell for index, cell in enumerate(strikes)]
-        return replace(trades, columns=trades.columns | {"Strike": filled})
+        return read_trades(replace(trades.table, columns=trades.table.columns | {"Strike": filled}))
 
     def worth(strike: float) -> float:
-        valuation = revalue(market, read_trade_table(at(strike)), report_ccy)
-        for index, problem in valuation.problems.items():
-            raise problem.at(f"Trades row {trades.rows[index]}")
-        return float(np.sum(valuation.measures["value"]))
+        valuation = Valuation(market, at(strike), report_ccy)
+        valuation.trades.refuse(valuation.problems)
+        return float(np.sum(valuation["value"]))
 
-    book = read_trade_table(at(1.0))
-    pair, expiry = book.pair[unknown[0]], book.expiry[unknown[0]] or book.delivery[unknown[0]]
+    legs = at(1.0)
+    pair, expiry = legs.pair[unknown[0]], legs.expiry[unknown[0]] or legs.delivery[unknown[0]]
     if pair is None or expiry is None:
-        raise book.problems[unknown[0]].at(f"Trades row {trades.rows[unknown[0]]}")
+        raise legs.problems[unknown[0]].at(legs.place(unknown[0]))
     return solve_strike(worth, target, *_forward_and_stdev(market.surface(pair).at(expiry)))
 
 
@@ -99,10 +98,9 @@ def fx_payoff(market: Market, trades: Trades, spot: Number) -> Any:
     Args:
         spot: The level at expiry.
     """
-    book = read_trade_table(trades)
-    for index, problem in book.problems.items():
-        raise problem.at(f"Trades row {trades.rows[index]}")
-    if len(book.pair.values) != 1:
-        raise InputError(f"The trades are on {len(book.pair.values)} pairs. Select those of one.")
+    legs = trades.trades
+    legs.refuse(legs.problems)
+    if len(legs.pair.values) != 1:
+        raise InputError(f"The trades are on {len(legs.pair.values)} pairs. Select those of one.")
     check_level("spot", float(np.min(spot)))
-    return payoffs(book, market.schedule(book.pair[0]).spot, np.asarray(spot))[()]
+    return legs.payoffs(market.schedule(legs.pair[0]).spot, np.asarray(spot))[()]

@@ -1,17 +1,18 @@
 """A book's valuation as rows of cells: by trade, and by pair."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
 from fxxl.errors import CellError
 from fxxl.numerics.blocks import Ints
+from fxxl.products.product import all_columns
 from fxxl.sheet.core.error_log import failure
 from fxxl.sheet.core.results import Result
 from fxxl.tables.cells.dates import cell_of, serial_zero
 from fxxl.tables.cells.layout import Table
-from fxxl.tables.cells.values import Cell, choice_of
-from fxxl.valuation.book import Trades
+from fxxl.tables.cells.values import Cell, Choice, choice_of
 from fxxl.valuation.revalue import Valuation
 
 _USUAL = ("Id", "Value", "Delta", "Gamma", "Vega", "Theta", "Vol", "Status")
@@ -31,14 +32,25 @@ _MEASURES = {
     "Discount": "discount",
     "Expiry": "expiry",
     "Delivery": "delivery",
+    "Smile delta": "smile_delta",
+    "Smile gamma": "smile_gamma",
+    "Weighted vega": "weighted_vega",
 }
-_ECHOED = ("Pair", "Side", "Type", "Product", "Notional", "Notional ccy", "Strike", "Book", "Kind", "Barrier", "Upper")
-ALL_COLUMNS = ("Id", *_MEASURES, "Status", "Note", *_ECHOED)
-_read_column = choice_of(ALL_COLUMNS)
+_ECHOED = ("Pair", "Side", "Product", "Notional", "Notional ccy", "Book", "Kind")
 
 
-def _errors(book: Trades, valuation: Valuation) -> dict[int, CellError]:
-    return {index: failure(valuation.problems[index].at(book.place(index))) for index in sorted(valuation.problems)}
+def every_column() -> list[str]:
+    """The products' own columns are echoed too."""
+    return ["Id", *_MEASURES, "Status", "Note", *_ECHOED, *(column.title for column in all_columns())]
+
+
+@cache
+def _column_reader(titles: tuple[str, ...]) -> Choice[str]:
+    return choice_of(titles)
+
+
+def _errors(valuation: Valuation) -> dict[int, CellError]:
+    return {at: failure(error.at(valuation.trades.place(at))) for at, error in sorted(valuation.problems.items())}
 
 
 def _echo(cells: Sequence[Cell]) -> Sequence[Cell]:
@@ -53,9 +65,10 @@ def _with(cells: list[Cell], changes: dict[int, Cell]) -> list[Cell]:
     return cells
 
 
-def valuation_table(source: Table, book: Trades, valuation: Valuation, columns: list[Cell] | None) -> Result:
-    header = [_read_column(name, "columns") for name in columns or _USUAL]
-    errors = _errors(book, valuation)
+def valuation_table(source: Table, valuation: Valuation, columns: Sequence[Cell] | None) -> Result:
+    read_title = _column_reader(tuple(every_column()))
+    header = [read_title(name, "columns") for name in columns or _USUAL]
+    book, errors = valuation.trades, _errors(valuation)
 
     def column(name: str) -> Sequence[Cell]:
         if name == "Status":
@@ -64,15 +77,15 @@ def valuation_table(source: Table, book: Trades, valuation: Valuation, columns: 
             return _with([""] * len(book), valuation.notes)
         if name not in _MEASURES:
             return _echo(book.ids if name == "Id" else source.get(name))
-        values = valuation.measures[_MEASURES[name]] - (serial_zero() if name in ("Expiry", "Delivery") else 0)
+        values = valuation[_MEASURES[name]] - (serial_zero() if name in ("Expiry", "Delivery") else 0)
         not_applicable: dict[int, Cell] = dict.fromkeys(np.flatnonzero(np.isnan(values)).tolist(), "")
         return _with(values.tolist(), not_applicable | errors)
 
     return [header, *map(list, zip(*map(column, header)))]
 
 
-def totals_table(book: Trades, valuation: Valuation) -> Result:
-    errors = _errors(book, valuation)
+def totals_table(valuation: Valuation) -> Result:
+    book, errors = valuation.trades, _errors(valuation)
     failed = np.zeros(len(book), dtype=bool)
     failed[list(errors)] = True
     amounts = ("Value", "Delta", "Gamma", "Vega", "Theta")
@@ -81,9 +94,7 @@ def totals_table(book: Trades, valuation: Valuation) -> Result:
         bad = index[failed[index]]
         first = errors[int(bad[0])] if len(bad) else None
         sums: list[Cell] = [
-            first or float(valuation.measures[_MEASURES[name]][index].sum())
-            if in_base or name not in ("Delta", "Gamma")
-            else ""
+            first or float(valuation[_MEASURES[name]][index].sum()) if in_base or name not in ("Delta", "Gamma") else ""
             for name in amounts
         ]
         return [label, float(len(index)), *sums, f"{len(bad)} not valued. {first.reason}" if first else "OK"]

@@ -6,10 +6,10 @@ from typing import Annotated
 import numpy as np
 
 from fxxl.errors import InputError
-from fxxl.formulas.exotic import Contract, Payoff
+from fxxl.formulas.exotic import Contract
 from fxxl.formulas.exotic_greeks import american_measure, exotic_measure
 from fxxl.formulas.inputs import check_level
-from fxxl.formulas.kinds import Kind, Placing, corridor
+from fxxl.formulas.kinds import BARRIER_KINDS, TOUCH_KINDS, Kind, Payoff, Placing, corridor, placed
 from fxxl.sheet.core.arguments import CallPut, Flag, Number
 from fxxl.sheet.core.registry import Reads, worksheet
 from fxxl.sheet.topics.calculators.vanillas import Measure
@@ -17,8 +17,8 @@ from fxxl.tables.cells import choices
 from fxxl.tables.cells.values import Choice
 
 IsBaw = Annotated[bool, Reads(Choice({"accurate|exact": False, "baw|barone adesi whaley": True}))]
-BarrierKind = Annotated[Kind, Reads(Choice(choices.BARRIER_KINDS))]
-TouchKind = Annotated[Kind, Reads(Choice(choices.TOUCH_KINDS))]
+BarrierKind = Annotated[Kind, Reads(Choice(BARRIER_KINDS))]
+TouchKind = Annotated[Kind, Reads(Choice(TOUCH_KINDS))]
 IsAtHit = Annotated[bool, Reads(choices.read_is_at_hit)]
 IsBase = Annotated[bool, Reads(choices.read_is_base)]
 
@@ -29,7 +29,7 @@ def _barriers(kind: Kind, spot: float, barrier: float, upper: float | None) -> t
     if has_upper != (kind.placing == Placing.DOUBLE):
         cure = "Clear it, or choose a double kind." if has_upper else "Enter it: barrier is the lower of the two."
         raise InputError(f"upper is {'given for a single barrier' if has_upper else 'blank'}. {cure}")
-    return corridor(kind.placing, spot, barrier, upper if has_upper else math.inf)
+    return corridor(placed(kind.placing, spot, barrier), barrier, upper if has_upper else math.inf)
 
 
 @worksheet("Calculators", vectorised=True)
@@ -74,7 +74,7 @@ def fx_digital(
         payout: The currency paid: quote (default) or base.
         measure: price (default), or a Greek of FX_GK.
     """
-    contract = Contract(Payoff.DIGITAL, call_put, strike, 0.0, math.inf, 0.0, payout, False, False)
+    contract = Contract(Payoff.DIGITAL, call_put, strike, in_base=payout)
     return exotic_measure(measure, contract, spot, years, vol, rd, rf)
 
 
@@ -110,8 +110,9 @@ def fx_barrier(
         payout: The rebate's currency: quote (default) or base.
         touched: TRUE if a barrier was touched earlier, and anything due then has been paid.
     """
+    lower, upper = _barriers(kind, spot, barrier, upper)
     contract = Contract(
-        kind.payoff, call_put, strike, *_barriers(kind, spot, barrier, upper), rebate, payout, pay_at, touched
+        kind.payoff, call_put, strike, lower, upper, rebate, in_base=payout, at_hit=pay_at, touched=touched
     )
     return exotic_measure(measure, contract, spot, years, vol, rd, rf)
 
@@ -147,5 +148,6 @@ def fx_touch(
     """
     if pay_at and kind.payoff == Payoff.NO_TOUCH:
         raise InputError("pay_at is hit, but a no-touch can only pay at expiry. Clear it.")
-    contract = Contract(kind.payoff, 1.0, 1.0, *_barriers(kind, spot, barrier, upper), 0.0, payout, pay_at, touched)
+    lower, upper = _barriers(kind, spot, barrier, upper)
+    contract = Contract(kind.payoff, lower=lower, upper=upper, in_base=payout, at_hit=pay_at, touched=touched)
     return exotic_measure(measure, contract, spot, years, vol, rd, rf)

@@ -2,9 +2,12 @@
 
 from fxxl.sheet.core import error_log
 from fxxl.sheet.core.arguments import Cells, Count
+from fxxl.sheet.core.memo import RangeMemo
 from fxxl.sheet.core.registry import worksheet
 from fxxl.sheet.core.results import Result, padded
-from fxxl.tables.cells.fingerprint import fingerprint
+from fxxl.tables.cells.fingerprint import cells_as_text, fingerprint
+
+_texts = RangeMemo(cells_as_text, cells=500_000)  # a long history is stamped again at every change of a quote
 
 
 @worksheet("Diagnostics", table=True, volatile=True)
@@ -37,4 +40,4 @@ def fx_fingerprint(
         fourth: Its fourth input.
         fifth: Its fifth input.
     """
-    return fingerprint(rows or () for rows in (first, second, third, fourth, fifth))
+    return fingerprint((rows or () for rows in (first, second, third, fourth, fifth)), _texts)

@@ -6,15 +6,14 @@ from typing import Annotated, TypeVar
 
 from fxxl.errors import InputError, NumberError
 from fxxl.market.labels import ATM, Label
-from fxxl.risk import scenarios
+from fxxl.risk import currency_moves, scenarios
 from fxxl.risk.var import estimator as var
-from fxxl.sheet.core.arguments import read_names
+from fxxl.sheet.core.arguments import blotters, read_names
 from fxxl.sheet.core.registry import Reads
 from fxxl.sheet.topics.history.arguments import read_days
-from fxxl.tables.cells.layout import Table
 from fxxl.tables.cells.values import Cell, Choice, Rows, choice_of, is_blank, read_count, unreadable
 from fxxl.tables.market.columns import recognise
-from fxxl.tables.trades.reader import trade_table
+from fxxl.tables.trades.reader import Blotter
 from fxxl.tables.trades.stresses import read_days_ahead, read_move, read_stresses, read_target
 
 Value = TypeVar("Value")
@@ -41,9 +40,9 @@ def _read_ladder_quote(cell: Cell, name: str) -> Label:
     return label
 
 
-def _read_old_trades(rows: Rows, name: str) -> Table | None:
+def _read_old_trades(rows: Rows, name: str) -> Blotter | None:
     try:
-        return trade_table(rows) if any(not all(map(is_blank, row)) for row in rows) else None
+        return blotters(rows) if any(not all(map(is_blank, row)) for row in rows) else None
     except InputError as error:
         raise error.at(name) from None
 
@@ -53,10 +52,10 @@ VolMoves = Annotated[list[float], _each(partial(read_move, kind="ATM"))]
 DaysAhead = Annotated[list[int], _each(read_days_ahead)]
 LadderQuotes = Annotated[list[Label], _each(_read_ladder_quote)]
 IsStickyDelta = Annotated[bool, Reads(Choice({"delta|sticky delta": True, "strike|sticky strike": False}))]
-Target = Annotated[scenarios.Target, Reads(read_target)]
+Target = Annotated[currency_moves.Target, Reads(read_target)]
 Stresses = Annotated[list[scenarios.Stress], Reads(lambda rows, name: read_stresses(rows), whole_range=True)]
 IsByPair = Annotated[bool, Reads(Choice({"summary": False, "pairs|pair|by pair": True}))]
-OldTrades = Annotated[Table, Reads(_read_old_trades, whole_range=True)]
+OldTrades = Annotated[Blotter, Reads(_read_old_trades, whole_range=True)]
 Grouping = Annotated[str, Reads(Choice({"pair": "Pair", "book": "Book", "trade|id": "Id"}))]
 VarMethod = Annotated[
     str,

@@ -6,16 +6,13 @@ from fxxl.models.term.panel import nominal_days
 from fxxl.progress import no_progress
 from fxxl.risk import ladders
 from fxxl.risk.explain import explain
-from fxxl.risk.pins import pins
-from fxxl.risk.portfolio import Portfolio
-from fxxl.sheet.core.arguments import Count, Currency, Expiry, History, Market, OptionalHistory, Trades
+from fxxl.sheet.core.arguments import Count, Currency, Expiry, History, Market, OptionalHistory, Pair, Trades
 from fxxl.sheet.core.registry import worksheet
-from fxxl.sheet.core.results import Result, blank_if_nan, padded
+from fxxl.sheet.core.results import Result, padded
 from fxxl.sheet.topics.risk import arguments as risk
-from fxxl.sheet.topics.risk.tables import explain_table, grid_table, ladder_table, stress_table
+from fxxl.sheet.topics.risk.tables import explain_table, grid_table, ladder_table, pin_table, spot_table, stress_table
 from fxxl.sheet.topics.term.arguments import Tenors
-from fxxl.tables.cells.dates import serial
-from fxxl.tables.trades.reader import read_trade_table
+from fxxl.valuation.portfolio import Portfolio
 
 _RATE_TENORS = [as_tenor(tenor) for tenor in ("1W", "1M", "3M", "6M", "1Y", "2Y", "5Y", "10Y")]
 _ONE_MONTH = Tenor(months=1)
@@ -37,7 +34,7 @@ def fx_vega_ladder(
     Args:
         quotes: Range or list of the columns to give, such as ATM,RR25; by default all that the market has.
     """
-    return padded(ladder_table(Portfolio(market, read_trade_table(trades), report_ccy), quotes), rows)
+    return padded(ladder_table(Portfolio(market, trades.trades, report_ccy), quotes), rows)
 
 
 @worksheet("Risk", table=True)
@@ -46,12 +43,14 @@ def fx_currency_delta(
 ) -> Result:
     """A book's delta as an amount of each currency, with every pair and cross split into its two legs.
 
-    Equivalent is the amount in the report currency, and these sum to the book's value. Per 1% is the gain if that
+    Equivalent is the amount in the report currency, converted as each trade's value is, so these sum to the
+    book's value.
+
+    Per 1% is the gain if that
     currency alone rises by 1%.
     """
     table: Result = [["Ccy", "Delta", "Equivalent", "Per 1%"]]
-    for code, amount in ladders.currency_deltas(Portfolio(market, read_trade_table(trades), report_ccy)).items():
-        worth = amount * market.conversion(code, report_ccy)
+    for code, (amount, worth) in ladders.currency_deltas(Portfolio(market, trades.trades, report_ccy)).items():
         table.append([code, amount, worth, "" if code == report_ccy else worth / 100])
     return padded(table, rows)
 
@@ -72,7 +71,7 @@ def fx_rate_ladder(
     chosen = sorted({nominal_days(tenor): tenor for tenor in tenors or _RATE_TENORS}.values(), key=nominal_days)
     if len(chosen) > risk.MAX_AXIS:
         raise InputError(f"tenors has {len(chosen):,} values. Enter at most {risk.MAX_AXIS}.")
-    risks = ladders.rate_ladder(Portfolio(market, read_trade_table(trades), report_ccy), chosen)
+    risks = ladders.rate_ladder(Portfolio(market, trades.trades, report_ccy), chosen)
     body: Result = [[code, *(row + 0.0).tolist(), float(row.sum())] for code, row in risks.items()]
     return padded([["Ccy", *map(str, chosen), "Total"], *body], rows)
 
@@ -93,28 +92,31 @@ def fx_pin_risk(
     Args:
         last_expiry: The last to show, as a date or a tenor; 1M by default.
     """
-    book = Portfolio(market, read_trade_table(trades), report_ccy)
-    last = max((held.schedule.dates(last_expiry)[0] for held in book.holdings), default=market.today)
-    header = [
-        "Expiry",
-        "Days",
-        "Pair",
-        "Level",
-        "Kind",
-        "Trades",
-        "Net notional",
-        "From spot",
-        "Deviations",
-        "Gamma",
-        "Theta",
-    ]
-    body = [
-        blank_if_nan(
-            [serial(expiry), float((expiry - market.today).days), str(pair), level, kind, float(count), *sizes]
-        )
-        for expiry, pair, level, kind, count, *sizes in pins(book, last)
-    ]
-    return padded([[*header], *body], rows)
+    book = Portfolio(market, trades.trades, report_ccy)
+    last = max((held.schedule.dates(last_expiry)[0] for held in book.books), default=market.today)
+    return padded(pin_table(book, last), rows)
+
+
+@worksheet("Risk", table=True)
+def fx_spot_ladder(
+    market: Market,
+    trades: Trades,
+    pair: Pair | None = None,
+    spot_moves: risk.SpotMoves | None = None,
+    sticky: risk.IsStickyDelta = True,
+    report_ccy: Currency = "USD",
+    rows: Count | None = None,
+) -> Result:
+    """The P&L, delta and gamma of one pair's trades at each level of spot, by full revaluation.
+
+    Delta and gamma are in the pair's base currency, and gamma is per 1% of that level. With sticky delta they are the
+    smile delta and gamma. A barrier that a move crosses knocks.
+
+    Args:
+        pair: Needed where the book has live trades in several pairs.
+        spot_moves: Range or list of changes in spot, such as -2%,0,2%; by default up to 5% either way.
+    """
+    return padded(spot_table(Portfolio(market, trades.trades, report_ccy), pair, spot_moves, sticky), rows)
 
 
 @worksheet("Risk", table=True)
@@ -140,7 +142,7 @@ def fx_scenarios(
         moved: A pair, for its trades alone; or a currency, which rises against the rest. By default the book's one
             pair, or else every currency against the report currency.
     """
-    book = Portfolio(market, read_trade_table(trades), report_ccy)
+    book = Portfolio(market, trades.trades, report_ccy)
     return padded(grid_table(book, spot_moves, vol_moves, days, sticky, moved, no_progress), rows)
 
 
@@ -161,7 +163,7 @@ def fx_stress(
             and Days.
         output: summary (default), with the worst pair; or pairs, with a column for each.
     """
-    return padded(stress_table(Portfolio(market, read_trade_table(trades), report_ccy), stresses, sticky, output), rows)
+    return padded(stress_table(Portfolio(market, trades.trades, report_ccy), stresses, sticky, output), rows)
 
 
 @worksheet("Risk", table=True)
@@ -188,7 +190,8 @@ def fx_pnl_explain(
     earlier = [day for day in source.dates if day < new.today]
     if not earlier and old_market is None:
         raise InputError(f"market has only {new.today}. Select the earlier market as old_market.")
-    book, old_trades = read_trade_table(trades), trades if old_trades is None else old_trades
-    old_book = book if old_trades == trades else read_trade_table(old_trades)
-    found = explain(source.market(earlier[-1] if earlier else source.dates[0]), old_book, new, book, report_ccy)
-    return padded(explain_table(found, by, old_book, book, (old_trades.get("Book"), trades.get("Book"))), rows)
+    before = old_trades or trades
+    old = source.on(earlier[-1] if earlier else source.dates[0])
+    found = explain(old, before.trades, new, trades.trades, report_ccy)
+    books = before.table.get("Book"), trades.table.get("Book")
+    return padded(explain_table(found, by, before.trades, trades.trades, books), rows)

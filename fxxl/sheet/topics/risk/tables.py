@@ -1,25 +1,34 @@
 """Ladders, scenarios and the explanation of P&L, as rows of cells."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 
-from fxxl.errors import FxxlError, NumberError
+from fxxl.conventions.pairs import Pair
+from fxxl.errors import FxxlError, InputError, NumberError
 from fxxl.market.labels import ATM, Label
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.progress import Progress
+from fxxl.risk.currency_moves import Target
 from fxxl.risk.explain import CAUSES, Explanation
-from fxxl.risk.ladders import vega_ladder
-from fxxl.risk.portfolio import Portfolio
-from fxxl.risk.scenarios import Stress, Target, grid, stress_gains
+from fxxl.risk.ladders import spot_ladder, vega_ladder
+from fxxl.risk.pins import pins
+from fxxl.risk.scenarios import Stress, grid, stress_gains
 from fxxl.sheet.core.error_log import failure
-from fxxl.sheet.core.results import Result
-from fxxl.tables.cells.dates import cell_of
+from fxxl.sheet.core.results import Result, blank_if_nan
+from fxxl.tables.cells.dates import cell_of, serial
 from fxxl.tables.cells.values import Cell, is_blank
-from fxxl.valuation.book import Trades, as_name
+from fxxl.valuation.book import Coded, Trades, as_name
+from fxxl.valuation.portfolio import Portfolio
 
 NO_BOOK = "No book"
 SPOT_MOVES = (-0.05, -0.03, -0.02, -0.01, 0.0, 0.01, 0.02, 0.03, 0.05)
+
+_PIN_HEADER = (
+    *("Expiry", "Days", "Pair", "Level", "Kind"),
+    *("Trades", "Net notional", "From spot", "Deviations", "Gamma", "Theta"),
+)
 
 
 def numbered(names: Sequence[Cell]) -> tuple[list[str], Ints]:
@@ -38,6 +47,25 @@ def ladder_table(book: Portfolio, labels: list[Label] | None) -> Result:
     for pair, tenor, vegas in rungs:
         rows.append([str(pair), str(tenor), *(vegas.get(label, "") for label in labels)])
     return rows
+
+
+def pin_table(book: Portfolio, last_day: date) -> Result:
+    rows: Result = [[*_PIN_HEADER]]
+    for pin in pins(book, last_day):
+        expiry, pair, level, kind = pin.place
+        where = [serial(expiry), float((expiry - book.market.today).days), str(pair), level, kind]
+        sizes = [float(pin.trades), pin.notional, pin.distance, pin.deviations, pin.gamma, pin.theta]
+        rows.append(blank_if_nan([*where, *sizes]))
+    return rows
+
+
+def spot_table(book: Portfolio, pair: Pair | None, moves: Sequence[float] | None, sticky_delta: bool) -> Result:
+    if pair is None and len(book.books) > 1:
+        held = ", ".join(str(each.pair) for each in book.books)
+        raise InputError(f"The book has several pairs ({held}). Name one in the pair argument.")
+    chosen = pair or (book.books[0].pair if book.books else book.market.held_pair(None))
+    rungs = spot_ladder(book, chosen, moves or SPOT_MOVES, sticky_delta)
+    return [["Move", "Spot", "P&L", "Delta", "Gamma"], *map(list, rungs)]
 
 
 def grid_table(
@@ -62,7 +90,7 @@ def grid_table(
 def stress_table(book: Portfolio, stresses: list[Stress], sticky_delta: bool, by_pair: bool) -> Result:
     """A stress that cannot be applied fails alone."""
     book.limit_work(100 * len(stresses), len(stresses))
-    pairs = [str(holding.pair) for holding in book.holdings]
+    pairs = [str(each.pair) for each in book.books]
     rows: Result = [["Stress", "P&L", *(pairs if by_pair else ["Worst pair", "Its P&L"]), "Status"]]
     for stress in stresses:
         try:
@@ -87,7 +115,9 @@ def explain_table(found: Explanation, by: str, old: Trades, new: Trades, books: 
     elif by == "Book":
         names, codes = numbered([*books[1], *(books[0][i] for i in gone)])
     else:
-        names, codes = numbered([*map(new.pair.__getitem__, range(len(new))), *map(old.pair.__getitem__, gone)])
+        names, codes = numbered(
+            [*Coded(list(map(str, new.pair.values)), new.pair.codes), *(str(old.pair[i]) for i in gone)]
+        )
     sums = np.zeros((len(names), amounts.shape[1]))
     np.add.at(sums, codes, amounts)
     notes = {int(codes[row]): note for row, note in found.notes.items()}

@@ -19,7 +19,6 @@ from fxxl.sheet.topics.term.arguments import FactorModel, Horizon, Tenors
 from fxxl.tables.cells.values import Choice
 from fxxl.tables.fitted.factor_model import factor_table
 from fxxl.tables.series.vol_history import read_panel
-from fxxl.tables.trades.reader import read_trade_table
 
 IsTests = Annotated[bool, Reads(Choice({"loadings": False, "tests": True}))]
 IsContinuous = Annotated[bool, Reads(Choice({"daily|closes": False, "continuous": True}))]
@@ -126,7 +125,7 @@ def fx_factor_hedge(
         report_ccy: Currency of the gains; USD by default.
     """
     chosen = tenors or [model.tenors[at] for at in (0, len(model.tenors) // 2, -1)]
-    found = hedge(market, read_trade_table(trades), market.held_pair(pair), model, chosen, report_ccy)
+    found = hedge(market, trades.trades, market.held_pair(pair), model, chosen, report_ccy)
     straddles = zip(chosen, found.notionals.tolist(), found.strikes, found.straddles.tolist())
     table: Result = [["Position", "Notional", "Strike", *_TITLES], ["Book", "", "", *found.book.tolist()]]
     table += [[f"{tenor} straddle", notional, strike, *gains] for tenor, notional, strike, gains in straddles]

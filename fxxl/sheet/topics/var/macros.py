@@ -5,17 +5,16 @@ from typing import Any
 
 from fxxl.errors import NumberError
 from fxxl.progress import Progress
-from fxxl.risk.portfolio import revalue_all
 from fxxl.risk.var.estimator import Settings
 from fxxl.risk.var.tails import fewest_scenarios
+from fxxl.sheet.core.arguments import blotters, markets
 from fxxl.sheet.core.macro_registry import Outcome, macro
 from fxxl.sheet.core.macro_settings import arguments_for, report_currency
 from fxxl.sheet.core.results import Result
 from fxxl.sheet.topics.var import tables as var_tables
 from fxxl.tables.cells.dates import cell_of
 from fxxl.tables.cells.values import Rows, is_blank
-from fxxl.tables.market.table import MarketTable
-from fxxl.tables.trades.reader import read_trade_table, trade_table
+from fxxl.valuation.revalue import revalue_all
 
 
 @macro(
@@ -66,8 +65,8 @@ def _copy(rows: Rows) -> Result:
 )
 def keep_close(ranges: dict[str, Rows], progress: Progress) -> Outcome:
     """Copy the market and the trades to OldMarket and OldTrades, from which P&L is then explained."""
-    market, trades = MarketTable(ranges["Market"]).latest, read_trade_table(trade_table(ranges["Trades"]))
+    market, trades = markets(ranges["Market"]).latest, blotters(ranges["Trades"]).trades
     ccy = report_currency(ranges)
-    value = revalue_all(market, trades, ccy).measures["value"].sum()
+    value = revalue_all(market, trades, ccy)["value"].sum()
     tables = {"OldMarket": _copy(ranges["Market"]), "OldTrades": _copy(ranges["Trades"])}
     return Outcome(tables, f"Kept {len(trades):,} trades on {market.today}: {ccy} {value:,.0f}.")

@@ -6,15 +6,14 @@ from fxxl.errors import NumberError
 from fxxl.market.market import Market
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.progress import Progress
-from fxxl.risk.portfolio import Portfolio
 from fxxl.risk.var.estimator import Backtest, Estimator, Settings, backtest
 from fxxl.risk.var.tails import contributions, kupiec, tail
 from fxxl.sheet.core.results import Result
 from fxxl.sheet.topics.risk.tables import numbered
 from fxxl.tables.cells.dates import serial_zero
-from fxxl.tables.cells.layout import Table
 from fxxl.tables.market.table import MarketTable
-from fxxl.tables.trades.reader import read_trade_table
+from fxxl.tables.trades.reader import Blotter
+from fxxl.valuation.portfolio import Portfolio
 
 MAX_BOOKS = 100
 DAILY = ("Date", "P&L", "Minus VaR", "Exception")
@@ -23,15 +22,15 @@ _STALE_DAYS = 7
 _SIGNIFICANCE = 0.05
 
 
-def _portfolio(market: Market, trades: Table, report_ccy: str, groups: Ints | None = None) -> Portfolio:
-    book = Portfolio(market, read_trade_table(trades), report_ccy, groups)
-    if not book.holdings:
+def _portfolio(market: Market, trades: Blotter, report_ccy: str, groups: Ints | None = None) -> Portfolio:
+    book = Portfolio(market, trades.trades, report_ccy, groups)
+    if not book.books:
         raise NumberError("Trades has no live trade, so nothing is at risk. Check the market's date.")
     return book
 
 
 def _summary(estimator: Estimator, simplified: int, unmoved: list[str]) -> str:
-    history, today = estimator.history, estimator.book.market.today
+    history, today = estimator.history, estimator.portfolio.market.today
     last = date.fromordinal(int(history.dates[-1]))
     notes = [f"{len(history.dates):,} daily changes to {last}."]
     notes += [f"That is {(today - last).days:,} days old."] * ((today - last).days > _STALE_DAYS)
@@ -42,14 +41,14 @@ def _summary(estimator: Estimator, simplified: int, unmoved: list[str]) -> str:
 
 
 def var_table(
-    market: Market, trades: Table, history: MarketTable, settings: Settings, report_ccy: str, progress: Progress
+    market: Market, trades: Blotter, history: MarketTable, settings: Settings, report_ccy: str, progress: Progress
 ) -> Result:
-    books, groups = numbered(trades.get("Book"))
+    books, groups = numbered(trades.table.get("Book"))
     if len(books) > MAX_BOOKS:
         raise NumberError(f"Trades has {len(books):,} different Books. Group them into at most {MAX_BOOKS}.")
     estimator = Estimator(_portfolio(market, trades, report_ccy, groups), history.newest_first(market.today), settings)
     found, confidence = estimator.scenarios(progress=progress), settings.confidence
-    unmoved = {str(pair.holding.pair): pair.unmoved(estimator.changes) for pair in estimator.history.pairs}
+    unmoved = {str(pair.horizon.pair): pair.unmoved(estimator.changes) for pair in estimator.history.pairs}
 
     def rows(kind: str, notes: dict[str, str], parts: Floats) -> Result:
         each = zip(notes.items(), parts.T, contributions(parts, confidence))
@@ -61,13 +60,13 @@ def var_table(
         ["By", "Name", "VaR", "ES", "Share of VaR", "Share of ES", "Note"],
         ["Total", "", *tail(found.by_pair.sum(axis=1), confidence) * 2, summary],
         *rows("Pair", pairs, found.by_pair),
-        *(rows("Book", dict.fromkeys(books, ""), found.by_group) if "Book" in trades.columns else ()),
+        *(rows("Book", dict.fromkeys(books, ""), found.by_group) if "Book" in trades.table.columns else ()),
     ]
 
 
 def run_backtest(
     market: Market,
-    trades: Table,
+    trades: Blotter,
     history: MarketTable,
     settings: Settings,
     report_ccy: str,

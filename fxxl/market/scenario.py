@@ -1,0 +1,117 @@
+"""The market as a pricer sees it: each trade's own spot, interest and place on the surface, under many moves."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.conventions.dates import DAYS_PER_YEAR
+from fxxl.market.curves.schedule import Schedule
+from fxxl.market.surface.interpolation import fill_stdevs
+from fxxl.numerics.blocks import Floats, Ints
+from fxxl.numerics.jit import kernel
+
+
+class Marks(NamedTuple):
+    """Before any move, with an element for each trade, in order of expiry. Growth is a continuous rate times time."""
+
+    spot: Floats
+    years: Floats  # from the spot date to delivery
+    quote_growth: Floats
+    base_growth: Floats
+    late_years: Floats  # the part of those after the expiry's own spot date, which is nearly always none
+    late_quote_growth: Floats
+    late_base_growth: Floats
+    forward: Floats  # on which the smile is centred, for a strike that is dealt on delivery
+    expiry_forward: Floats  # likewise, for a level that is compared with spot
+    root_years: Floats  # to expiry, which turns a vol into a standard deviation
+    time: Floats  # at which the surface is read
+    scale: Floats  # of the standard deviation read there; zero once no time is left
+    override: Floats  # a standard deviation less the ATM one; NaN takes the smile's
+    shift: Floats  # added to every standard deviation
+    follows: float  # 1 where the smile moves with the forward, and 0 where it stays with the strikes
+    way_up: float  # -1 where the surface is that of the inverse pair
+
+
+class Moves(NamedTuple):
+    """With an element for each scenario."""
+
+    spot: Floats  # of its logarithm
+    quote_rate: Floats  # of the continuous zero rates
+    base_rate: Floats
+
+
+class Smiles(NamedTuple):
+    """The arrays of `surface.interpolation`, for each distinct set of quotes. A pillar that failed is NaN."""
+
+    shapes: Floats
+    pillars: Floats
+    which: Ints  # each scenario's position in them
+
+
+@kernel
+def _stdevs(log_moneyness: Floats, marks: Marks, moves: Moves, smiles: Smiles) -> Floats:
+    count = len(log_moneyness)
+    stdevs, ks, atms = np.empty((len(moves.spot), count)), np.empty(count), np.empty(count)
+    years, scales, overrides, shifts = marks.years, marks.scale, marks.override, marks.shift
+    for scenario in range(len(stdevs)):
+        spot, carry = moves.spot[scenario], moves.quote_rate[scenario] - moves.base_rate[scenario]
+        for i in range(count):
+            ks[i] = marks.way_up * (log_moneyness[i] - marks.follows * (spot + carry * years[i]))
+        row, which = stdevs[scenario], smiles.which[scenario]
+        fill_stdevs(smiles.shapes[which], smiles.pillars[which], marks.time, ks, row, atms)
+        for i in range(count):
+            scale, override = scales[i], overrides[i]
+            smiled, overridden = scale * row[i], override + scale * atms[i]
+            stdev = (smiled if math.isnan(override) else overridden) + shifts[i]
+            row[i] = 0.0 if (scale == 0.0) | (stdev < 0.0) else stdev
+    return stdevs
+
+
+@dataclass(frozen=True)
+class ScenarioMarket:
+    """Kernels take `marks`, `moves` and `smiles`. Methods give a row for each scenario, a column for each trade."""
+
+    marks: Marks
+    moves: Moves
+    smiles: Smiles
+    quoted: Schedule  # of the surface, so the way up that the market has the pair
+    expiry: Ints  # ordinals
+    expiry_spot_date: Ints
+
+    def spots(self) -> Floats:
+        return np.outer(np.exp(self.moves.spot), self.marks.spot)
+
+    def growth(self) -> tuple[Floats, Floats]:
+        """The quote and base currencies', from the spot date to delivery."""
+        return self._moved(self.marks.quote_growth, self.marks.base_growth, self.marks.years)
+
+    def late_growth(self) -> tuple[Floats, Floats]:
+        """Theirs from the expiry's spot date to delivery."""
+        return self._moved(self.marks.late_quote_growth, self.marks.late_base_growth, self.marks.late_years)
+
+    def discounts(self) -> Floats:
+        """Of the quote currency, from delivery. There is one row for all scenarios if none moves its rate."""
+        return self._discounts(self.marks.quote_growth, self.moves.quote_rate)
+
+    def base_discounts(self) -> Floats:
+        return self._discounts(self.marks.base_growth, self.moves.base_rate)
+
+    def stdevs(self, strikes: Floats) -> Floats:
+        """The vol times the root of the time left, at strikes that are dealt on delivery."""
+        return _stdevs(np.log(strikes / self.marks.forward), self.marks, self.moves, self.smiles)
+
+    def vols(self, log_moneyness: Floats) -> Floats:
+        """The surface's own, with nothing moved or overridden. On expiry day it is the overnight vol."""
+        count = len(log_moneyness)
+        marks = self.marks._replace(scale=np.ones(count), override=np.full(count, np.nan))
+        root_years = np.maximum(marks.root_years, math.sqrt(1 / DAYS_PER_YEAR))
+        return _stdevs(log_moneyness, marks, self.moves, self.smiles)[0] / root_years
+
+    def _moved(self, quote: Floats, base: Floats, years: Floats) -> tuple[Floats, Floats]:
+        return quote + np.outer(self.moves.quote_rate, years), base + np.outer(self.moves.base_rate, years)
+
+    def _discounts(self, growth: Floats, rate_moves: Floats) -> Floats:
+        moved = rate_moves if rate_moves.any() else rate_moves[:1]
+        return np.exp(-growth - np.outer(moved, self.marks.years))

@@ -1,0 +1,72 @@
+"""Options that knock in or out at one or two barriers, which are watched continuously."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.formulas.kinds import BARRIER_KINDS, Payoff
+from fxxl.numerics.blocks import Floats, Mask
+from fxxl.products.columns import STRIKE, TYPE, Column, Entry
+from fxxl.products.product import Level, Product, register
+from fxxl.products.triggers import BARRIER, PAY_AT, TOUCHED, UPPER, Triggers
+from fxxl.products.vanilla import Option
+
+REBATE = Column(
+    "Rebate",
+    "In quote currency for each unit of base, so 50,000 on a notional of 10m is 0.005",
+    cure_if_stray="Only a barrier option has one, of zero or more.",
+)
+
+# Rebates over the strike, which is their share of the notional.
+_LARGE_REBATE, _LARGEST_REBATE = 0.1, 2.0
+
+
+class BarrierTerms(NamedTuple):
+    option: Option
+    triggers: Triggers
+    knocks_in: Mask
+    rebate: Floats
+    rebate_at_hit: Mask
+
+
+@register
+class Barrier(Product[BarrierTerms]):
+    name = "barrier"
+    description = "A call or put that a barrier knocks in or out. A rebate is paid if it is out, or never in"
+    columns = (TYPE, STRIKE, BARRIER, UPPER, REBATE, PAY_AT, TOUCHED)
+    kinds = BARRIER_KINDS
+    model = "vanna-volga"
+    order = 5
+    events = ("touched",)
+
+    def read(self, entry: Entry) -> BarrierTerms:
+        option, triggers, rebate = Option.read(entry), Triggers.read(entry), np.nan_to_num(entry[REBATE])
+        entry.refuse(rebate < 0, REBATE, REBATE.cure_if_stray)
+        entry.refuse(
+            rebate > _LARGEST_REBATE * option.strike,
+            REBATE,
+            "That is far more than the notional, as a rebate is for each unit of base. Divide cash by the notional.",
+        )
+        knocks_in = entry.by_kind(lambda kind: kind.payoff) == Payoff.KNOCK_IN
+        return BarrierTerms(option, triggers, knocks_in, rebate, ~knocks_in & (entry[PAY_AT] != 0))
+
+    def levels(self, terms: BarrierTerms) -> list[Level]:
+        strike = Level(STRIKE, "strike", terms.option.strike, is_live=terms.knocks_in | terms.triggers.is_live)
+        return [strike, *terms.triggers.levels("barrier")]
+
+    def payoff(self, terms: BarrierTerms, spot: Floats) -> Floats:
+        is_alive = terms.triggers.are_hit_by(spot) == terms.knocks_in
+        is_paid_already = terms.rebate_at_hit & terms.triggers.touched
+        return np.where(is_alive, terms.option.intrinsic(spot), np.where(is_paid_already, 0.0, terms.rebate))
+
+    def after_fixing(self, terms: BarrierTerms, spot: float) -> BarrierTerms:
+        return terms._replace(triggers=terms.triggers.after_fixing(spot))
+
+    def corridor(self, terms: BarrierTerms) -> tuple[Floats, Floats]:
+        return terms.triggers.corridor()
+
+    def notes(self, terms: BarrierTerms) -> Iterator[tuple[Mask, str]]:
+        yield from terms.triggers.notes()
+        is_large = terms.rebate > _LARGE_REBATE * terms.option.strike
+        yield is_large, f"Rebate is over {_LARGE_REBATE:.0%} of the notional: check that it is for each unit of base"

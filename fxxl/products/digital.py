@@ -1,0 +1,40 @@
+"""European digitals."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.numerics.blocks import Floats, Mask
+from fxxl.products.columns import STRIKE, STYLE, TYPE, Entry
+from fxxl.products.product import Level, Product, register
+from fxxl.products.triggers import ONLY_AT_EXPIRY, PAY_AT
+from fxxl.products.vanilla import Option
+
+
+class DigitalTerms(NamedTuple):
+    option: Option
+    in_base: Mask  # the payout's currency
+
+
+@register
+class Digital(Product[DigitalTerms]):
+    name = "digital"
+    synonyms = "binary"
+    description = "Pays `Notional` if spot ends above the strike, for a call, or below it, for a put"
+    columns = (TYPE, STRIKE, STYLE, PAY_AT)
+    order = 4
+    has_payout = True
+
+    def read(self, entry: Entry) -> DigitalTerms:
+        entry.refuse(entry[STYLE] == 1, STYLE, "For that, enter one-touch as Product.")
+        entry.refuse(entry[PAY_AT] == 1, PAY_AT, ONLY_AT_EXPIRY)
+        return DigitalTerms(Option.read(entry), ~entry.in_quote)
+
+    def levels(self, terms: DigitalTerms) -> list[Level]:
+        strike = terms.option.strike
+        return [Level(STRIKE, "digital", strike, np.where(terms.in_base, 1.0, 1 / strike))]
+
+    def payoff(self, terms: DigitalTerms, spot: Floats) -> Floats:
+        """Half at the strike itself, which is the limit of its price."""
+        share = np.heaviside(terms.option.sign * (spot - terms.option.strike), 0.5)
+        return share * np.where(terms.in_base, spot, 1.0)

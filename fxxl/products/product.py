@@ -1,0 +1,106 @@
+"""What a product declares, and the list of them all."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from fxxl.numerics.blocks import Floats, Ints, Mask
+from fxxl.products.columns import STRIKE, Column, Entry
+
+# A product's own named tuple of arrays, or of more such tuples, with an element for each trade.
+Terms = TypeVar("Terms", bound=tuple[Any, ...])
+
+
+class Level(NamedTuple):
+    """An exchange rate in the terms, which is checked against the forward and listed as pin risk."""
+
+    column: Column
+    kind: str  # as pin risk names it; empty where nothing jumps there
+    rates: Floats  # NaN for a trade that has none
+    base_per_unit: Floats | float = 1.0  # the base currency at stake, for each unit of notional
+    is_live: Mask | bool = True
+
+
+class Product(ABC, Generic[Terms]):
+    """Prices and payoffs are in quote currency, for each unit of notional."""
+
+    name: ClassVar[str]
+    description: ClassVar[str]
+    columns: ClassVar[tuple[Column, ...]]
+    synonyms: ClassVar[str] = ""
+    kinds: ClassVar[Mapping[str, Any]] = {}  # where it has any, each trade names one, in Product or in Kind
+    model: ClassVar[str] = "black"  # whose pricer values it
+    order: ClassVar[int] = 100  # in lists
+    is_option: ClassVar[bool] = True  # so it needs an expiry, and ends then and not on delivery
+    has_payout: ClassVar[bool] = False  # Notional is a fixed payout, and not an amount to exchange at the strike
+    events: ClassVar[tuple[str, ...]] = ()  # the terms that record what the market did, which are no amendment
+
+    @abstractmethod
+    def read(self, entry: Entry) -> Terms:
+        """The terms of its trades. It refuses those that make no sense through `entry`."""
+
+    @abstractmethod
+    def levels(self, terms: Terms) -> list[Level]: ...
+
+    @abstractmethod
+    def payoff(self, terms: Terms, spot: Floats) -> Floats:
+        """What is paid if spot goes straight to a level and ends there. `spot` broadcasts against the trades."""
+
+    def booked_at(self, terms: Terms, spot: Floats | float) -> Terms:
+        """With whatever the table leaves to the day's spot now decided."""
+        return terms
+
+    def after_fixing(self, terms: Terms, spot: float) -> Terms:
+        """Once spot has been seen at a level, wherever it goes next."""
+        return terms
+
+    def corridor(self, terms: Terms) -> tuple[Floats | float, Floats | float]:
+        """The spots below and above at which value has a kink, so that Greeks are not taken across them."""
+        return 0.0, np.inf
+
+    def notes(self, terms: Terms) -> Iterator[tuple[Mask, str]]:
+        """What the user should know of some trades. A later note replaces an earlier one."""
+        return iter(())
+
+    def strikes(self, terms: Terms) -> Floats | None:
+        return next((level.rates for level in self.levels(terms) if level.column is STRIKE), None)
+
+
+PRODUCTS: dict[str, Product[Any]] = {}
+
+Declared = TypeVar("Declared", bound=type[Product[Any]])
+
+
+def register(declared: Declared) -> Declared:
+    PRODUCTS[declared.name] = declared()
+    return declared
+
+
+def all_products() -> tuple[Product[Any], ...]:
+    return tuple(sorted(PRODUCTS.values(), key=lambda product: (product.order, product.name)))
+
+
+def all_columns() -> list[Column]:
+    return list(dict.fromkeys(column for product in all_products() for column in product.columns))
+
+
+def product_words() -> list[str]:
+    """What a drop-down offers for Product."""
+    spellings = (each for product in all_products() for each in product.kinds or [product.name])
+    return [each.split("|")[0] for each in spellings]
+
+
+def take(terms: Terms, chosen: Ints) -> Terms:
+    """The terms of some of the trades."""
+    return type(terms)(*(take(each, chosen) if isinstance(each, tuple) else each[chosen] for each in terms))
+
+
+def arrays_of(terms: Any) -> Iterator[tuple[str, Any]]:
+    """Each array with its name, however deep it lies."""
+    for name, each in terms._asdict().items():
+        if isinstance(each, tuple):
+            yield from arrays_of(each)
+        else:
+            yield name, each

@@ -1,0 +1,57 @@
+"""One-touches and no-touches, on one or two barriers."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.formulas.kinds import TOUCH_KINDS, Payoff
+from fxxl.numerics.blocks import Floats, Mask
+from fxxl.products.columns import Entry
+from fxxl.products.product import Level, Product, register
+from fxxl.products.triggers import BARRIER, ONLY_AT_EXPIRY, PAY_AT, TOUCHED, UPPER, Triggers
+
+
+class TouchTerms(NamedTuple):
+    triggers: Triggers
+    pays_on_touch: Mask
+    at_hit: Mask
+    in_base: Mask  # the payout's currency
+
+
+@register
+class Touch(Product[TouchTerms]):
+    name = "touch"
+    description = "Pays `Notional` if a barrier is hit, or if none is"
+    columns = (BARRIER, UPPER, PAY_AT, TOUCHED)
+    kinds = TOUCH_KINDS
+    model = "vanna-volga"
+    order = 6
+    has_payout = True
+    events = ("touched",)
+
+    def read(self, entry: Entry) -> TouchTerms:
+        triggers, at_hit = Triggers.read(entry), entry[PAY_AT] == 1
+        pays_on_touch = entry.by_kind(lambda kind: kind.payoff) == Payoff.ONE_TOUCH
+        entry.refuse(at_hit & ~pays_on_touch, PAY_AT, ONLY_AT_EXPIRY)
+        return TouchTerms(triggers, pays_on_touch, at_hit, ~entry.in_quote)
+
+    def levels(self, terms: TouchTerms) -> list[Level]:
+        return terms.triggers.levels("touch", terms.in_base)
+
+    def payoff(self, terms: TouchTerms, spot: Floats) -> Floats:
+        is_won = terms.triggers.are_hit_by(spot) == terms.pays_on_touch
+        is_paid_already = terms.at_hit & terms.triggers.touched
+        return (is_won & ~is_paid_already) * np.where(terms.in_base, spot, 1.0)
+
+    def booked_at(self, terms: TouchTerms, spot: Floats | float) -> TouchTerms:
+        return terms._replace(triggers=terms.triggers.booked_at(spot))
+
+    def after_fixing(self, terms: TouchTerms, spot: float) -> TouchTerms:
+        return terms._replace(triggers=terms.triggers.after_fixing(spot))
+
+    def corridor(self, terms: TouchTerms) -> tuple[Floats, Floats]:
+        return terms.triggers.corridor()
+
+    def notes(self, terms: TouchTerms) -> Iterator[tuple[Mask, str]]:
+        return terms.triggers.notes()

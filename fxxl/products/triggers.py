@@ -1,0 +1,89 @@
+"""The one or two barriers that a barrier option or a touch watches, and whether they have been hit."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.formulas.barrier import is_hit
+from fxxl.formulas.kinds import Placing, corridor, placed
+from fxxl.numerics.blocks import Floats, Mask
+from fxxl.products.columns import Column, Entry
+from fxxl.products.product import Level
+
+BARRIER = Column(
+    "Barrier",
+    "The barrier, or the lower of two",
+    "barrier level|lower|lower barrier",
+    is_rate=True,
+    cure_if_stray="The Product has none. Clear it, or enter a kind such as up-out.",
+)
+UPPER = Column(
+    "Upper",
+    "The upper of two barriers",
+    "upper barrier",
+    is_rate=True,
+    cure_if_stray="The Product has no second barrier. Clear it, or enter a double kind.",
+)
+PAY_AT = Column(
+    "Pay at",
+    "`hit` (the default for a knock-out's rebate) or `expiry` (the default for a one-touch)",
+    "paid at",
+    words={"expiry|at expiry|maturity": 0.0, "hit|at hit|touch": 1.0},
+)
+TOUCHED = Column(
+    "Touched",
+    "`yes` once a barrier has been hit. fxxl sees only today's spot, so you must record this",
+    "knocked|barrier hit",
+    words={"yes|y|true|1": 1.0, "no|n|false|0": 0.0},
+)
+ONLY_AT_EXPIRY = "That product can only pay at expiry. Clear it."
+
+
+class Triggers(NamedTuple):
+    placing: Floats  # a Placing
+    barrier: Floats
+    upper: Floats  # NaN unless there are two
+    touched: Mask  # on an earlier day, so that anything due at the hit has been paid
+    hit_today: Mask
+    side_from_spot: Mask
+
+    @classmethod
+    def read(cls, entry: Entry) -> "Triggers":
+        placing = entry.by_kind(lambda kind: kind.placing)
+        is_double = placing == Placing.DOUBLE
+        barrier, upper = entry.rate(BARRIER), entry.rate(UPPER, needed=is_double)
+        entry.refuse(~is_double & ~np.isnan(upper), UPPER, UPPER.cure_if_stray)
+        entry.refuse(upper <= barrier, UPPER, "Enter the lower barrier in Barrier, and the higher here.")
+        return cls(placing, barrier, upper, entry[TOUCHED] == 1, np.zeros_like(is_double), placing == Placing.BY_SPOT)
+
+    @property
+    def is_live(self) -> Mask:
+        return ~(self.touched | self.hit_today)
+
+    def booked_at(self, spot: Floats | float) -> "Triggers":
+        return self._replace(placing=placed(self.placing, spot, self.barrier))
+
+    def after_fixing(self, spot: float) -> "Triggers":
+        return self._replace(hit_today=self.hit_today | is_hit(spot, *corridor(self.placing, self.barrier, self.upper)))
+
+    def corridor(self) -> tuple[Floats, Floats]:
+        """The lower and upper barriers; 0 and infinity where there is none, or none still to be hit."""
+        lower, upper = corridor(self.placing, self.barrier, self.upper)
+        return np.where(self.is_live, lower, 0.0), np.where(self.is_live, upper, np.inf)
+
+    def are_hit_by(self, spot: Floats) -> Mask:
+        """On the way to `spot`, or already."""
+        return ~self.is_live | is_hit(spot, *self.corridor())
+
+    def levels(self, kind: str, in_base: Mask | bool = True) -> list[Level]:
+        """`in_base` is whether the notional is an amount of base currency."""
+        return [
+            Level(column, kind, rates, np.where(in_base, 1.0, 1 / rates), self.is_live)
+            for column, rates in ((BARRIER, self.barrier), (UPPER, self.upper))
+        ]
+
+    def notes(self) -> Iterator[tuple[Mask, str]]:
+        yield self.side_from_spot, "Barrier's side taken from spot"
+        yield self.hit_today, "Spot is at or past the barrier"
+        yield self.touched, "Barrier touched"

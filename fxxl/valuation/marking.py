@@ -1,0 +1,77 @@
+"""Finds each trade's spot, interest and place on the surface."""
+
+import numpy as np
+
+from fxxl.conventions.dates import DAYS_PER_YEAR
+from fxxl.market.curves.schedule import Schedule
+from fxxl.market.scenario import Marks, Moves, ScenarioMarket, Smiles
+from fxxl.market.surface.surface import Surface
+from fxxl.numerics.blocks import Floats, Ints
+from fxxl.valuation.lifecycle import Position
+
+_ONLY = np.zeros(1, dtype=np.int64)
+_NO_SMILES = Smiles(np.zeros((1, 0, 3, 1)), np.zeros((1, 0, 4)), _ONLY)
+_NO_MOVES = Moves(np.zeros(1), np.zeros(1), np.zeros(1))
+
+
+def _settlement(position: Position, schedule: Schedule) -> tuple[Ints, Ints]:
+    """Each expiry's spot date, and each delivery. A trade that has ended by the schedule's day earns no more carry."""
+    dates, start = position.dates, schedule.spot_date.toordinal()
+    has_ended = dates.last_day(position.product) < schedule.today.toordinal()
+    if not has_ended.any():
+        return dates.expiry_spot_date, dates.delivery
+    earliest = start + np.minimum(dates.delivery - position.spot_date, 0)
+    delivery = np.where(has_ended, np.maximum(dates.delivery, earliest), dates.delivery)
+    return np.where(has_ended, np.minimum(start, delivery), dates.expiry_spot_date), delivery
+
+
+def _overrides(position: Position, surface: Surface, time: Floats, scale: Floats, root_years: Floats) -> Floats:
+    """Held against the ATM, so that an overridden vol moves with it in a scenario."""
+    override = position.vol_override * root_years
+    chosen = np.flatnonzero(~np.isnan(override))
+    override[chosen] -= scale[chosen] * [surface.atm_stdev(each) for each in time[chosen].tolist()]
+    return override
+
+
+def marked(position: Position, quoted: Schedule, surface: Surface | None, *, sticky_delta: bool) -> ScenarioMarket:
+    """The unmoved market on the day of `quoted`. With an earlier day's surface, each strike keeps its vol."""
+    schedule = quoted.way_up(position.pair)
+    expiry, (usual, delivery) = position.dates.expiry, _settlement(position, schedule)
+    start, days = schedule.spot_date.toordinal(), np.maximum(expiry - schedule.today.toordinal(), 0)
+    quote, base = schedule.curves.quote.at(delivery), schedule.curves.base.at(delivery)
+    none = np.zeros(len(position))
+    late_quote = late_base = none
+    if (usual != delivery).any():
+        late_quote, late_base = quote - schedule.curves.quote.at(usual), base - schedule.curves.base.at(usual)
+    forward = schedule.spot * np.exp(quote - base)
+    expiry_forward = forward * np.exp(late_base - late_quote)
+    root_years = np.sqrt(days / DAYS_PER_YEAR)
+    time, scale, override, smiles = none, none, none, _NO_SMILES
+    if surface:
+        quoted, smiles = surface.schedule, Smiles(surface.smiles[np.newaxis], surface.grid[np.newaxis], _ONLY)
+        time = quoted.clock.time(np.maximum(expiry - quoted.today.toordinal(), 1))
+        scale = (days > 0).astype(np.float64)
+        if quoted.today < schedule.today:
+            earlier = quoted.way_up(position.pair)
+            forward, expiry_forward = earlier.forwards(position.dates.delivery), earlier.forwards(usual)
+            scale = np.sqrt(schedule.clock.time(days) / time)
+        override = _overrides(position, surface, time, scale, root_years)
+    marks = Marks(
+        spot=np.full(len(position), schedule.spot),
+        years=(delivery - start) / DAYS_PER_YEAR,
+        quote_growth=quote,
+        base_growth=base,
+        late_years=(delivery - usual) / DAYS_PER_YEAR,
+        late_quote_growth=late_quote,
+        late_base_growth=late_base,
+        forward=forward,
+        expiry_forward=expiry_forward,
+        root_years=root_years,
+        time=time,
+        scale=scale,
+        override=override,
+        shift=none,
+        follows=float(sticky_delta),
+        way_up=1.0 if position.pair == quoted.pair else -1.0,
+    )
+    return ScenarioMarket(marks, _NO_MOVES, smiles, quoted, expiry, usual)

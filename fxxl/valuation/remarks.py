@@ -1,0 +1,73 @@
+"""What is wrong with a trade that was read, and what the user should know of one that was valued.
+
+Each gives its findings by a trade's place in its `Position`.
+"""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from fxxl.conventions.dates import DAYS_PER_YEAR
+from fxxl.conventions.tenors import MAX_YEARS
+from fxxl.errors import FxxlError, NumberError
+from fxxl.market.curves.schedule import Schedule
+from fxxl.market.surface.surface import Surface
+from fxxl.numerics.blocks import Mask
+from fxxl.valuation.lifecycle import Position
+
+_FURTHEST_LEVEL = 20.0  # times the forward, or its inverse
+
+
+def mistyped(position: Position, schedule: Schedule) -> dict[int, FxxlError]:
+    found: dict[int, FxxlError] = {}
+    expiries, deliveries = position.dates.expiry, position.dates.delivery
+    forwards = schedule.way_up(position.pair).forwards(deliveries)
+    for level in position.product.levels(position.terms):
+        title, ratios = level.column.title, level.rates / forwards
+        for i in np.flatnonzero((ratios > _FURTHEST_LEVEL) | (ratios < 1 / _FURTHEST_LEVEL)).tolist():
+            found[i] = NumberError(
+                f"{title} is {level.rates[i]:g}, but the forward is {forwards[i]:.6g}. Check {title} and Pair."
+            )
+    is_too_far = deliveries - position.spot_date > (MAX_YEARS + 1) * DAYS_PER_YEAR
+    for i in np.flatnonzero((deliveries < expiries) | is_too_far).tolist():
+        found[i] = NumberError(
+            f"Expiry is {date.fromordinal(expiries[i])} and Delivery is {date.fromordinal(deliveries[i])}. "
+            f"Enter a delivery on or after the expiry, and within {MAX_YEARS} years."
+        )
+    return found
+
+
+def why_not_valued(expiry: int, surface: Surface | None) -> FxxlError:
+    try:
+        if surface:
+            surface.require_pillars(date.fromordinal(expiry))
+    except FxxlError as error:
+        return error.with_traceback(None)
+    return NumberError("The value is out of range. Check the trade's terms, and FX_CHECK.")
+
+
+def notes(position: Position, terms: Any, schedule: Schedule, surface: Surface | None) -> dict[int, str]:
+    """A trade has the last note that applies to it, and then any on its curves. `surface` is None if it needs none."""
+    found: dict[int, str] = {}
+    expiries = position.dates.expiry
+
+    def say(chosen: Mask, note: str) -> None:
+        found.update(dict.fromkeys(np.flatnonzero(chosen).tolist(), note))
+
+    if surface:
+        for expiry in np.unique(expiries).tolist() if any(each.is_doubtful for each in surface.pillars) else ():
+            for pillar in surface.pillars_for(date.fromordinal(expiry)):
+                if pillar.is_doubtful:
+                    say(expiries == expiry, f"{pillar.quotes.tenor}: {pillar.note}")
+        last = surface.pillars[-1]
+        say(expiries > last.terms.expiry.toordinal(), f"Vol held flat beyond {last.quotes.tenor}")
+        say(~np.isnan(position.vol_override), "Vol overridden")
+    for chosen, note in position.product.notes(terms):
+        say(chosen, note)
+    end = schedule.curves_end
+    said_of_vols, of_rates = f"Vol held flat beyond {end.tenor}", f"Rates held flat beyond {end.tenor}"
+    for i in np.flatnonzero(position.dates.delivery > end.delivery.toordinal()).tolist():
+        if found.get(i) != said_of_vols:  # which already says where the table ends
+            found[i] = f"{found[i].removesuffix('.')}. {of_rates}" if i in found else of_rates
+    return found
