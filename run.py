@@ -7,7 +7,7 @@
     python run.py test-windows start the real COM server through the real DLL, natively or under Wine
     python run.py check        ruff, mypy and import-linter
     python run.py bench        the speed and memory targets
-    python run.py generate     rebuild the templates and the function reference
+    python run.py generate     rebuild the templates and the reference pages
 
 Anything else goes to the fxxl command, as in `python run.py recalc book.xlsx`.
 """
@@ -30,7 +30,7 @@ TASKS = {
     "check": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["tools.lint_imports"]],
     "test-windows": [["tools.windows_test"]],
     "bench": [["benchmarks"]],
-    "generate": [["workbooks.builders.build"], ["tools.function_reference"]],
+    "generate": [["workbooks.builders.build"], ["tools.function_reference"], ["tools.product_reference"]],
 }
 
 

@@ -15,6 +15,7 @@ from fxxl.sheet.examples import EXAMPLES
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook
 from tests.support import ROOT
+from tools import product_reference
 from tools.function_reference import PAGE, RANGES, reference, result_text
 
 PAGES = [ROOT / "README.md", ROOT / "THIRD-PARTY.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -46,6 +47,10 @@ def jiggled(cell):
 def test_no_example_prints_rounding_noise(name):
     results = call(name, *EXAMPLES[name]), call(name, *jiggled(EXAMPLES[name]))
     assert_reads_alike(*(result_text(FUNCTIONS[name], result) for result in results))
+
+
+def test_the_page_of_products_is_current():
+    assert product_reference.PAGE.read_text(encoding="utf-8") == product_reference.reference()
 
 
 def test_each_formula_of_the_reference_gives_its_result_in_a_workbook():

@@ -113,3 +113,21 @@ def test_pins_net_by_level_and_list_live_barriers():
     shown = [[row[name] for name in ("Days", "Level", "Kind", "Trades", "Net notional")] for row in found]
     assert shown == [[7, 1.11, "strike", 5, 3e6], [14, 1.05, "strike", 1, -1e6], [14, 1.12, "barrier", 1, -1e6]]
     assert found[0]["Deviations"] == pytest.approx(0.00905 / (0.1 * (7 / 365) ** 0.5), rel=1e-4)
+
+
+@pytest.mark.parametrize("ccy", ["USD", "EUR", "GBP"])
+def test_currency_deltas_sum_to_the_value_where_a_triangle_does_not_close(ccy):
+    table, trades = moved(market(), "Spot", lambda spot: spot * 1.004, "EURJPY"), every_product()
+    rows = records("FX_CURRENCY_DELTA", table, trades, ccy)
+    assert sum(row["Equivalent"] for row in rows) == pytest.approx(value(table, trades, ccy), rel=1e-10)
+
+
+def test_the_spot_ladder_agrees_with_the_grid_and_with_sticky_strike_greeks():
+    trades = [row for row in every_product() if row[2] in ("Pair", "GBPUSD")]
+    ladder = records("FX_SPOT_LADDER", market(), every_product()[:-5], "GBPUSD", "-2%,0,2%", "strike", "EUR")
+    grid = good("FX_SCENARIOS", market(), trades, "-2%,0,2%", None, None, "strike", "GBPUSD", "EUR")
+    assert [rung["P&L"] for rung in ladder] == pytest.approx(grid[1][2:])
+    total = records("FX_TOTALS", market(), trades)[0]
+    assert [ladder[1]["Delta"], ladder[1]["Gamma"]] == pytest.approx([total["Delta"], total["Gamma"]])
+    assert_error(call("FX_SPOT_LADDER", market(), every_product()), "#VALUE!", "several pairs", "GBPUSD")
+    assert good("FX_SPOT_LADDER", market(), trades, "USDJPY", 0.01)[1][2:] == [0, 0, 0]

@@ -48,12 +48,16 @@ def test_a_pair_moves_its_own_trades(pairs_market):
 
 def test_sticky_strike_keeps_each_vol_as_quantlib_is_given_it():
     quotes, trades = market(), vanillas(["EURUSD", "buy", "put", 1e7, 1.12, "4M"])
-    held = records("FX_REVALUE", quotes, trades, "USD", "Value,Vol,Forward,Discount,Expiry,Theta")[0]
+    held = records("FX_REVALUE", quotes, trades, "USD", "Value,Vol,Forward,Discount,Expiry")[0]
     years = (held["Expiry"] - (quotes[1][0] - date(1899, 12, 30)).days) / 365
     later = ql.blackFormula(ql.Option.Put, 1.12, held["Forward"] * 0.96, held["Vol"] * years**0.5, held["Discount"])
     now, tomorrow = good("FX_SCENARIOS", quotes, trades, "-4%,0", None, "0,1", "strike")[1:]
     assert now[2:] == pytest.approx([1e7 * later - held["Value"], 0])
-    assert tomorrow[3] == pytest.approx(held["Theta"], rel=2e-3)  # which rolls along a flat curve
+    trades[1][6] = held["Expiry"]
+    rolled = records("FX_REVALUE", moved(quotes, "Date", timedelta(1)), trades, "USD", "Forward,Discount")[0]
+    stdev = held["Vol"] * (years - 1 / 365) ** 0.5
+    later = ql.blackFormula(ql.Option.Put, 1.12, rolled["Forward"], stdev, rolled["Discount"])
+    assert tomorrow[3] == pytest.approx(1e7 * later - held["Value"])
 
 
 @pytest.mark.parametrize("sticky", ["delta", "strike"])
@@ -132,6 +136,58 @@ def test_skew_and_base_rate_stresses():
     after = moved(moved(quotes, "Base rate", 2.0, "EURUSD"), "Base rate", 2.0, "EURJPY")
     assert euro["P&L"] == pytest.approx(value(after, trades) - value(quotes, trades), rel=1e-7)
     assert_error(call("FX_STRESS", quotes, trades, [["Stress", "Moves", "Spto"], ["A", "EUR", 0.1]]), "#VALUE!", "Spto")
+
+
+def pegs(eurusd=1.04, eurdkk=7.46, usdjpy=150.0, usdhkd=7.78, atm=9.0):
+    rows = [["EURUSD", eurusd, atm], ["EURDKK", eurdkk, 0.5], ["USDJPY", usdjpy, 10.0], ["USDHKD", usdhkd, 1.0]]
+    rows = [[pair, spot, "1Y", 3.0, 2.0, vol] for pair, spot, vol in rows]
+    return table(["Pair", "Spot", "Tenor", "Rate", "Base rate", "ATM"], *rows, Pair=None, Spot=None)
+
+
+ON_PEGS = vanillas(
+    ["EURUSD", "buy", "call", 1e8, 1.045, "3M"],
+    ["EURDKK", "buy", "fwd", 3e7, 7.0, "3M"],
+    ["USDJPY", "sell", "fwd", 2e7, 150.0, "3M"],
+    ["USDHKD", "buy", "fwd", 5e7, 7.0, "3M"],
+)
+
+
+@pytest.mark.parametrize(
+    ("ccy", "rows", "after"),
+    [
+        ("USD", [("all", -0.1), ("EURDKK", 0.0)], pegs(eurusd=0.936, usdjpy=150 / 0.9, usdhkd=7.78 / 0.9)),
+        ("EUR", [("USDHKD", 0.0), ("all", -0.1)], pegs(eurusd=1.04 / 0.9, eurdkk=7.46 / 0.9)),
+        ("DKK", [("all", -0.1), ("EURDKK", 0.0)], pegs(eurusd=1.04 / 0.9)),
+        ("HKD", [("all", -0.1), ("USDHKD", 0.0), ("EURDKK", 0.01)], pegs(0.936, 7.46 * 1.01, 150 / 0.9)),
+        ("USD", [("EURDKK", 0.0), ("EURJPY", 0.05), ("JPY", 0.0)], pegs(eurusd=1.04 * 1.05)),
+    ],
+)
+def test_a_peg_that_is_held_follows_its_anchor(ccy, rows, after):
+    stresses = [STRESS, *(stress("A", moves, spot=spot) for moves, spot in rows)]
+    gain = good("FX_STRESS", pegs(), ON_PEGS, stresses, None, ccy)[1][1]
+    assert gain == pytest.approx(value(after, ON_PEGS, ccy) - value(pegs(), ON_PEGS, ccy))
+
+
+@pytest.mark.parametrize(
+    ("rows", "atm"),
+    [
+        ([("EUR", 0.2, None), ("USD", 0.2, None)], 20.0),
+        ([("EURUSD", 0.3, None), ("all", 0.2, None), ("USD", 0.25, None)], 30.0),
+        ([("EUR", 0.2, None), ("USD", None, 0.01), ("EURUSD", None, 0.02)], 23.0),
+    ],
+)
+def test_levels_of_vol_do_not_add_up(rows, atm):
+    stresses = [STRESS, *(stress("A", moves, atm_to=level, atm=more) for moves, level, more in rows)]
+    gain = good("FX_STRESS", pegs(), ON_PEGS, stresses)[1][1]
+    assert gain == pytest.approx(value(pegs(atm=atm), ON_PEGS) - value(pegs(), ON_PEGS))
+
+
+def test_rows_that_contradict_each_other_are_refused():
+    levels = [stress("A", "EUR", atm_to=0.2), stress(None, "USD", atm_to=0.3)]
+    spots = [stress("B", "all", spot=0.1), stress(None, "all", spot=0.2)]
+    first, second = records("FX_STRESS", pegs(), ON_PEGS, [STRESS, *levels, *spots])
+    assert_error(first["P&L"], "#VALUE!", "row 2", "20.00%", "row 3", "30.00%")
+    assert_error(second["P&L"], "#VALUE!", "moves all twice")
 
 
 def test_a_peg_breaks():

@@ -7,7 +7,7 @@ import fxxl
 from benchmarks.quantlib_book import measures, random_trades
 from fxxl.sheet import CellError, call
 from fxxl.tables.cells.dates import serial
-from tests.support import TODAY, TRADE_HEADER, assert_error, day, flat, good, records, skewed
+from tests.support import TODAY, TRADE_HEADER, assert_error, day, flat, good, records, skewed, table
 
 AMOUNTS = ["Value", "Delta", "Gamma", "Vega", "Theta"]
 
@@ -20,18 +20,26 @@ def random_book(market, count):
     return random_trades({row[1]: row[2] for row in market[1:]}, serial(TODAY), count)
 
 
-def assert_agrees_with_quantlib(market, trades, results):
+def quantlib_measures(market, today, trade):
     """Vols, forwards and discount factors come from the single-option functions."""
     spots = {row[1]: row[2] for row in market[1:]}
+    pair, strike, expiry = trade[1], trade[5], trade[6]
+    forward, vol = good("FX_FORWARD", market, expiry, pair), good("FX_VOL", market, expiry, strike, pair)
+    call_, put = good("FX_PRICE", market, [["c", "p"]], expiry, forward / 2, "price", pair)[0]
+    settle = (fxxl.spot_date(pair, day(expiry)) - fxxl.spot_date(pair, today)).days
+    to_usd = 1 if pair.endswith("USD") else 1 / spots["USD" + pair[3:]]
+    discount, days = (call_ - put) / (forward / 2), int(expiry - serial(today))
+    return measures(trade, spots[pair], to_usd, forward, discount, vol, days, settle)
+
+
+def assert_agrees_with_quantlib(market, trades, results):
+    """Theta is the value on the same table with tomorrow's date, less today's."""
     assert len(results) == len(trades) - 1
+    tomorrow = TODAY + timedelta(1)
+    later = [market[0], *([tomorrow, *row[1:]] for row in market[1:])]
     for trade, result in zip(trades[1:], results):
-        pair, strike, expiry = trade[1], trade[5], trade[6]
-        forward, vol = good("FX_FORWARD", market, expiry, pair), good("FX_VOL", market, expiry, strike, pair)
-        call_, put = good("FX_PRICE", market, [["c", "p"]], expiry, forward / 2, "price", pair)[0]
-        settle = (fxxl.spot_date(pair, day(expiry)) - fxxl.spot_date(pair, TODAY)).days
-        to_usd = 1 if pair.endswith("USD") else 1 / spots["USD" + pair[3:]]
-        discount, days = (call_ - put) / (forward / 2), int(expiry - serial(TODAY))
-        expected = measures(trade, spots[pair], to_usd, forward, discount, vol, days, settle)
+        expected = quantlib_measures(market, TODAY, trade)
+        expected[-1] = quantlib_measures(later, tomorrow, trade)[0] - expected[0]
         assert (result["Id"], result["Status"]) == (trade[0], "OK")
         assert [result[name] for name in AMOUNTS] == pytest.approx(expected, rel=1e-9, abs=1e-6)
 
@@ -170,3 +178,36 @@ def test_rows_pads_and_never_hides_a_trade():
     ]
     assert_error(call("FX_REVALUE", skewed(), trades, None, None, 1), "#NUM!", "2 rows")
     assert len(good("FX_REVALUE", skewed(), trades[:1])) == 1
+
+
+def test_a_trade_beyond_the_last_point_of_a_curve_says_so():
+    def notes(market, *legs):
+        rows = [[at, "EURUSD", "buy", kind, 1e6, 1.1, tenor] for at, (kind, tenor) in enumerate(legs)]
+        return [row["Note"] for row in value(market, *rows, columns="Note")]
+
+    assert notes(skewed(), ("fwd", "2Y"), ("fwd", "10Y")) == ["", "Rates held flat beyond 2Y"]
+    market = skewed()
+    market[-1][2] = None  # the base rate ends at 1Y, while the other rate and the vols go on
+    assert notes(market, ("call", "1Y"), ("call", "18M"), ("call", "3Y")) == [
+        "",
+        "Rates held flat beyond 1Y",
+        "Vol held flat beyond 2Y. Rates held flat beyond 1Y",
+    ]
+
+
+def test_a_cross_is_beyond_its_curves_where_its_legs_are():
+    rows = [["EURUSD", 1.1, "5Y", 4.0, 2.0], ["USDCAD", 1.4, "1Y", 3.0, 4.0], ["EURCAD", 1.54, "1Y", None, None]]
+    market = table(["Pair", "Spot", "Tenor", "Rate", "Base rate"], *rows, Pair=None, Spot=None)
+    legs = [[at, "EURCAD", "buy", "fwd", 1e6, 1.5, tenor] for at, tenor in enumerate(("1Y", "2Y"))]
+    assert [row["Note"] for row in value(market, *legs, columns="Note")] == ["", "Rates held flat beyond 1Y"]
+
+
+@pytest.mark.parametrize(("spot", "rebate"), [(1.1, 50_000.0), (1.1, 50.0), (150.0, 5_000.0)])
+def test_a_rebate_typed_as_cash_is_refused_and_a_large_one_is_queried(spot, rebate):
+    def result(rebate):
+        trade = [1, "EURUSD", "buy", "call", 1e7, spot, "3M", "up-out", 1.05 * spot, rebate]
+        return value(flat(Spot=spot), trade, extra=["Product", "Barrier", "Rebate"], columns="Value,Note")[0]
+
+    assert_error(result(rebate)["Value"], "#VALUE!", f"Rebate is {rebate:g}", "Divide cash by the notional")
+    assert result(0.5 * spot)["Note"].startswith("Rebate is over 10% of the notional")
+    assert result(0.005 * spot)["Note"] == ""

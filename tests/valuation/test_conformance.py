@@ -1,0 +1,194 @@
+"""What every registered product must do under every model that has a pricer for it.
+
+The trades are made from what each product declares, so a new one is tested with no change here.
+"""
+
+from datetime import timedelta
+
+import pytest
+
+from fxxl.formulas.kinds import Placing
+from fxxl.memo import forget_all
+from fxxl.pricers.pricer import PRICERS
+from fxxl.products.product import PRODUCTS
+from fxxl.sheet import call
+from tests.risk.books import moved
+from tests.support import TODAY, assert_error, good, records
+
+SPOT, EXPIRY = 1.1, TODAY + timedelta(94)
+AMOUNTS = "Value,Delta,Gamma,Vega,Theta,Vanna,Volga,Rho,Base rho,Smile delta,Smile gamma,Weighted vega"
+
+
+@pytest.fixture(params=PRICERS, ids=" under ".join)
+def product(request, monkeypatch):
+    name, model = request.param
+    monkeypatch.setattr(PRODUCTS[name], "model", model)
+    forget_all()  # a product does not change its model in real life
+    return PRODUCTS[name]
+
+
+def market(skew=1.0, today=TODAY):
+    header = ["Date", "Pair", "Spot", "Tenor", "Rate", "Base rate", "ATM", "RR25", "BF25", "Rate basis", "Units"]
+    quotes = [("1M", 4.3, 2.6, 8.6, -0.8, 0.15), ("3M", 4.4, 2.5, 8.0, -1.1, 0.18), ("1Y", 4.5, 2.3, 7.8, -1.5, 0.27)]
+    rows = [
+        [today, "EURUSD", SPOT, tenor, rate, base, atm if skew else 8.0, skew * rr, skew * fly, "continuous", "percent"]
+        for tenor, rate, base, atm, rr, fly in quotes
+    ]
+    return [header, *rows]
+
+
+def examples(product, **more):
+    """A trade of each kind and type, with the notional in each currency."""
+    titles, trades = {column.title for column in product.columns}, []
+    for words, kind in (product.kinds or {product.name: None}).items():
+        for call_put in ("call", "put") if "Type" in titles and product.is_option else (None,):
+            for ccy in ("EUR", "USD"):
+                trade = {"Pair": "EURUSD", "Product": words.split("|")[0], "Side": "buy", "Type": call_put}
+                trade |= {"Notional": 1e6, "Notional ccy": ccy, "Expiry": EXPIRY}
+                trade["Strike"] = 1.105 if "Strike" in titles else None
+                if kind is not None:
+                    trade["Barrier"] = 1.17 if kind.placing == Placing.UP else 1.04
+                    trade["Upper"] = 1.17 if kind.placing == Placing.DOUBLE else None
+                trades.append(trade | more)
+    return trades
+
+
+def as_table(trades):
+    return [list(trades[0]), *(list(trade.values()) for trade in trades)]
+
+
+def column(quotes, trades, name="Value", ccy="USD"):
+    rows = records("FX_REVALUE", quotes, as_table(trades), ccy, [[name, "Status"]])
+    assert {row["Status"] for row in rows} == {"OK"}
+    return [row[name] for row in rows]
+
+
+def slopes(quotes, trades, bumped, step, name="Value"):
+    up, down = (column(moved(quotes, bumped, size), trades, name) for size in (step, -step))
+    return [(a - b) / (2 * step) for a, b in zip(up, down)]
+
+
+def near(expected, share):
+    """Within a share of the largest, since a Greek may pass through zero."""
+    return pytest.approx(expected, abs=share * max(map(abs, expected)) + 1e-6)
+
+
+def upside_down(product, trade):
+    name = trade["Product"]
+    turned = {"Pair": "USDEUR", "Type": {"call": "put", "put": "call", None: None}[trade["Type"]]}
+    turned["Product"] = name.replace("up", "down") if "up" in name else name.replace("down", "up")
+    turned["Side"] = trade["Side"] if product.is_option else "sell"
+    turned["Strike"] = trade["Strike"] and 1 / trade["Strike"]
+    if trade.get("Upper"):
+        turned |= {"Barrier": 1 / trade["Upper"], "Upper": 1 / trade["Barrier"]}
+    elif trade.get("Barrier"):
+        turned["Barrier"] = 1 / trade["Barrier"]
+    return trade | turned
+
+
+def test_every_product_has_a_pricer_for_its_own_model():
+    assert {(product.name, product.model) for product in PRODUCTS.values()} <= set(PRICERS)
+
+
+def test_a_pairing_with_no_pricer_is_an_error_and_no_other_products_value(product, monkeypatch):
+    monkeypatch.setattr(product, "model", "tea-leaves")
+    trades = as_table(examples(product, Id="unpriced"))
+    assert_error(good("FX_REVALUE", market(), trades)[1][1], "#VALUE!", product.name, "no tea-leaves pricer")
+    assert_error(call("FX_SCENARIOS", market(), trades), "#VALUE!", "no tea-leaves pricer")
+
+
+@pytest.mark.parametrize("delivery", [None, EXPIRY + timedelta(200)])
+def test_the_pair_may_be_either_way_up(product, delivery):
+    trades = examples(product, Delivery=delivery)
+    turned = [upside_down(product, trade) for trade in trades]
+    for name in ("Value", "Vega", "Theta"):
+        assert column(market(), turned, name) == near(column(market(), trades, name), 1e-5), name
+    for function, arguments in (("FX_CURRENCY_DELTA", ()), ("FX_SPOT_LADDER", ("EURUSD",)), ("FX_RATE_LADDER", ())):
+        upright, inverted = (good(function, market(), as_table(each[::3]), *arguments) for each in (trades, turned))
+        for ours, theirs in zip(list(zip(*upright[1:]))[1:], list(zip(*inverted[1:]))[1:]):
+            if all(isinstance(cell, float) for cell in ours):
+                assert theirs == near(ours, 1e-3), function
+
+
+def test_the_notional_may_be_in_either_currency(product):
+    trades = examples(product, Expiry=TODAY if product.has_payout else EXPIRY)
+    values = column(market(), trades)
+    in_base, in_quote = values[::2], values[1::2]
+    # On its last day, a payout of one euro is worth spot dollars.
+    assert in_base == pytest.approx([value * (SPOT if product.has_payout else 1.105) for value in in_quote])
+    assert any(values)
+    assert column(market(), trades, ccy="EUR") == pytest.approx([value / SPOT for value in values])
+
+
+def test_greeks_are_bumps_of_a_flat_table(product):
+    quotes, trades = market(skew=0), examples(product)
+    for name, bumped, step, of, scale in (
+        ("Delta", "Spot", 1e-4, "Value", 1),
+        ("Gamma", "Spot", 1e-4, "Delta", SPOT / 100),
+        ("Vega", "ATM", 1e-2, "Value", 1),
+        ("Vanna", "Spot", 1e-4, "Vega", SPOT / 100),
+        ("Volga", "ATM", 1e-2, "Vega", 1),
+        ("Rho", "Rate", 1e-2, "Value", 0.01),
+        ("Base rho", "Base rate", 1e-2, "Value", 0.01),
+    ):
+        expected = [scale * slope for slope in slopes(quotes, trades, bumped, step, of)]
+        assert column(quotes, trades, name) == near(expected, 2e-3), name
+
+
+def test_smile_greeks_are_bumps_of_spot_in_a_skewed_table(product):
+    quotes, trades = market(), examples(product)
+    assert column(quotes, trades, "Smile delta") == near(slopes(quotes, trades, "Spot", 1e-4), 1e-4)
+    expected = [slope * SPOT / 100 for slope in slopes(quotes, trades, "Spot", 1e-4, "Smile delta")]
+    assert column(quotes, trades, "Smile gamma") == near(expected, 2e-3)
+    expected = [vega * (30 / 94) ** 0.5 for vega in column(quotes, trades, "Vega")]
+    assert column(quotes, trades, "Weighted vega") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("weekday", range(5))
+def test_theta_is_tomorrows_table_and_so_are_a_scenario_and_the_explain(product, weekday):
+    today, tomorrow = (market(today=TODAY + timedelta(weekday + days)) for days in (0, 1))
+    trades = examples(product)
+    expected = [later - now for later, now in zip(column(tomorrow, trades), column(today, trades))]
+    assert column(today, trades, "Theta") == near(expected, 1e-6)
+    gross = 1e-6 * sum(map(abs, expected)) + 1e-6
+    assert good("FX_SCENARIOS", today, as_table(trades), 0, 0, 1)[1][2] == pytest.approx(sum(expected), abs=gross)
+    total = records("FX_PNL_EXPLAIN", tomorrow, as_table(trades), today)[-1]
+    assert [total["Time"], total["Change"]] == pytest.approx([sum(expected)] * 2, abs=gross)
+
+
+@pytest.mark.parametrize("delivery", [None, EXPIRY + timedelta(200)])
+def test_a_stress_is_a_moved_table(product, delivery):
+    stress = [
+        ["Stress", "Moves", "Spot", "ATM", "RR25", "Rate", "Days"],
+        ["s", "EURUSD", -0.02, 0.015, -0.004, 0.01, 9],
+    ]
+    after = moved(moved(market(today=TODAY + timedelta(9)), "Spot", -0.02 * SPOT), "ATM", 1.5)
+    after = moved(moved(after, "RR25", -0.4), "Base rate", 1.0)
+    for trade in examples(product, Delivery=delivery)[::3]:
+        expected = column(after, [trade], ccy="EUR")[0] - column(market(), [trade], ccy="EUR")[0]
+        gain = good("FX_STRESS", market(), as_table([trade]), stress, None, "EUR")[1][1]
+        assert gain == pytest.approx(expected, abs=0.5), trade  # of a million, which is an American's accuracy
+
+
+def test_the_spot_ladder_is_the_book_at_each_spot(product):
+    trades = examples(product)[::3]
+    before = sum(column(market(), trades))
+    for rung in records("FX_SPOT_LADDER", market(), as_table(trades), None, "-3%,0,4%"):
+        quotes = moved(market(), "Spot", SPOT * rung["Move"])
+        value, delta, gamma = (sum(column(quotes, trades, name)) for name in ("Value", "Smile delta", "Smile gamma"))
+        assert [rung["Spot"], rung["P&L"]] == pytest.approx([quotes[1][2], value - before], abs=0.5)
+        assert [rung["Delta"], rung["Gamma"]] == pytest.approx([delta, gamma], rel=1e-4, abs=1.0)
+
+
+@pytest.mark.parametrize("spot", [1.0, 1.08, 1.15, 1.2])
+def test_on_expiry_day_it_is_worth_its_payoff_and_then_nothing(product, spot):
+    today = moved(market(today=EXPIRY), "Spot", spot - SPOT)
+    trades = examples(product)
+    payoffs = [good("FX_PAYOFF", today, as_table([trade]), spot) for trade in trades]
+    rows = records("FX_REVALUE", today, as_table(trades), "USD", AMOUNTS)
+    assert [row["Value"] for row in rows] == pytest.approx(payoffs, abs=1e-2)
+    assert [row["Vega"] for row in rows] == [0] * len(rows)
+    assert all(isinstance(cell, float) for row in rows for cell in row.values())
+    for row in records("FX_REVALUE", market(today=EXPIRY + timedelta(7)), as_table(trades), "USD", f"{AMOUNTS},Status"):
+        assert row.pop("Status") == ("Expired" if product.is_option else "Settled")
+        assert set(row.values()) == {0}

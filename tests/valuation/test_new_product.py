@@ -1,0 +1,117 @@
+"""A product that fxxl has never heard of is one class and one pricer. This one pays the log of spot over a strike."""
+
+import math
+from datetime import timedelta
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from fxxl.memo import forget_all
+from fxxl.pricers.pricer import PRICERS, pricer
+from fxxl.products.columns import STRIKE, Column
+from fxxl.products.product import PRODUCTS, Level, Product, product_words, register
+from tests.support import TODAY, assert_error, flat, good, records
+from tools.product_reference import reference
+
+GEARING = Column("Gearing", "The multiple of the log that is paid", "multiplier", cure_if_stray="Clear it.")
+EXPIRY, SIZE = TODAY + timedelta(91), 3e6
+
+
+class LogTerms(NamedTuple):
+    strike: np.ndarray
+    gearing: np.ndarray
+
+
+class LogContract(Product):
+    name = "log-contract"
+    description = "Pays the log of spot over the strike"
+    columns = (STRIKE, GEARING)
+
+    def read(self, entry):
+        entry.refuse(entry[GEARING] <= 0, GEARING, "Enter a multiple above zero.")
+        return LogTerms(entry.rate(STRIKE), np.nan_to_num(entry[GEARING], nan=1.0))
+
+    def levels(self, terms):
+        return [Level(STRIKE, "log", terms.strike)]
+
+    def payoff(self, terms, spot):
+        return terms.gearing * np.log(spot / terms.strike)
+
+
+def log_prices(terms, market):
+    forwards = market.spots() * market.base_discounts() / market.discounts()
+    return terms.gearing * market.discounts() * (np.log(forwards / terms.strike) - market.stdevs(terms.strike) ** 2 / 2)
+
+
+@pytest.fixture(autouse=True)
+def registered():
+    register(LogContract)
+    pricer(LogContract, "black", cost=1)(log_prices)
+    forget_all()
+    yield
+    del PRODUCTS[LogContract.name], PRICERS[LogContract.name, "black"]
+    forget_all()
+
+
+def book(gearing=3.0, product="Log contract"):
+    header = ["Id", "Pair", "Side", "Notional", "Product", "Strike", "Expiry", "Multiplier", "Type"]
+    return [header, ["L", "EURUSD", "buy", 1e6, product, 1.08, EXPIRY, gearing, "call"]]
+
+
+def worth(spot=1.1, vol=0.1, days=91):
+    """On `flat()`, whose spot date is as far from delivery as its date is from expiry."""
+    years = days / 365
+    return SIZE * math.exp(-0.04 * years) * (math.log(spot / 1.08) + (0.02 - vol * vol / 2) * years)
+
+
+DISCOUNT = math.exp(-0.04 * 91 / 365)
+
+
+def test_it_is_read_echoed_and_listed():
+    assert good("FX_REVALUE", flat(), book(), None, "Gearing,Status")[1] == [3.0, "OK"]
+    assert_error(good("FX_REVALUE", flat(), book(-1.0))[1][1], "#VALUE!", "Trades row 2", "Gearing is -1")
+    assert_error(good("FX_REVALUE", flat(), book(product="vanilla"))[1][1], "#VALUE!", "Gearing is 3")
+    assert "log-contract" in product_words()
+    assert "| `Gearing` |" in reference()
+
+
+def test_it_is_valued_with_greeks():
+    row = records("FX_REVALUE", flat(), book())[0]
+    assert row["Value"] == pytest.approx(worth())
+    delta = SIZE * DISCOUNT / 1.1
+    expected = [delta, -delta / 100, -SIZE * DISCOUNT * 0.1 * 91 / 365 / 100, worth(days=90) - worth()]
+    assert [row[name] for name in ("Delta", "Gamma", "Vega", "Theta")] == pytest.approx(expected, rel=1e-5)
+    assert good("FX_PAYOFF", flat(), book(), 1.2) == pytest.approx(SIZE * math.log(1.2 / 1.08))
+
+
+def test_it_is_laddered():
+    assert good("FX_VEGA_LADDER", flat(), book())[1][2] == pytest.approx((worth(vol=0.11) - worth(vol=0.09)) / 2)
+    assert records("FX_CURRENCY_DELTA", flat(), book())[0]["Delta"] == pytest.approx(SIZE * DISCOUNT / 1.1)
+    assert records("FX_RATE_LADDER", flat(), book())[0]["Total"] == pytest.approx(-SIZE * DISCOUNT * 91 / 365 / 1e4)
+    assert records("FX_SPOT_LADDER", flat(), book(), None, 0.1)[0]["Delta"] == pytest.approx(SIZE * DISCOUNT / 1.21)
+    (pin,) = records("FX_PIN_RISK", flat(), book(), None, "6M")
+    assert (pin["Level"], pin["Kind"]) == (1.08, "log")
+
+
+def test_it_is_stressed():
+    stress = [["Stress", "Moves", "Spot", "ATM to", "Days"], ["Crash", "EUR", -0.1, 0.3, 7]]
+    assert good("FX_STRESS", flat(), book(), stress)[1][1] == pytest.approx(worth(0.99, 0.3, 84) - worth())
+
+
+def test_it_is_explained_with_its_amendment():
+    total = records("FX_PNL_EXPLAIN", flat(12.0, Spot=1.15, Date=TODAY + timedelta(1)), book(6.0), flat(), book())[-1]
+    steps = [worth(), worth(days=90), worth(1.15, days=90), worth(1.15, 0.12, 90)]
+    assert [total[cause] for cause in ("Time", "Spot", "ATM")] == pytest.approx(np.diff(steps))
+    assert [total["Amended"], total["Left over"]] == pytest.approx([steps[-1], 0], abs=1e-5)
+
+
+@pytest.mark.parametrize("method", ["delta-gamma", "monte-carlo", "historical"])
+def test_it_has_a_value_at_risk(method):
+    """Its gain is linear in the log of spot, so normal."""
+    returns = np.random.default_rng(1).permutation(0.005 * stats.norm.ppf((np.arange(2000) + 0.5) / 2000))
+    days = np.busday_offset(np.datetime64(TODAY), np.arange(-2000, 1)).tolist()
+    history = [["Date", "EURUSD"], *map(list, zip(days, np.exp(np.cumsum([0, *returns])).tolist()))]
+    total = records("FX_VAR", flat(), book(), history, method, 0.95, 1, None, None, 2000, 1, 50_000)[0]
+    assert total["VaR"] == pytest.approx(worth() - worth(1.1 * math.exp(-0.005 * 1.644854), days=90), rel=0.015)
