@@ -49,7 +49,7 @@ def measures(
     sign = ql.Option.Call if kind == "call" else ql.Option.Put
     black = ql.BlackCalculator(ql.PlainVanillaPayoff(sign, strike), forward, vol * (days / 365) ** 0.5, discount)
     value = black.value()
-    decay = ql.blackFormula(sign, strike, next_forward, vol * ((days - 1) / 365) ** 0.5, next_discount) - value
+    decay = ql.blackFormula(sign, strike, next_forward, vol * (max(days - 1, 0) / 365) ** 0.5, next_discount) - value
     return [
         size * value * to_usd,
         size * black.delta(spot),

@@ -8,9 +8,9 @@ PAGE = Path(__file__).resolve().parent.parent / "docs" / "products.md"
 
 _INTRODUCTION = """# Products
 
-These are the words for the `Product` column of a [table of trades](tables.md#trades), and the further columns that each
-product reads. Where a product has several kinds, enter the kind in `Product`, or the product's name there and the kind in
-a `Kind` column. [American and exotic options](exotics.md) says how each is priced.
+These are the words for the `Product` column of a [table of trades](tables.md#trades), and the further columns that
+each product reads. Where a product has several kinds, enter the kind in `Product`, or the product's name there and the
+kind in a `Kind` column. [American and exotic options](exotics.md) says how each is priced.
 """
 
 

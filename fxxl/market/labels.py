@@ -52,7 +52,13 @@ def find_label(text: str) -> Label | None:
     return None
 
 
+@lru_cache(maxsize=256)
+def _reach(delta: float) -> float:
+    """How far a wing is from the money, as a multiple of 25 delta's distance."""
+    return NormalDist().inv_cdf(delta or 0.5) / NormalDist().inv_cdf(0.25)
+
+
 def wing_shape(labels: list[Label], kind: str) -> Floats:
     """What a move of one in RR25 or BF25 adds to each quote, where a smile is quadratic in standard deviations."""
-    reach = [NormalDist().inv_cdf(label.delta or 0.5) / NormalDist().inv_cdf(0.25) for label in labels]
-    return np.array([size ** (1 if kind == "RR" else 2) * (label.kind == kind) for label, size in zip(labels, reach)])
+    power = 1 if kind == "RR" else 2
+    return np.array([_reach(label.delta) ** power if label.kind == kind else 0.0 for label in labels])

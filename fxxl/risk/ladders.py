@@ -21,6 +21,7 @@ from fxxl.valuation.measures import POINT, notionals
 from fxxl.valuation.portfolio import Portfolio
 
 _BUMP = 1e-4  # of the tenor's ATM vol
+_TRADE_LEVELS_AT_ONCE = 20_000
 
 
 class Rung(NamedTuple):
@@ -74,9 +75,10 @@ def currency_deltas(portfolio: Portfolio) -> dict[str, CurrencyDelta]:
     Both legs of a pair are converted as its value is, so they sum to that value even where a triangle does not close.
     """
     sums: dict[str, Floats] = defaultdict(lambda: np.zeros(2))
+    deltas = portfolio.valuation.of_every_trade("delta")
     for book in portfolio.books:
         spot, values = book.schedule.spot, portfolio.valuation["value"][book.index] / book.to_report
-        base = _in_quoted_base(book, portfolio.valuation["delta"][book.index], values, spot)
+        base = _in_quoted_base(book, deltas[book.index], values, spot)
         quote = values.sum() - base * spot
         sums[book.pair.base] += base, base * spot * book.to_report
         sums[book.pair.quote] += quote, quote * book.to_report
@@ -87,10 +89,11 @@ def rate_ladder(portfolio: Portfolio, tenors: Sequence[Tenor]) -> dict[str, Floa
     """Per basis point of each currency's zero rates. A trade is shared between the tenors either side of delivery."""
     risks: dict[str, Floats] = defaultdict(lambda: np.zeros(len(tenors)))
     knots, valuation = list(map(nominal_days, tenors)), portfolio.valuation
+    rhos, base_rhos = valuation.of_every_trade("rho"), valuation.of_every_trade("base_rho")
     for book in portfolio.books:
         shares = linear_weights(knots, valuation["delivery"][book.index] - book.schedule.spot_date.toordinal())
         is_upright = book.are_booked_in(book.pair)
-        rho, base_rho = valuation["rho"][book.index], valuation["base_rho"][book.index]
+        rho, base_rho = rhos[book.index], base_rhos[book.index]
         risks[book.pair.quote] += (shares * np.where(is_upright, rho, base_rho)).sum(axis=1)
         risks[book.pair.base] += (shares * np.where(is_upright, base_rho, rho)).sum(axis=1)
     return dict(sorted(risks.items()))
@@ -120,12 +123,16 @@ def spot_ladder(portfolio: Portfolio, pair: Pair, spot_moves: Sequence[float], s
     gains = horizon.gains(moves)
     for reason in gains.failures.values():
         raise NumberError(reason)
-    is_as_named = book.are_booked_in(pair)
-    rungs = []
-    for move, change, gain in zip(spot_moves, moves.spot.tolist(), gains.amounts[:, 0].tolist()):
-        spot, sizes = spot_now * (1 + move), notionals(book)
-        each = horizon.greeks(("price", "delta", "gamma"), smile_follows=sticky_delta, spot_move=change)
-        delta = np.where(is_as_named, each["delta"], each["price"] - each["delta"] / spot) @ sizes
-        gamma = np.where(is_as_named, each["gamma"] * spot, each["gamma"] / spot**2) @ sizes * POINT
-        rungs.append(SpotRung(move, spot, gain + 0.0, float(delta) + 0.0, float(gamma) + 0.0))
-    return rungs
+    spots, sizes, is_as_named = spot_now * (1 + np.array(spot_moves)), notionals(book), book.are_booked_in(pair)
+    deltas, gammas = [], []
+    step = max(_TRADE_LEVELS_AT_ONCE // len(sizes), 1)
+    for some in (slice(start, start + step) for start in range(0, len(spots), step)):
+        each, spot = horizon.greeks_by_spot(("price", "delta", "gamma"), moves.spot[some]), spots[some, np.newaxis]
+        # A trade booked the other way up has its Greeks in the other currency.
+        delta = np.where(is_as_named, each["delta"], each["price"] - each["delta"] / spot)
+        gamma = np.where(is_as_named, each["gamma"] * spot, each["gamma"] / spot**2) * POINT
+        deltas += ((delta * sizes).sum(axis=1) + 0.0).tolist()
+        gammas += ((gamma * sizes).sum(axis=1) + 0.0).tolist()
+    if not np.isfinite([deltas, gammas]).all():
+        raise NumberError(f"A {pair} trade has no delta or gamma at one of the spot moves. Make them smaller.")
+    return list(map(SpotRung, spot_moves, spots.tolist(), (gains.amounts[:, 0] + 0.0).tolist(), deltas, gammas))

@@ -53,7 +53,7 @@ def pins(portfolio: Portfolio, last_day: date) -> list[Pin]:
     """In order of expiry, pair and level. A trade's Greeks stand beside its first level only, so that they sum."""
     found: dict[Place, Pin] = {}
     counted: set[int] = set()
-    gammas, thetas = portfolio.valuation["gamma"].tolist(), portfolio.valuation["theta"].tolist()
+    gammas, thetas = (portfolio.valuation.of_every_trade(name).tolist() for name in ("gamma", "theta"))
     for book in portfolio.books:
         for position, terms in zip(book.positions, book.terms):
             for trade, place, notional in _places(position, terms, last_day):

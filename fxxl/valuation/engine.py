@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -24,7 +24,7 @@ from fxxl.memo import Memo
 from fxxl.numerics.blocks import Floats, Ints, Mask, thread_count
 from fxxl.numerics.jit import kernel
 from fxxl.pricers.pricer import pricer_for
-from fxxl.valuation.greeks import at_spot, greeks
+from fxxl.valuation.greeks import greeks, greeks_by_spot
 from fxxl.valuation.lifecycle import Position
 from fxxl.valuation.marking import marked
 
@@ -33,7 +33,7 @@ Built = TypeVar("Built")
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 16, 256  # scenarios
 _LEAST_WORK = 100_000  # vanilla prices, for a block to be worth a thread
 _PRICES_AT_ONCE = 100_000  # so that they stay in the processor's cache
-_RESULTS: Memo[Any] = Memo(entries=1024, budget=8_000_000)  # numbers
+_RESULTS = Memo[Memo[Any]](entries=192, budget=300_000)  # for each pair's trades and market; the budget is of trades
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,8 @@ class PairMoves:
         return len(self.spot)
 
     def part(self, chosen: slice) -> "PairMoves":
+        if chosen.indices(len(self))[:2] == (0, len(self)):
+            return self
         return PairMoves(**{name: values[chosen] for name, values in vars(self).items()})
 
     def seen_by(self, way_up: float) -> Moves:
@@ -98,7 +100,8 @@ class PairBook:
         self.positions, self.schedule, self.pair, self.to_report = positions, schedule, schedule.pair, to_report
         self.index = np.concatenate([position.index for position in positions])
         self.needs_vols = any(pricer_for(position.product).needs_vols for position in positions)
-        self._key = schedule, b"".join(position.key for position in positions)
+        key, numbers = (schedule, b"".join(position.key for position in positions)), 30 * len(self.index) + 20_000
+        self._results = _RESULTS.get(key, lambda: Memo(entries=64, budget=numbers), len(self.index))
 
     @cached_property
     def surface(self) -> Surface | None:
@@ -114,12 +117,24 @@ class PairBook:
         return Horizon(self, 0, sticky_delta=True)
 
     @property
+    def one_group(self) -> Groups:
+        return Groups(np.zeros(self.index.max() + 1, dtype=np.int64), 1)
+
+    @property
     def cost(self) -> float:
         """Of one scenario's prices, in vanilla prices."""
         return sum(pricer_for(position.product).cost * len(position) for position in self.positions)
 
     def at(self, days: int = 0, sticky_delta: bool = True) -> "Horizon":
         return self.today if sticky_delta and not days else Horizon(self, days, sticky_delta)
+
+    def totals(self, groups: Groups | None = None) -> Floats:
+        """Today's values, summed as a scenario's are, so that one in which nothing moves gains exactly nothing."""
+        return self.today.values(self.today.no_moves(1), groups).amounts[0] if groups else self._total
+
+    @cached_property
+    def _total(self) -> Floats:
+        return self.today.values(self.today.no_moves(1)).amounts[0]
 
     def by_trade(self, number: Callable[[Position], Any]) -> Floats:
         """Joins an array, or one number, for each position."""
@@ -138,8 +153,8 @@ class PairBook:
         return 1.0 if position.pair == self.pair else self.schedule.spot
 
     def kept(self, what: Hashable, build: Callable[[], Built], size: int | None = None) -> Built:
-        """For a result that depends on these trades and this market alone, and so not on `index` or `to_report`."""
-        return _RESULTS.get((self._key, what), build, len(self.index) if size is None else size)
+        """For a result of `size` numbers that depends on the trades and market alone, not on `index` or `to_report`."""
+        return self._results.get(what, build, len(self.index) if size is None else size)
 
 
 class Horizon:
@@ -201,21 +216,21 @@ class Horizon:
 
         return self._kept("values", build) * self.book.to_report
 
-    def greeks(
-        self, names: tuple[str, ...], *, smile_follows: bool = False, spot_move: float = 0.0
-    ) -> dict[str, Floats]:
-        """For each unit of each trade, the way up that it was booked. `spot_move` is of the logarithm."""
+    def greeks(self, names: tuple[str, ...], *, smile_follows: bool = False) -> dict[str, Floats]:
+        """For each unit of each trade, the way up that it was booked."""
+        work = partial(greeks, names=names, smile_follows=smile_follows)
+        return self._kept((names, smile_follows), lambda: self._joined(work), len(names) * len(self.book.index))
 
-        def build() -> dict[str, Floats]:
-            found = []
-            for position, terms, market in zip(self.book.positions, self.book.terms, self.markets):
-                if spot_move:
-                    spot = market.marks.spot * np.exp(market.marks.way_up * spot_move)
-                    market = replace(market, marks=at_spot(market.marks, spot, smile_follows=smile_follows))
-                found.append(greeks(position.product, terms, market, names, smile_follows=smile_follows))
-            return {name: np.concatenate([each[name] for each in found]) for name in names}
+    def greeks_by_spot(self, names: tuple[str, ...], spot_moves: Floats) -> dict[str, Floats]:
+        """Likewise, with a row for each change in the logarithm of spot."""
+        work = partial(greeks_by_spot, names=names, spot_moves=spot_moves, smile_follows=self._sticky_delta)
+        size = len(names) * len(spot_moves) * len(self.book.index)
+        return self._kept((names, spot_moves.tobytes()), lambda: self._joined(work), size)
 
-        return self._kept((names, smile_follows, spot_move), build, len(names) * len(self.book.index))
+    def _joined(self, work: Callable[..., dict[str, Floats]]) -> dict[str, Floats]:
+        each = zip(self.book.positions, self.book.terms, self.markets)
+        found = [work(position.product, terms, market) for position, terms, market in each]
+        return {name: np.concatenate([part[name] for part in found], axis=-1) for name in found[0]}
 
     def values(
         self,
@@ -229,12 +244,12 @@ class Horizon:
 
         `lenient` is for simulated quotes, which need not have a smile: see `Recalibration.smiles`.
         """
-        groups = groups or Groups(np.zeros(self.book.index.max() + 1, dtype=np.int64), 1)
-        mine = groups.of_trade[self.book.index]
-        key = _digest(moves.spot, moves.quote_rate, moves.base_rate, moves.quotes, mine), groups.size, lenient
-        found = self._kept(key, lambda: self._share_out(moves, groups, lenient, advance), len(moves) * groups.size)
+        grouping = groups and (groups.size, _digest(groups.of_trade[self.book.index]))
+        key = _digest(moves.spot, moves.quote_rate, moves.base_rate, moves.quotes), grouping, lenient
+        size = len(moves) * (groups.size if groups else 1)
+        found = self._kept(key, lambda: self._share_out(moves, groups or self.book.one_group, lenient, advance), size)
         to_report = self.book.to_report * np.exp(moves.conversion)
-        return found._replace(amounts=found.amounts * to_report[:, np.newaxis])
+        return Values(found.amounts * to_report[:, np.newaxis], found.failures, found.simplified)
 
     def gains(
         self,
@@ -245,8 +260,8 @@ class Horizon:
         advance: Callable[[float], None] | None = None,
     ) -> Values:
         """Each scenario's values less today's."""
-        today, found = self.book.today, self.values(moves, groups, lenient=lenient, advance=advance)
-        return found._replace(amounts=found.amounts - today.values(today.no_moves(1), groups).amounts)
+        found = self.values(moves, groups, lenient=lenient, advance=advance)
+        return found._replace(amounts=found.amounts - self.book.totals(groups))
 
     def _share_out(
         self, moves: PairMoves, groups: Groups, lenient: bool, advance: Callable[[float], None] | None

@@ -1,17 +1,33 @@
-"""Greeks for each unit of notional: a pricer's own where it has them, and otherwise by bumping its market."""
+"""Greeks for each unit of notional: a pricer's own where it has them, and otherwise by bumping its market.
+
+A pricer values many trades at little more than the cost of one, so each bump, and each level of spot, is a copy of the
+trade with a market of its own.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from fxxl.formulas.differences import Differences
 from fxxl.market.scenario import Marks, ScenarioMarket
 from fxxl.numerics.blocks import Floats
 from fxxl.pricers.pricer import pricer_for
-from fxxl.products.product import Product
+from fxxl.products.product import Product, take
 
 
-def at_spot(marks: Marks, spot: Floats, *, smile_follows: bool) -> Marks:
+def _copies(terms: Any, market: ScenarioMarket, count: int) -> tuple[Any, ScenarioMarket]:
+    """Each trade's stand side by side, so that they stay in order of expiry."""
+    chosen = np.arange(len(market.expiry)).repeat(count)
+    marks = Marks._make(each[chosen] if isinstance(each, np.ndarray) else each for each in market.marks)
+    copied = replace(
+        market, marks=marks, expiry=market.expiry[chosen], expiry_spot_date=market.expiry_spot_date[chosen]
+    )
+    return take(terms, chosen), copied
+
+
+def _at_spot(marks: Marks, spot: Floats, *, smile_follows: bool) -> Marks:
     if not smile_follows:
         return marks._replace(spot=spot)
     ratio = spot / marks.spot
@@ -22,22 +38,45 @@ def greeks(
     product: Product[Any], terms: Any, market: ScenarioMarket, names: Sequence[str], *, smile_follows: bool = False
 ) -> dict[str, Floats]:
     """When spot moves each strike keeps its vol, unless the smile follows. Vega moves all vols together."""
-    pricer, marks = pricer_for(product), market.marks
+    pricer = pricer_for(product)
     if pricer.greeks and not (smile_follows and pricer.needs_vols):
         analytic = pricer.greeks(terms, market)
         return {name: pricer.prices(terms, market)[0] if name == "price" else analytic[name] for name in names}
 
-    def price(spot: Floats, more_vol: Any, more_years: Any, more_rd: float, more_rf: float) -> Floats:
-        bumped = at_spot(marks, spot, smile_follows=smile_follows)._replace(
-            shift=more_vol * marks.root_years,
-            quote_growth=marks.quote_growth + more_rd * marks.years,
-            base_growth=marks.base_growth + more_rf * marks.years,
-            late_quote_growth=marks.late_quote_growth + more_rd * marks.late_years,
-            late_base_growth=marks.late_base_growth + more_rf * marks.late_years,
+    def prices(spot: Floats, more_vol: Floats, more_years: Floats, more_rd: Floats, more_rf: Floats) -> Floats:
+        """Each argument has a row for each bump."""
+        copied_terms, copied = _copies(terms, market, len(spot))
+        marks = _at_spot(copied.marks, spot.T.ravel(), smile_follows=smile_follows)
+        rd, rf = more_rd.T.ravel(), more_rf.T.ravel()
+        marks = marks._replace(
+            shift=more_vol.T.ravel() * marks.root_years,
+            quote_growth=marks.quote_growth + rd * marks.years,
+            base_growth=marks.base_growth + rf * marks.years,
+            late_quote_growth=marks.late_quote_growth + rd * marks.late_years,
+            late_base_growth=marks.late_base_growth + rf * marks.late_years,
         )
-        return pricer.prices(terms, replace(market, marks=bumped))[0]
+        return pricer.prices(copied_terms, replace(copied, marks=marks)).reshape(-1, len(spot)).T
 
-    stdev = market.stdevs(marks.forward)[0] if pricer.needs_vols else 0.1 * marks.root_years  # it only sizes the steps
-    vol = stdev / marks.root_years.clip(min=1e-100)
-    differences = Differences(price, marks.spot, marks.root_years**2, vol, 0.0, *product.corridor(terms))
+    spot, root_years = market.marks.spot, market.marks.root_years
+    stdev = market.stdevs(market.marks.forward)[0] if pricer.needs_vols else 0.1 * root_years  # it only sizes the steps
+    vol = stdev / np.maximum(root_years, 1e-100)
+    differences = Differences(prices, spot, root_years**2, vol, 0.0, *product.corridor(terms))
+    differences.price_together(names)
     return {name: differences[name] for name in names}
+
+
+def greeks_by_spot(
+    product: Product[Any],
+    terms: Any,
+    market: ScenarioMarket,
+    names: Sequence[str],
+    spot_moves: Floats,
+    *,
+    smile_follows: bool,
+) -> dict[str, Floats]:
+    """With a row for each move, which is of the logarithm of the pair as it is quoted."""
+    copied_terms, copied = _copies(terms, market, len(spot_moves))
+    spots = np.outer(market.marks.spot, np.exp(market.marks.way_up * spot_moves)).ravel()
+    moved = replace(copied, marks=_at_spot(copied.marks, spots, smile_follows=smile_follows))
+    found = greeks(product, copied_terms, moved, names, smile_follows=smile_follows)
+    return {name: values.reshape(-1, len(spot_moves)).T for name, values in found.items()}

@@ -46,6 +46,14 @@ def _value(book: PairBook) -> Floats:
     return book.today.trade_values()
 
 
+def _theta(book: PairBook) -> Floats:
+    """An option that would slide tomorrow towards a tenor with no smile keeps today's vol instead."""
+    tomorrow = book.at(days=1).trade_values()
+    if np.isnan(tomorrow).any():
+        tomorrow = np.where(np.isnan(tomorrow), book.at(days=1, sticky_delta=False).trade_values(), tomorrow)
+    return tomorrow - _value(book)
+
+
 def _days(book: PairBook) -> Floats:
     return book.by_trade(lambda position: position.dates.expiry) - book.schedule.today.toordinal()
 
@@ -80,7 +88,7 @@ AMOUNTS: dict[str, Callable[[PairBook], Floats]] = {
     "delta_pa": lambda book: _in_base(book, "delta") - _value(book) / _to_report(book) / spots(book),
     "gamma": lambda book: _in_base(book, "gamma") * spots(book) * POINT,
     "vega": lambda book: _in_report(book, "vega") * POINT,
-    "theta": lambda book: book.at(days=1).trade_values() - _value(book),
+    "theta": _theta,
     "vanna": lambda book: _in_report(book, "vanna") * spots(book) * POINT * POINT,
     "volga": lambda book: _in_report(book, "volga") * POINT * POINT,
     "rho": lambda book: _in_report(book, "rho_d") * BASIS_POINT,

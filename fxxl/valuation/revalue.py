@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fxxl.conventions.pairs import Pair
-from fxxl.errors import FxxlError
+from fxxl.errors import FxxlError, NumberError
 from fxxl.market.market import Market
 from fxxl.memo import Memo
 from fxxl.numerics.blocks import Floats, Ints
@@ -82,6 +82,16 @@ class Valuation:
             values[list(self.problems)] = np.nan
             self._measures[name] = values
         return self._measures[name]
+
+    def problems_with(self, name: str) -> dict[int, FxxlError]:
+        """`problems`, and the trades that have a value but not this one of AMOUNTS."""
+        lacking = NumberError(f"Its {name.replace('_', ' ')} is out of range. Check the trade's terms, and FX_CHECK.")
+        return dict.fromkeys(np.flatnonzero(~np.isfinite(self[name])).tolist(), lacking) | self.problems
+
+    def of_every_trade(self, name: str) -> Floats:
+        """One of AMOUNTS, for risk that would mislead if it left a trade out."""
+        self.trades.refuse(self.problems_with(name))
+        return self[name]
 
     @cached_property
     def notes(self) -> dict[int, str]:

@@ -12,6 +12,7 @@ from fxxl.memo import forget_all
 from fxxl.pricers.pricer import PRICERS, pricer
 from fxxl.products.columns import STRIKE, Column
 from fxxl.products.product import PRODUCTS, Level, Product, product_words, register
+from fxxl.sheet import call
 from tests.support import TODAY, assert_error, flat, good, records
 from tools.product_reference import reference
 
@@ -115,3 +116,17 @@ def test_it_has_a_value_at_risk(method):
     history = [["Date", "EURUSD"], *map(list, zip(days, np.exp(np.cumsum([0, *returns])).tolist()))]
     total = records("FX_VAR", flat(), book(), history, method, 0.95, 1, None, None, 2000, 1, 50_000)[0]
     assert total["VaR"] == pytest.approx(worth() - worth(1.1 * math.exp(-0.005 * 1.644854), days=90), rel=0.015)
+
+
+def test_a_greek_that_its_pricer_cannot_give_is_an_error_and_no_blank_or_partial_total():
+    pricer(LogContract, "black", cost=1)(
+        lambda terms, market: np.where(market.spots() == 1.1, log_prices(terms, market), np.nan)
+    )
+    row = records("FX_REVALUE", flat(), book())[0]
+    assert row["Value"] == pytest.approx(worth())
+    for failed in (
+        row["Delta"],
+        records("FX_TOTALS", flat(), book())[0]["Delta"],
+        call("FX_CURRENCY_DELTA", flat(), book()),
+    ):
+        assert_error(failed, "#NUM!", "Trades row 2 (L)", "out of range")

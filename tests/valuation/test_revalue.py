@@ -158,6 +158,14 @@ def test_a_failed_tenor_fails_its_options_but_not_forwards():
     assert option["Status"] == forward["Status"] == "OK"
 
 
+def test_an_option_just_past_a_failed_tenor_keeps_its_vol_for_theta():
+    market = skewed()
+    market[-4][5] = 4.0  # 1M, towards which a 3M option slides tomorrow
+    trades = [TRADE_HEADER, [1, "EURUSD", "buy", "call", 1e6, 1.1, "3M"]]
+    theta = records("FX_TOTALS", market, trades)[-1]["Theta"]
+    assert theta == pytest.approx(good("FX_SCENARIOS", skewed(), trades, 0, 0, 1, "strike")[1][2])
+
+
 def test_totals_add_up(pairs_market):
     market, trades = pairs_market, random_book(pairs_market, 100)
     results = fxxl.revalue(market, trades, "EUR")

@@ -1,11 +1,11 @@
 """A book's valuation as rows of cells: by trade, and by pair."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import numpy as np
 
-from fxxl.errors import CellError
+from fxxl.errors import CellError, FxxlError
 from fxxl.numerics.blocks import Ints
 from fxxl.products.product import all_columns
 from fxxl.sheet.core.error_log import failure
@@ -13,6 +13,7 @@ from fxxl.sheet.core.results import Result
 from fxxl.tables.cells.dates import cell_of, serial_zero
 from fxxl.tables.cells.layout import Table
 from fxxl.tables.cells.values import Cell, Choice, choice_of
+from fxxl.valuation.measures import AMOUNTS
 from fxxl.valuation.revalue import Valuation
 
 _USUAL = ("Id", "Value", "Delta", "Gamma", "Vega", "Theta", "Vol", "Status")
@@ -49,8 +50,8 @@ def _column_reader(titles: tuple[str, ...]) -> Choice[str]:
     return choice_of(titles)
 
 
-def _errors(valuation: Valuation) -> dict[int, CellError]:
-    return {at: failure(error.at(valuation.trades.place(at))) for at, error in sorted(valuation.problems.items())}
+def _errors(valuation: Valuation, problems: dict[int, FxxlError]) -> dict[int, CellError]:
+    return {at: failure(problems[at].at(valuation.trades.place(at))) for at in sorted(problems)}
 
 
 def _echo(cells: Sequence[Cell]) -> Sequence[Cell]:
@@ -59,7 +60,7 @@ def _echo(cells: Sequence[Cell]) -> Sequence[Cell]:
     return cells if is_plain else [cell_of(cell) for cell in cells]
 
 
-def _with(cells: list[Cell], changes: dict[int, Cell]) -> list[Cell]:
+def _with(cells: list[Cell], changes: Mapping[int, Cell]) -> list[Cell]:
     for index, cell in changes.items():
         cells[index] = cell
     return cells
@@ -68,7 +69,7 @@ def _with(cells: list[Cell], changes: dict[int, Cell]) -> list[Cell]:
 def valuation_table(source: Table, valuation: Valuation, columns: Sequence[Cell] | None) -> Result:
     read_title = _column_reader(tuple(every_column()))
     header = [read_title(name, "columns") for name in columns or _USUAL]
-    book, errors = valuation.trades, _errors(valuation)
+    book, errors = valuation.trades, _errors(valuation, valuation.problems)
 
     def column(name: str) -> Sequence[Cell]:
         if name == "Status":
@@ -78,17 +79,19 @@ def valuation_table(source: Table, valuation: Valuation, columns: Sequence[Cell]
         if name not in _MEASURES:
             return _echo(book.ids if name == "Id" else source.get(name))
         values = valuation[_MEASURES[name]] - (serial_zero() if name in ("Expiry", "Delivery") else 0)
-        not_applicable: dict[int, Cell] = dict.fromkeys(np.flatnonzero(np.isnan(values)).tolist(), "")
-        return _with(values.tolist(), not_applicable | errors)
+        lacking = [at for at in np.flatnonzero(~np.isfinite(values)).tolist() if at not in errors]
+        if lacking and _MEASURES[name] in AMOUNTS:
+            return _with(values.tolist(), _errors(valuation, valuation.problems_with(_MEASURES[name])))
+        return _with(values.tolist(), dict.fromkeys(lacking, "") | errors)
 
     return [header, *map(list, zip(*map(column, header)))]
 
 
 def totals_table(valuation: Valuation) -> Result:
-    book, errors = valuation.trades, _errors(valuation)
-    failed = np.zeros(len(book), dtype=bool)
+    book, amounts = valuation.trades, ("Value", "Delta", "Gamma", "Vega", "Theta")
+    problems = {at: error for name in amounts for at, error in valuation.problems_with(_MEASURES[name]).items()}
+    errors, failed = _errors(valuation, problems), np.zeros(len(book), dtype=bool)
     failed[list(errors)] = True
-    amounts = ("Value", "Delta", "Gamma", "Vega", "Theta")
 
     def row(label: str, index: Ints, in_base: bool) -> list[Cell]:
         bad = index[failed[index]]
