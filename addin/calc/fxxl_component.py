@@ -27,13 +27,27 @@ def _cell(value: Any) -> Any:
     return value if isinstance(value, str) else float(value)
 
 
+def _filled_part(rows: Any) -> Any:
+    """Less the blank last rows of a table, which are only room to grow. Two always stay, as one cell is no range."""
+    if not isinstance(rows, tuple):
+        return rows
+    height, blank = len(rows), ("",) * len(rows[0])
+    while height > 2 and rows[height - 1] == blank:
+        height -= 1
+    return rows[:height]
+
+
 def _function(name: str) -> Any:
-    def method(self: Any, document: Any, *arguments: Any) -> Any:
+    tables = SETTINGS["tables"][name]
+
+    def method(self: Any, document: Any, *cells: Any) -> Any:
+        arguments = [_filled_part(each) if at in tables else each for at, each in enumerate(cells)]
         try:
             rows = LINK.ask("dated_cell", zero_date(document), name, *arguments)
         except UnreachableError:
             rows = [[{"error": "#N/A"}]]
-        return tuple(tuple(map(_cell, row)) for row in rows)
+        blank = [""] * len(rows[0])
+        return tuple(tuple(row if row == blank else map(_cell, row)) for row in rows)
 
     return method
 

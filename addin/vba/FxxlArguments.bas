@@ -4,6 +4,7 @@ Option Explicit
 Option Private Module
 
 Private Const LARGE_RANGE As Long = 100000
+Private Const LONG_TABLE As Long = 50
 
 ' Value2 keeps blanks and errors apart, and leaves dates as numbers. Null stands for a range
 ' that Excel has yet to calculate.
@@ -19,6 +20,40 @@ Public Function ValuesOf(Optional ByRef argument As Variant) As Variant
     Else
         ValuesOf = CalculatedValues(argument)
     End If
+End Function
+
+' For an argument that takes a whole table, whose blank last rows are only room to grow.
+Public Function TableOf(Optional ByRef argument As Variant) As Variant
+    If IsMissing(argument) Then
+        TableOf = Empty
+    ElseIf Not IsObject(argument) Then
+        TableOf = argument
+    ElseIf argument.Areas.Count > 1 Or argument.Rows.Count < LONG_TABLE Then
+        TableOf = ValuesOf(argument)
+    Else
+        TableOf = ValuesOf(FilledPart(argument))
+    End If
+End Function
+
+' By halving, since Excel counts cells far faster than VBA can look at them. Two rows always stay, as one cell is no range.
+Private Function FilledPart(ByVal target As Range) As Range
+    Dim least As Long, most As Long, middle As Long
+    least = 2
+    most = target.Rows.Count
+    Do While least < most
+        middle = (least + most) \ 2
+        If IsVacant(target.Resize(most - middle).Offset(middle, 0)) Then
+            most = middle
+        Else
+            least = middle + 1
+        End If
+    Loop
+    Set FilledPart = target.Resize(most)
+End Function
+
+' A formula that Excel has yet to calculate counts for nothing, so it is asked about formulas too.
+Private Function IsVacant(ByVal target As Range) As Boolean
+    If Not HoldsResults(target) Then IsVacant = Application.WorksheetFunction.CountA(target) = 0
 End Function
 
 ' A whole-column reference would otherwise send a million blank rows.

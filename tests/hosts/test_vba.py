@@ -129,6 +129,17 @@ def test_no_work_and_no_logged_error_until_precedents_are_calculated(excel, monk
     assert excel.started
 
 
+@pytest.mark.parametrize(("last", "sent"), [("L70", 5), ("J333", 333), ("A2000", 2000)])
+def test_a_table_is_sent_without_its_blank_last_rows(excel, monkeypatch, last, sent):
+    excel.run(PRICE.format(""))  # which loads the bridge as xlwings does
+    seen = []
+    monkeypatch.setattr("fxxl.hosts.excel.bridge.call", lambda name, *cells: seen.append(cells) or 1.0)
+    excel.run(f'Range("{last}").Formula = "=1"', "0")
+    excel.run('FX_VOL(Range("A1:J2000"), Range("M1:M60"), "ATM")')
+    market, expiries = seen[0][:2]
+    assert (len(market), len(expiries)) == (sent, 60)  # each cell of the second has a result
+
+
 def test_blank_cells_and_empty_text_among_formulas_are_not_waited_for(excel):
     excel.run('Range("D3").Formula = "=" & Range("D3").Value2', 'Range("A7").Formula = "="""""', "0")
     assert excel.run('FX_VOL(Range("A1:H9"), "1M", "ATM")') == pytest.approx(0.083)

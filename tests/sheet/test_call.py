@@ -11,6 +11,7 @@ from fxxl.sheet import CellError, call
 from fxxl.sheet.core.memo import RangeMemo
 from fxxl.sheet.core.registry import FUNCTIONS
 from fxxl.sheet.examples import EXAMPLES
+from fxxl.tables.cells.values import filled_height
 from tests.support import assert_error, good
 
 OPTION = ["call", 1.1, 1.1, 1.0, 0.1, 0.02, 0.01]
@@ -171,3 +172,9 @@ def test_every_function_works_and_its_help_fits_the_wizard(name):
     good(name, *EXAMPLES[name])
     function = FUNCTIONS[name]
     assert all(0 < len(text) <= 255 for text in (function.summary, *(a.help for a in function.arguments)))
+
+
+@given(st.lists(st.lists(st.sampled_from([None, None, None, "", 0.0, "a"]), min_size=1, max_size=2), min_size=1))
+def test_only_the_blank_last_rows_of_a_table_are_cut(rows):
+    last = max((at for at, row in enumerate(rows, 1) if any(cell not in (None, "") for cell in row)), default=0)
+    assert filled_height(rows) == filled_height(tuple(map(tuple, rows))) == max(last, min(2, len(rows)))

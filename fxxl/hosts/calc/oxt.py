@@ -117,7 +117,9 @@ def build_oxt() -> bytes:
     )
     modules = (path for path in sorted((ADDIN / "calc").glob("*.py")) if path.name != _COMPONENT)
     parts = registered | {f"pythonpath/{path.name}": path.read_text(encoding="utf-8") for path in modules}
-    parts["pythonpath/fxxl_settings.json"] = json.dumps({"python": sys.executable, "functions": list(FUNCTIONS)})
+    tables = {name: [at for at, a in enumerate(f.arguments) if a.whole_range] for name, f in FUNCTIONS.items()}
+    settings = {"python": sys.executable, "functions": list(FUNCTIONS), "tables": tables}
+    parts["pythonpath/fxxl_settings.json"] = json.dumps(settings)
     parts["META-INF/manifest.xml"] = f'<m:manifest xmlns:m="http://openoffice.org/2001/manifest">{entries}</m:manifest>'
     parts["description.xml"] = (
         f'<description xmlns="http://openoffice.org/extensions/description/2006"><identifier value="{IDENTIFIER}"/>'

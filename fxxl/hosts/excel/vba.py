@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from fxxl.hosts.excel import launch
-from fxxl.sheet.core.registry import Function
+from fxxl.sheet.core.registry import Argument, Function
 from fxxl.xlsx.formulas import CALC_PREFIX
 
 LONGEST_HELP = 255
@@ -41,12 +41,16 @@ def _module(name: str, *lines: str) -> str:
     return "\n".join([f'Attribute VB_Name = "{name}"', *lines, ""])
 
 
+def _sent(argument: Argument) -> str:
+    return f"TableOf({argument.name})" if argument.whole_range else f"ValuesOf({argument.name})"
+
+
 def _wrapper(function: Function) -> str:
     for argument in function.arguments:
         if argument.name in RESERVED_WORDS:
             raise ValueError(f"{function.name}: {argument.name} is a reserved word in VBA. Rename the argument.")
     parameters = ", ".join("Optional " * a.optional + f"{a.name} As Variant" for a in function.arguments)
-    request = ", ".join([f'"{function.name}"', *(f"ValuesOf({a.name})" for a in function.arguments)])
+    request = ", ".join([f'"{function.name}"', *map(_sent, function.arguments)])
     volatile = "    Application.Volatile\n" * function.volatile
     body = f"{volatile}    {function.name} = CellResult(Array({request}))"
     return f"\nPublic Function {function.name}({parameters}) As Variant\n{body}\nEnd Function"
