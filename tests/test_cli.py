@@ -108,6 +108,10 @@ def test_an_overnight_job_gives_what_the_workbook_shows(run, tmp_path):
     assert "l-delta.csv, l-rates.csv, l-pins.csv" in run("ladders", *files, "-o", "l.csv")
     assert float(read_csv(tmp_path / "l.csv")[4][2]) == shown("Vega", "C9")
     assert read_csv(tmp_path / "l-pins.csv")[1][0] == "2026-09-29"
+    assert "1.10675" in run("ladders", *files, "--pair", "EURUSD", "--spot=-5%,5%", "-o", "l.csv")
+    assert float(read_csv(tmp_path / "l-spot.csv")[2][3]) == shown("Spot", "D15")
+    run("revalue", *files, "--also", "Smile delta,Weighted vega", "-o", "r.csv")
+    assert list(map(float, read_csv(tmp_path / "r.csv")[1][-2:])) == [shown("Results", "T5"), shown("Results", "V5")]
     run("scenarios", *files, "--spot=-5%,5%", "--vol=-2%", "--moved", "EURUSD", "--stresses", "b.xlsx", "-o", "s.xlsx")
     saved = openpyxl.load_workbook(tmp_path / "s.xlsx")
     assert (saved["Grid"]["D2"].value, saved["Stresses"]["B5"].value) == (

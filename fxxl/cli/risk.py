@@ -32,16 +32,19 @@ def revalue(
     output: Output = None,
     report_ccy: ReportCcy = "USD",
     encoding: Encoding = None,
+    also: Annotated[str | None, typer.Option(help='Further columns, as "Smile delta,Weighted vega".')] = None,
 ) -> None:
     """Revalue a book of trades on a market table."""
     files = Files(output, encoding)
     arguments = files.market(market), files.trades(trades), report_ccy
     results, totals = table_of("FX_REVALUE", *arguments), table_of("FX_TOTALS", *arguments)
+    reasons = [row[-1] for row in results if isinstance(row[1], CellError)]
+    if also:
+        results = [usual + further for usual, further in zip(results, table_of("FX_REVALUE", *arguments, also))]
     if not output and len(results) <= _MOST_TRADES_SHOWN + 1:
         show.table(results)
     show.table(totals)
     print(f"Value, vega and theta are in {report_ccy.upper()}; delta and gamma in base currency.")
-    reasons = [row[-1] for row in results if isinstance(row[1], CellError)]
     show.listing("Trades not valued", reasons)
     with_totals = {"Totals": totals} if output and output.suffix.lower() == ".xlsx" else {}
     files.save({"Results": results} | with_totals, "Add -o FILE to save the results of every trade.")
@@ -55,13 +58,19 @@ def ladders(
     report_ccy: ReportCcy = "USD",
     pins_until: Annotated[str, typer.Option(help="The last expiry to list pins for: a tenor or a date.")] = "1M",
     encoding: Encoding = None,
+    pair: Annotated[str | None, typer.Option(help="Add this pair's P&L, delta and gamma by spot.")] = None,
+    spot: Annotated[str | None, typer.Option(help="Its spot moves, as --spot=-2%,0,2%; by default up to 5%.")] = None,
+    sticky: Sticky = "delta",
 ) -> None:
     """Vega by quote and tenor, delta by currency, rate risk, and the strikes near expiry."""
     files = Files(output, encoding)
     book = files.market(market), files.trades(trades), report_ccy
     functions = {"Vega": "FX_VEGA_LADDER", "Delta": "FX_CURRENCY_DELTA", "Rates": "FX_RATE_LADDER"}
     tables = {name: table_of(function, *book) for name, function in functions.items()}
-    _finish(files, tables | {"Pins": table_of("FX_PIN_RISK", *book, pins_until)}, report_ccy)
+    tables["Pins"] = table_of("FX_PIN_RISK", *book, pins_until)
+    if pair or spot:
+        tables["Spot"] = table_of("FX_SPOT_LADDER", *book[:2], pair, spot, sticky, report_ccy)
+    _finish(files, tables, report_ccy)
 
 
 def scenarios(

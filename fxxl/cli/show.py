@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _MOST_LISTED, _MOST_ROWS = 50, 80
 _FORMATS = {"Vol": ".3%", "Level": ".6g", "From spot": "+.2%", "Deviations": ".2f", "Figure": ".4g"}
+_FORMATS |= {"Move": "+.2%", "Forward": ".6g", "Discount": ".6f"}
 
 
 def _text(cell: Any, header: Any) -> Text:
@@ -32,9 +33,12 @@ def table(rows: Sequence[Sequence[Any]]) -> None:
         is_text = not position or header in ("Status", "Note")
         title = f"{header:+.1%}" if isinstance(header, float) else header
         shown.add_column(title, justify="left" if is_text else "right", no_wrap=True)
+    formats = ["Figure"] * 2 if rows[0][0] == "Label" else list(rows[0])
+    if formats[:2] == ["Move", "Spot"]:  # a rate here, and an amount in an explain
+        formats[1] = "Level"
     for row in rows[1:]:
         brief = [c.partition(". ")[0][:24] if h == "Status" else c for c, h in zip(row, rows[0])]
-        shown.add_row(*map(_text, brief, ["Figure"] * 2 if rows[0][0] == "Label" else rows[0]))
+        shown.add_row(*map(_text, brief, formats))
     Console(width=4000).print(shown, crop=False)
 
 

@@ -19,6 +19,7 @@ def build(book: xlsxwriter.Workbook) -> None:
     trades_page.add_trades(book, with_peg=True)
     _results(book)
     risk_pages.add_ladders(book)
+    risk_pages.add_spot_ladder(book)
     risk_pages.add_scenarios(book)
     risk_pages.add_explain(book)
     var_pages.add_var(book)
@@ -72,15 +73,21 @@ def _summary(book: xlsxwriter.Workbook) -> Page:
 def _results(book: xlsxwriter.Workbook) -> None:
     note = (
         '="Value at the spot date, vega (per vol point) and theta (per day) in "&ReportCcy&"; '
-        'delta and gamma (per 1% of spot) in base currency."'
+        "delta and gamma (per 1% of spot) in base currency. Smile Greeks let the smile move with spot; "
+        'weighted vega is in 1M terms."'
     )
     page = Page(
-        book, "Results", "Results", note, [12, 10, 10, 17, 8, 8, 15, 13, 11, 11, 13, 13, 12, 11, 11, 8, 11, 24, 60]
+        book,
+        "Results",
+        "Results",
+        note,
+        [12, 10, 10, 17, 8, 8, 15, 13, 11, 11, 13, 13, 12, 11, 11, 8, 11, 10, 34, 13, 13, 14],
     )
     columns: dict[str, str | None] = dict.fromkeys(("Id", "Book", "Pair", "Product", "Side", "Type"))
     columns |= {"Notional": AMOUNT, "Notional ccy": None, "Strike": RATE, "Expiry": DATE}
     columns |= dict.fromkeys(("Value", "Delta", "Gamma", "Vega", "Theta"), AMOUNT)
     columns |= {"Vol": VOL, "Forward": RATE, "Status": None, "Note": None}
+    columns |= dict.fromkeys(("Smile delta", "Smile gamma", "Weighted vega"), AMOUNT)
     height = trades_page.ROOM + 1
     formula = f'=FX_REVALUE(Market,Trades,ReportCcy,"{",".join(columns)}",{height})'
     results = page.array("A4", formula, height, list(columns.values()))

@@ -73,6 +73,27 @@ def add_ladders(book: xlsxwriter.Workbook) -> None:
     page.sheet.freeze_panes(6, 0)
 
 
+def add_spot_ladder(book: xlsxwriter.Workbook) -> None:
+    note = (
+        '="P&L in "&ReportCcy&"; delta and gamma (per 1%) in base currency. "&'
+        '"The spot moves and the sticky rule are those of the Scenarios sheet."'
+    )
+    page = Page(book, "Spot", '=LadderPair&" by spot"', note, [10, 11, 14, 15, 15])
+    page.setting("A4", "Pair", "LadderPair", "=ChartPair")
+    formula = "=FX_SPOT_LADDER(Market,Trades,LadderPair,Scenarios!$C$6:$K$6,Sticky,ReportCcy)"
+    ladder = page.array("A6", formula, len(SPOT_MOVES) + 1, [MOVE, RATE, SIGNED, AMOUNT, AMOUNT])
+    body = ladder._replace(top=ladder.top + 1)
+    page.heat_map(column_of(body, 2))
+    moves = page.reference(column_of(body, 0))
+    looks: dict[str, Any] = {"kind": "scatter", "y_format": "#,##0", "x_format": "0%", "size": (470, 280)}
+    for at, title, columns in (("A17", "P&L by spot move", (2,)), ("F17", "Delta and gamma by spot move", (3, 4))):
+        series = [
+            (page.reference(address(ladder.top, 1 + column)), page.reference(column_of(body, column)))
+            for column in columns
+        ]
+        add_chart(page, at, title, moves, series, **looks)
+
+
 def add_scenarios(book: xlsxwriter.Workbook) -> None:
     note = (
         '="Gain in "&ReportCcy&" by full revaluation. A barrier that is crossed knocks. Keep every blue cell filled."'
