@@ -8,9 +8,10 @@ import QuantLib as ql
 
 from benchmarks.measure import Outcome, best_times, faster, peak_bytes
 from benchmarks.quantlib_book import measures, random_trades
+from benchmarks.released import against_released
+from fxxl.memo import forget_all
 from fxxl.sheet import call
-from fxxl.sheet.core.arguments import markets
-from fxxl.tables.cells.dates import serial
+from fxxl.tables.cells.dates import cell_of, serial
 from workbooks.builders import sample_market
 
 MARKET = [[*sample_market.COLUMNS, *sample_market.WING_COLUMNS], *sample_market.market_rows()]
@@ -19,7 +20,7 @@ TODAY = serial(sample_market.TODAY)
 
 
 def afresh(name: str, *arguments: Any) -> Any:
-    markets.clear()
+    forget_all()
     result = call(name, *arguments)
     assert isinstance(result, list | float), result
     return result
@@ -63,15 +64,28 @@ def _quantlib_loop(by_pair: dict[str, tuple[Any, ...]], trades: list[list[Any]])
     return rows
 
 
-def run() -> Iterator[Outcome]:
-    def black_formulas() -> None:
-        for _ in range(5000):
-            ql.blackFormula(ql.Option.Call, 1.1, 1.12, 0.1, 0.98)
+def moved_market(turn: int, rows: int | None = None) -> tuple[tuple[Any, ...], ...]:
+    """With every vol a little higher on each turn, so that nothing is answered from memory."""
+    header, *body = MARKET[:rows]
+    atm = header.index("ATM (%)")
+    moved = ([*row[:atm], row[atm] + 1e-4 * turn, *row[atm + 1 :]] for row in body)
+    return tuple(tuple(cell and cell_of(cell) for cell in row) for row in (header, *moved))
 
-    one_surface = partial(afresh, "FX_VOL", MARKET[:11], "1M", "ATM")
-    yield faster("Calibrate 10 tenors, against 5,000 blackFormula calls", one_surface, black_formulas, 1, repeats=30)
+
+def resized(trades: list[list[Any]], turn: int) -> tuple[tuple[Any, ...], ...]:
+    """Likewise, with every notional a little larger."""
+    header, *rows = trades
+    at = header.index("Notional")
+    return tuple(header), *((*row[:at], row[at] + turn, *row[at + 1 :]) for row in rows)
+
+
+def run() -> Iterator[Outcome]:
+    surfaces = [[("FX_VOL", moved_market(turn, 11), "1M", "ATM")] for turn in range(200)]
+    yield against_released("Read and calibrate 10 tenors", surfaces)
 
     small, large = (random_trades(SPOTS, TODAY, count) for count in (10_000, 100_000))
+    books = [[("FX_REVALUE", moved_market(turn), resized(small, turn))] for turn in range(20)]
+    yield against_released("FX_REVALUE of 10,000 trades", books)
     ours, ours_large = (partial(afresh, "FX_REVALUE", MARKET, trades) for trades in (small, large))
     peer = partial(_quantlib_loop, {pair: quantlib_market(pair) for pair in SPOTS}, small)
     yield faster("FX_REVALUE of 10,000 trades, against a QuantLib loop", ours, peer, 10)

@@ -1,5 +1,6 @@
 """A book under a thousand scenarios, from cells to cells and on every core."""
 
+import itertools
 import os
 import subprocess
 import sys
@@ -10,19 +11,26 @@ from typing import Any
 import numpy as np
 import QuantLib as ql
 
-from benchmarks.bench_book import MARKET, SPOTS, TODAY, afresh, quantlib_market
+from benchmarks.bench_book import MARKET, SPOTS, TODAY, afresh, moved_market, quantlib_market, resized
 from benchmarks.measure import Outcome, best_times, faster
 from benchmarks.quantlib_book import random_trades
+from benchmarks.released import against_released
 from fxxl.sheet import call
+from fxxl.sheet.core.arguments import blotters
+from fxxl.tables.cells.dates import cell_of
 from workbooks.builders.sample_history import simulated_risk_history
 
 _SAMPLED = 10  # of the scenarios, for QuantLib
 _SPOT_MOVES, _VOL_MOVES = np.linspace(-0.1, 0.1, 40).tolist(), np.linspace(-0.02, 0.04, 25).tolist()
 
 
+_SEEDS = itertools.count(1)
+
+
 def _var(trades: list[list[Any]], history: list[list[Any]]) -> None:
-    """The history stays memoised; each scenario still has all fifty smiles calibrated again."""
-    result = call("FX_VAR", MARKET, trades, history, "monte-carlo", *[None] * 6, 1000)
+    """The history stays memoised; with a new seed, each scenario still has all fifty smiles calibrated again."""
+    blotters.clear()
+    result = call("FX_VAR", MARKET, trades, history, "monte-carlo", *[None] * 6, 1000, next(_SEEDS))
     assert isinstance(result, list), result
 
 
@@ -74,14 +82,27 @@ def _on_one_thread(work: Callable[[], Any]) -> None:
     os.environ["FXXL_THREADS"] = threads
 
 
+def _against_released(threads: str) -> Iterator[Outcome]:
+    trades = random_trades(SPOTS, TODAY, 10_000)
+    history = tuple(tuple(map(cell_of, row)) for row in simulated_risk_history(251))
+    for name, function, more in (
+        ("The grid", "FX_SCENARIOS", ((tuple(_SPOT_MOVES),), (tuple(_VOL_MOVES),))),
+        ("Monte Carlo VaR", "FX_VAR", (history, "monte-carlo", *[None] * 6, 1000.0)),
+    ):
+        turns = [[(function, moved_market(turn), resized(trades, turn), *more)] for turn in range(8)]
+        yield against_released(name, turns, threads=threads)
+
+
 def run() -> Iterator[Outcome]:
     before, os.environ["FXXL_THREADS"] = os.environ.get("FXXL_THREADS", ""), str(os.cpu_count())
     small, large, peer = _works(10_000), _works(100_000), _quantlib_loop(random_trades(SPOTS, TODAY, 10_000))
     for name, work in small.items():
-        yield faster(f"10,000 trades by 1,000 scenarios: {name}", work, peer, 50, repeats=4, peer_scale=1000 / _SAMPLED)
+        title = f"10,000 trades by 1,000 scenarios, on every core against QuantLib on one: {name}"
+        yield faster(title, work, peer, 50, repeats=4, peer_scale=1000 / _SAMPLED)
         short, single, long = best_times(work, partial(_on_one_thread, work), large[name], repeats=2)
         yield Outcome("  on every core, against one", single / short, 1.2, f"{single * 1e3:,.0f} ms on one")
         yield Outcome("  time of 100,000 trades over 10,000", long / short, 12, f"{long:.1f} s", at_most=True)
+    yield from _against_released(os.environ["FXXL_THREADS"])
     for count, most in ((10_000, 500), (100_000, 1000)) if sys.platform == "linux" else ():
         peak = _peak_megabytes(count)
         yield Outcome(f"Memory at {count:,} trades, over {most} MB", peak / most, 1, f"{peak:.0f} MB", at_most=True)

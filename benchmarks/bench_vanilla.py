@@ -1,7 +1,5 @@
 """A million options through the public API, and the wait for the first cell."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
 from functools import partial
 
@@ -12,6 +10,7 @@ from scipy.special import ndtr
 
 import fxxl
 from benchmarks.measure import Outcome, faster
+from benchmarks.released import CHECKOUT, COMMIT, released_folder, run_python
 
 COUNT = 1_000_000
 
@@ -48,5 +47,5 @@ def run() -> Iterator[Outcome]:
         repeats=3,
     )
     first_call = "from fxxl.sheet import call; assert call('FX_GK', 'c', 1, 1, 1, 0.1, 0, 0) > 0"
-    ours, peer = (partial(subprocess.check_call, [sys.executable, "-c", code]) for code in (first_call, "import arch"))
-    yield faster("First FX_GK in a new process, against import arch", ours, peer, 1, repeats=4)
+    ours, peer = (partial(run_python, folder, "-c", first_call) for folder in (CHECKOUT, released_folder()))
+    yield faster(f"First FX_GK in a new process, against {COMMIT}", ours, peer, 0.9, repeats=4)

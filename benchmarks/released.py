@@ -2,24 +2,32 @@
 
 import io
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
 import zipfile
 from functools import cache
 from pathlib import Path
+from typing import Any
+
+from benchmarks.measure import Outcome
+from fxxl.resources import cache_folder
+
+Turn = list[tuple[Any, ...]]  # requests: a function's name, and then its arguments
 
 COMMIT = "3e0605b"
 CHECKOUT = Path(__file__).resolve().parent.parent
 
-_TEMPORARY = tempfile.TemporaryDirectory(prefix="fxxl-released-")
-
 
 @cache
 def released_folder() -> Path:
-    archive = subprocess.run(["git", "archive", "--format=zip", COMMIT], cwd=CHECKOUT, capture_output=True, check=True)
-    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(_TEMPORARY.name)
-    return Path(_TEMPORARY.name)
+    """In the cache folder, so that its kernels, which are kept by their path, are compiled only once."""
+    folder = cache_folder() / f"released-{COMMIT}"
+    if not folder.exists():
+        archive = subprocess.check_output(["git", "archive", "--format=zip", COMMIT], cwd=CHECKOUT)
+        zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+    return folder
 
 
 def run_python(folder: Path, *arguments: str, **settings: str) -> str:
@@ -28,3 +36,19 @@ def run_python(folder: Path, *arguments: str, **settings: str) -> str:
     done = subprocess.run([sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def replay_seconds(folder: Path, turns: list[Turn], threads: str = "1") -> float:
+    """Of the quickest turn, with the fxxl in `folder`. Turns should differ, or they would be answered from memory."""
+    with tempfile.TemporaryDirectory() as scratch:
+        (recorded := Path(scratch) / "turns.pickle").write_bytes(pickle.dumps(turns))
+        return float(
+            run_python(folder, str(Path(__file__).with_name("replay.py")), str(recorded), FXXL_THREADS=threads)
+        )
+
+
+def against_released(name: str, turns: list[Turn], target: float = 0.9, threads: str = "1") -> Outcome:
+    """By default the target is to lose no more than a tenth."""
+    own, released = (replay_seconds(folder, turns, threads) for folder in (CHECKOUT, released_folder()))
+    detail = f"{own * 1e3:,.2f} ms against {released * 1e3:,.2f} ms"
+    return Outcome(f"{name}, against {COMMIT}", released / own, target, detail)
