@@ -13,15 +13,17 @@ from fxxl.sheet.core import error_log
 from fxxl.sheet.core.broadcasting import as_cell, as_cell_error, broadcast, read_cell
 from fxxl.sheet.core.registry import FUNCTIONS, Function
 from fxxl.tables.cells.values import Rows, filled_height
+from fxxl.tables.objects import as_cells
 
 _ARRAYS = (list, tuple, np.ndarray)
+_FROM_HOSTS = frozenset({float, int, bool, str, type(None), list, tuple})
 
 
 def call(name: str, *args: Any) -> Any:
     """The result of a worksheet function: one value or a list of rows.
 
     Arguments are what cells hold: a number, text, a boolean, a date, None, a CellError, or a list
-    of rows of those. A failure is returned as a CellError; nothing is raised.
+    of rows of those; or a DataFrame or a Series. A failure is returned as a CellError; nothing is raised.
     """
     name = str(name).strip().upper()
     token = error_log.running.set(name)
@@ -46,6 +48,8 @@ def _call(function: Function, cells: Sequence[Any]) -> Any:
     values: list[Any] = []
     grids: dict[int, Rows] = {}
     for argument, cell in zip(function.arguments, chain(cells, repeat(None))):
+        if type(cell) not in _FROM_HOSTS:
+            cell = as_cells(cell, argument.name, argument.whole_range)
         if isinstance(cell, _ARRAYS):
             rows = _as_rows(cell)
             if len(rows) == 1 == len(rows[0]):
