@@ -1,34 +1,42 @@
-"""FX option surfaces, prices and book revaluation.
+"""FX option surfaces, prices, risk and vol forecasts.
 
-The names below, and `fxxl.sheet.call` and `fxxl.sheet.CellError`, are the public surface (see
-docs/python.md). They are imported on first use, so that a command need not wait for numba.
+The names in `__all__`, and `fxxl.sheet.call` and `fxxl.sheet.CellError`, are the public surface (see
+docs/python.md). They are imported on first use, so that a command need not wait for numba, nor a price for pandas.
 """
 
 from importlib import import_module
 from typing import Any
 
-_HOMES = {
-    "FxxlError": "fxxl.errors",
-    "price": "fxxl.formulas.vanilla",
-    "greeks": "fxxl.formulas.vanilla",
-    "implied_vol": "fxxl.formulas.implied",
-    "strike_from_delta": "fxxl.formulas.delta",
-    "american": "fxxl.api",
-    "digital": "fxxl.api",
-    "barrier": "fxxl.api",
-    "touch": "fxxl.api",
-    "spot_date": "fxxl.conventions.dates",
-    "expiry_date": "fxxl.conventions.dates",
-    "delivery_date": "fxxl.conventions.dates",
-    "read_market": "fxxl.api",
-    "revalue": "fxxl.api",
+# Each of these is in __init__.pyi too.
+_NAMES_IN = {
+    "fxxl.api.book": "revalue_frame totals",
+    "fxxl.api.exotics": "american barrier digital touch",
+    "fxxl.api.fitted": "FittedModel",
+    "fxxl.api.forecasts": "backtest garch_fit garch_forecast garch_update",
+    "fxxl.api.history": "hist_vol rolling_vol vol_cone",
+    "fxxl.api.records": "revalue",
+    "fxxl.api.risk": "currency_delta pin_risk pnl_explain rate_ladder scenarios spot_ladder stress vega_ladder",
+    "fxxl.api.sources": "read_market",
+    "fxxl.api.surfaces": "check surface",
+    "fxxl.api.synthetic": "peg_bias peg_fit peg_probability synthetic_fit synthetic_market synthetic_update",
+    "fxxl.api.term": "earch_fit factor_hedge term_fit term_forecast term_report vol_bands vol_path",
+    "fxxl.api.value_at_risk": "var var_backtest var_backtest_daily",
+    "fxxl.conventions.dates": "delivery_date expiry_date spot_date",
+    "fxxl.errors": "FxxlError",
+    "fxxl.formulas.delta": "strike_from_delta",
+    "fxxl.formulas.implied": "implied_vol",
+    "fxxl.formulas.vanilla": "greeks price",
+    "fxxl.market.market": "Market",
 }
+_HOMES = {name: module for module, names in _NAMES_IN.items() for name in names.split()}
 __all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("fxxl")
+    if name == "sheet":
+        return import_module("fxxl.sheet")
     if name not in _HOMES:
         raise AttributeError(f"module 'fxxl' has no attribute {name!r}")
     value = globals()[name] = getattr(import_module(_HOMES[name]), name)
@@ -36,4 +44,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted(_HOMES)
+    return sorted(__all__)

@@ -1,0 +1,86 @@
+# The public names as editors and type checkers see them. A test keeps this like __init__.py, which imports lazily.
+
+from fxxl import sheet as sheet
+from fxxl.api.book import revalue_frame, totals
+from fxxl.api.exotics import american, barrier, digital, touch
+from fxxl.api.fitted import FittedModel
+from fxxl.api.forecasts import backtest, garch_fit, garch_forecast, garch_update
+from fxxl.api.history import hist_vol, rolling_vol, vol_cone
+from fxxl.api.records import revalue
+from fxxl.api.risk import (
+    currency_delta,
+    pin_risk,
+    pnl_explain,
+    rate_ladder,
+    scenarios,
+    spot_ladder,
+    stress,
+    vega_ladder,
+)
+from fxxl.api.sources import read_market
+from fxxl.api.surfaces import check, surface
+from fxxl.api.synthetic import peg_bias, peg_fit, peg_probability, synthetic_fit, synthetic_market, synthetic_update
+from fxxl.api.term import earch_fit, factor_hedge, term_fit, term_forecast, term_report, vol_bands, vol_path
+from fxxl.api.value_at_risk import var, var_backtest, var_backtest_daily
+from fxxl.conventions.dates import delivery_date, expiry_date, spot_date
+from fxxl.errors import FxxlError
+from fxxl.formulas.delta import strike_from_delta
+from fxxl.formulas.implied import implied_vol
+from fxxl.formulas.vanilla import greeks, price
+from fxxl.market.market import Market
+
+__version__: str
+
+__all__ = [
+    "FittedModel",
+    "FxxlError",
+    "Market",
+    "american",
+    "backtest",
+    "barrier",
+    "check",
+    "currency_delta",
+    "delivery_date",
+    "digital",
+    "earch_fit",
+    "expiry_date",
+    "factor_hedge",
+    "garch_fit",
+    "garch_forecast",
+    "garch_update",
+    "greeks",
+    "hist_vol",
+    "implied_vol",
+    "peg_bias",
+    "peg_fit",
+    "peg_probability",
+    "pin_risk",
+    "pnl_explain",
+    "price",
+    "rate_ladder",
+    "read_market",
+    "revalue",
+    "revalue_frame",
+    "rolling_vol",
+    "scenarios",
+    "spot_date",
+    "spot_ladder",
+    "stress",
+    "strike_from_delta",
+    "surface",
+    "synthetic_fit",
+    "synthetic_market",
+    "synthetic_update",
+    "term_fit",
+    "term_forecast",
+    "term_report",
+    "totals",
+    "touch",
+    "var",
+    "var_backtest",
+    "var_backtest_daily",
+    "vega_ladder",
+    "vol_bands",
+    "vol_cone",
+    "vol_path",
+]

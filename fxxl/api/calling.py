@@ -1,0 +1,132 @@
+"""Calls a worksheet function with Python's values, by the names of its arguments, and raises what it would show."""
+
+import math
+import re
+import warnings
+from collections.abc import Callable, Iterable
+from inspect import currentframe
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fxxl.api.sources import rows_of
+from fxxl.errors import CellError, FxxlError, InputError, MissingError, NumberError
+from fxxl.sheet import call
+from fxxl.sheet.core.registry import FUNCTIONS, Argument
+from fxxl.tables.cells.values import Cell, Rows, is_blank
+from fxxl.tables.frames import as_cell, cells_of
+
+_ERRORS = {kind.code: kind for kind in (InputError, NumberError, MissingError)}
+_PLACE = re.compile(r"(Market|Trades|Stresses|The series|\w+) row (\d+)")
+# The arguments that a message may mean by each of these. Any other place is an argument's own name.
+_MEANT_BY = {
+    "Market": ("market", "old_market", "history", "quotes"),
+    "Trades": ("trades", "old_trades"),
+    "Stresses": ("stresses",),
+    "The series": ("prices", "series"),
+}
+
+
+class Table(NamedTuple):
+    """Marks an argument as a table or a series, so that text is a path, and not a cell."""
+
+    source: Any
+    title: str  # its range or sheet in a workbook, as the templates name it
+    check: Callable[[Rows], object] | None = None  # raises for the wrong sheet; by default the argument's own reader
+
+
+def warn(message: str) -> None:
+    """From the line that called fxxl."""
+    frame, level = currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("fxxl."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def is_many(given: object) -> bool:
+    return isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1) > 0
+
+
+def members(given: Any, name: str) -> list[Cell]:
+    """A blank is refused, since a cell's list would pass over it, and an empty list would be the default."""
+    if isinstance(given, np.ndarray):
+        given = list(given.ravel())
+    cells = cells_of(given) if isinstance(given, pd.Series | pd.Index) else list(map(as_cell, given))
+    if not cells or any(map(is_blank, cells)):
+        raise InputError(f"{name} {'has a missing value' if cells else 'is empty'}. Give a value for each member.")
+    return cells
+
+
+def _table_cells(table: Table, argument: Argument) -> Rows | None:
+    source, name = table.source, argument.name
+    if source is None:
+        return None
+    if isinstance(source, np.ndarray) and source.ndim == 1:
+        source = pd.Series(source)
+    # A sheet takes a blank range for one left out. Here it is a selection that went wrong, unless it is a flat book.
+    if isinstance(source, pd.DataFrame | pd.Series) and table.title != "Trades" and source.isna().all(axis=None):
+        raise InputError(f"{name} is empty, or every value in it is missing. Check how it was selected.")
+    rows = rows_of(source, name, table.title, table.check or (lambda rows: argument.read(rows, name)), warn)
+    if not len(rows):
+        raise InputError(f"{name} is empty. Check how it was selected.")
+    return rows
+
+
+def _cells(given: Any, argument: Argument) -> Any:
+    if isinstance(given, Table):
+        return _table_cells(given, argument)
+    if is_many(given):
+        return [[cell] for cell in members(given, argument.name)]
+    cell = as_cell(given[()] if isinstance(given, np.ndarray) else given)
+    return math.nan if cell is None and given is not None else cell  # a NaN must not pass for the default
+
+
+def _note_rows(error: FxxlError, arguments: dict[str, Any], cells: dict[str, Any]) -> None:
+    """A message counts rows as a sheet does, so say which of a frame's rows that is."""
+    for place, number in dict.fromkeys(_PLACE.findall(str(error))):
+        for name in _MEANT_BY.get(place, (place,)):
+            table = arguments.get(name)
+            if isinstance(table, Table) and isinstance(frame := table.source, pd.DataFrame | pd.Series):
+                header_height = len(cells[name]) - len(frame)
+                if 0 <= (position := int(number) - 1 - header_height) < len(frame):
+                    error.add_note(f"Row {number} of {name} is {name}.iloc[{position}], at {frame.index[position]}.")
+
+
+def evaluate(name: str, /, **arguments: Any) -> Any:
+    """The cells that a worksheet function gives. An argument that is None, or is not named, is left blank."""
+    declared = {argument.name: argument for argument in FUNCTIONS[name].arguments}
+    cells = {key: _cells(given, declared[key]) for key, given in arguments.items()}
+    result = call(name, *map(cells.get, declared))
+    if isinstance(result, CellError):
+        error = as_exception(result)
+        _note_rows(error, arguments, cells)
+        raise error
+    return result
+
+
+def evaluate_one(name: str, /, **arguments: Any) -> float:
+    """For a function that would broadcast over a list."""
+    refuse_many(**arguments)
+    return evaluate(name, **arguments)
+
+
+def evaluate_each(name: str, axis: str, /, **arguments: Any) -> list[float]:
+    """One result for each member of the argument `axis`."""
+    refuse_many(**{key: given for key, given in arguments.items() if key != axis})
+    result = evaluate(name, **arguments)
+    cells = [row[0] for row in result] if isinstance(result, list) else [result]
+    for cell in cells:
+        if isinstance(cell, CellError):
+            raise as_exception(cell)
+    return cells
+
+
+def refuse_many(**arguments: Any) -> None:
+    for name, given in arguments.items():
+        if is_many(given) and not isinstance(given, Table):
+            raise InputError(f"{name} has several values. Give a single one.")
+
+
+def as_exception(cell: CellError) -> FxxlError:
+    return _ERRORS.get(cell.code, InputError)(cell.reason)

@@ -1,0 +1,30 @@
+"""A book's valuation as plain dictionaries."""
+
+from typing import TYPE_CHECKING, Any
+
+from fxxl.api.sources import read_market, rows_of
+from fxxl.market.market import Market
+from fxxl.sheet.core.registry import FUNCTIONS
+from fxxl.tables.cells.values import read_currency
+from fxxl.tables.trades.reader import Blotter
+
+if TYPE_CHECKING:
+    from fxxl.api.hints import MarketLike, TableLike
+
+_KEYS = (
+    *("Id", "Value", "Delta", "Gamma", "Vega", "Theta", "Vol", "Delta PA", "Vanna", "Volga", "Rho", "Base rho"),
+    *("Forward", "Discount", "Expiry", "Delivery", "Status", "Note"),
+    *("Pair", "Side", "Type", "Product", "Notional", "Notional ccy", "Strike", "Book", "Kind", "Barrier", "Upper"),
+)
+
+
+def revalue(market: "MarketLike", trades: "TableLike", report_ccy: str = "USD") -> list[dict[str, Any]]:
+    """A dictionary for each trade, of FX_REVALUE's cells. `revalue_frame` gives a DataFrame, and further columns."""
+    blotter = Blotter(rows_of(trades, "trades", "Trades", Blotter))
+    header, *rows = FUNCTIONS["FX_REVALUE"].implementation(
+        market=market if isinstance(market, Market) else read_market(market),
+        trades=blotter,
+        report_ccy=read_currency(report_ccy, "report_ccy"),
+        columns=list(_KEYS),
+    )
+    return [dict(zip(header, row)) for row in rows]

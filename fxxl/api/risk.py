@@ -1,0 +1,166 @@
+"""Where a book's risk is, and why its value moved. Each function raises if any trade cannot be valued."""
+
+from typing import Any
+
+import pandas as pd
+
+from fxxl.api.book import as_id
+from fxxl.api.calling import Table, evaluate
+from fxxl.api.hints import DateOrTenor, MarketLike, Numbers, TableLike, Words
+from fxxl.api.results import as_frame, by_first_column
+from fxxl.api.sources import read_market, rows_of_day
+from fxxl.market.market import Market
+from fxxl.tables.cells.values import Rows
+
+
+def on_book(name: str, market: MarketLike, trades: TableLike, /, **arguments: Any) -> Rows:
+    return evaluate(name, market=Table(market, "Market"), trades=Table(trades, "Trades"), **arguments)
+
+
+def vega_ladder(
+    market: MarketLike, trades: TableLike, report_ccy: str = "USD", quotes: Words | None = None
+) -> pd.DataFrame:
+    """The gain from a rise of one vol point in each quote, as FX_VEGA_LADDER, indexed by Pair and Tenor.
+
+    Args:
+        quotes: The columns to give, such as ["ATM", "RR25"]; by default all that the market has.
+    """
+    return as_frame(on_book("FX_VEGA_LADDER", market, trades, report_ccy=report_ccy, quotes=quotes), "Pair", "Tenor")
+
+
+def currency_delta(market: MarketLike, trades: TableLike, report_ccy: str = "USD") -> pd.DataFrame:
+    """A book's delta as an amount of each currency, as FX_CURRENCY_DELTA, indexed by Ccy.
+
+    Equivalent is the amount in the report currency, and Per 1% the gain if that currency alone rises by 1%.
+    """
+    return as_frame(on_book("FX_CURRENCY_DELTA", market, trades, report_ccy=report_ccy), "Ccy")
+
+
+def rate_ladder(
+    market: MarketLike, trades: TableLike, report_ccy: str = "USD", tenors: Words | None = None
+) -> pd.DataFrame:
+    """The gain from a rise of one basis point in zero rates, as FX_RATE_LADDER: currencies down, and tenors across.
+
+    Args:
+        tenors: By default 1W, 1M, 3M, 6M, 1Y, 2Y, 5Y and 10Y. A Total column follows them.
+    """
+    return as_frame(on_book("FX_RATE_LADDER", market, trades, report_ccy=report_ccy, tenors=tenors), "Ccy")
+
+
+def pin_risk(
+    market: MarketLike, trades: TableLike, report_ccy: str = "USD", last_expiry: DateOrTenor = "1M"
+) -> pd.DataFrame:
+    """The net notional at each strike and barrier that expires soon, as FX_PIN_RISK, by Expiry, Pair and Level.
+
+    Args:
+        last_expiry: The last to show, as a date or a tenor.
+    """
+    table = on_book("FX_PIN_RISK", market, trades, report_ccy=report_ccy, last_expiry=last_expiry)
+    return as_frame(table, "Expiry", "Pair", "Level")
+
+
+def spot_ladder(
+    market: MarketLike,
+    trades: TableLike,
+    pair: str | None = None,
+    spot_moves: Numbers | None = None,
+    sticky: str = "delta",
+    report_ccy: str = "USD",
+) -> pd.DataFrame:
+    """The P&L, delta and gamma of one pair's trades at each level of spot, as FX_SPOT_LADDER, indexed by Move.
+
+    Args:
+        pair: Needed where the book has live trades in several pairs.
+        spot_moves: Changes in spot, such as [-0.02, 0, 0.02]; by default up to 5% either way.
+        sticky: delta, where the smile moves with spot; or strike, where each option keeps its vol.
+    """
+    table = on_book(
+        "FX_SPOT_LADDER", market, trades, pair=pair, spot_moves=spot_moves, sticky=sticky, report_ccy=report_ccy
+    )
+    return as_frame(table, "Move")
+
+
+def scenarios(
+    market: MarketLike,
+    trades: TableLike,
+    spot_moves: Numbers | None = None,
+    vol_moves: Numbers | None = None,
+    days: Numbers | None = None,
+    sticky: str = "delta",
+    moved: str | None = None,
+    report_ccy: str = "USD",
+) -> pd.DataFrame:
+    """A book's gain by full revaluation, as FX_SCENARIOS: indexed by Days and Vol, with a column for each spot move.
+
+    A scenario that cannot be valued is NaN, and a warning gives the reason.
+
+    Args:
+        spot_moves: Changes in spot, such as [-0.02, 0, 0.02]; by default up to 5% either way.
+        vol_moves: Additions to every ATM vol, such as [-0.01, 0, 0.01]; by default none.
+        days: Calendar days that pass; by default none.
+        sticky: delta, where the smile moves with spot; or strike, where each option keeps its vol.
+        moved: A pair, for its trades alone; or a currency, which rises against the rest. By default the book's one
+            pair, or else every currency against the report currency.
+    """
+    table = on_book(
+        "FX_SCENARIOS",
+        market,
+        trades,
+        spot_moves=spot_moves,
+        vol_moves=vol_moves,
+        days=days,
+        sticky=sticky,
+        moved=moved,
+        report_ccy=report_ccy,
+    )
+    frame = as_frame(table, "Days", "Vol")
+    return frame.set_axis(frame.columns.astype(float).rename("Spot"), axis="columns")
+
+
+def stress(
+    market: MarketLike,
+    trades: TableLike,
+    stresses: TableLike,
+    sticky: str = "delta",
+    report_ccy: str = "USD",
+    output: str = "summary",
+) -> pd.DataFrame:
+    """A book's gain under each named scenario, as FX_STRESS, indexed by Stress. One that fails has NaN, and a Status.
+
+    Args:
+        stresses: A table of Stress and Moves, and any of Spot, Spot to, ATM, ATM to, RR25, BF25, Rate and Days.
+        sticky: delta, where the smile moves with spot; or strike, where each option keeps its vol.
+        output: summary, with the worst pair; or pairs, with a column for each.
+    """
+    named = Table(stresses, "Stresses")
+    table = on_book("FX_STRESS", market, trades, stresses=named, sticky=sticky, report_ccy=report_ccy, output=output)
+    return as_frame(table, "Stress")
+
+
+def pnl_explain(
+    market: MarketLike,
+    trades: TableLike,
+    old_market: MarketLike | None = None,
+    old_trades: TableLike | None = None,
+    report_ccy: str = "USD",
+    by: str = "pair",
+) -> pd.DataFrame:
+    """Splits the change in a book's value into its causes, as FX_PNL_EXPLAIN. The last row is Total.
+
+    Args:
+        old_market: The earlier market; of a table of many dates, the last before market's. By default market itself.
+        old_trades: The earlier trades, which are matched by Id; by default the same trades.
+        by: pair, book or trade.
+    """
+    if isinstance(old_market, Market) and old_market.today >= read_market(market).today:
+        old_market = rows_of_day(old_market)  # or an earlier day of its table would be taken in its place
+    header, *rows = on_book(
+        "FX_PNL_EXPLAIN",
+        market,
+        trades,
+        old_market=Table(old_market, "Market"),
+        old_trades=Table(old_trades, "Trades"),
+        report_ccy=report_ccy,
+        by=by,
+    )
+    return by_first_column([header, *([as_id(name), *amounts] for name, *amounts in rows)])

@@ -1,0 +1,29 @@
+"""A market's calibrated surface, and what is wrong with it, as frames."""
+
+import pandas as pd
+
+from fxxl.api.calling import Table, evaluate
+from fxxl.api.hints import MarketLike
+from fxxl.api.results import as_frame
+
+
+def surface(market: MarketLike, pair: str | None = None, side: str = "mid") -> pd.DataFrame:
+    """The dates, forward, rates, conventions, vols and strikes of each tenor, as FX_SURFACE, indexed by Tenor.
+
+    Args:
+        pair: Needed where the market holds several.
+        side: mid, bid or ask, where the table has both.
+    """
+    return as_frame(evaluate("FX_SURFACE", market=Table(market, "Market"), pair=pair, side=side), "Tenor")
+
+
+def check(market: MarketLike, pair: str | None = None, everything: bool = False) -> pd.DataFrame:
+    """Arbitrage and suspect quotes, as FX_CHECK: Pair, Tenor, Strike, Check, Level, Value and Detail, errors first.
+
+    With nothing to report, there is one row whose Level is OK.
+
+    Args:
+        pair: By default, every pair in the market.
+        everything: True lists the checks that passed too.
+    """
+    return as_frame(evaluate("FX_CHECK", market=Table(market, "Market"), pair=pair, everything=everything))

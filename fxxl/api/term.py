@@ -1,0 +1,148 @@
+"""The term structure of ATM vols: Xu and Taylor's expectations, and Zhu and Avellaneda's factors."""
+
+from typing import overload
+
+import pandas as pd
+
+from fxxl.api.calling import Table, evaluate
+from fxxl.api.fitted import FittedModel, ModelLike, model_table
+from fxxl.api.hints import Horizons, MarketLike, TableLike, Words
+from fxxl.api.results import as_frame, by_first_column, one_or_series
+from fxxl.api.risk import on_book
+from fxxl.tables.cells.labelled import Labelled
+from fxxl.tables.cells.values import choice_of, read_pair
+from fxxl.tables.series.vol_history import read_panel
+
+_read_report = choice_of(["daily", "richness", "tests"])
+_read_term_model = choice_of(["xu-taylor"])
+
+
+def _vols(history: MarketLike, pair: str | None) -> Table:
+    return Table(history, "VolHistory", lambda rows: read_panel(rows, read_pair(pair, "pair") if pair else None))
+
+
+def term_fit(
+    history: MarketLike,
+    method: str = "kalman",
+    pair: str | None = None,
+    form: str = "preferred",
+    shortest: int = 6,
+    window: int = 11,
+) -> FittedModel:
+    """Fits Xu and Taylor's model of short and long vol expectations to a history of ATM vols, as FX_TERM_FIT.
+
+    The variance to T days is long^2 + (short^2 - long^2) (1 - phi^T) / (T (1 - phi)).
+
+    Args:
+        history: A market table of many dates; dates down and tenors across; or rows of Date, Expiry and Vol.
+        method: kalman or quick.
+        pair: Needed where the history holds several.
+        form: preferred, or a variant as the tests of `term_report` name it.
+        shortest: Quotes with fewer days to expiry are left out.
+        window: The dates in each of the quick method's regressions.
+    """
+    vols = _vols(history, pair)
+    return FittedModel(
+        evaluate("FX_TERM_FIT", history=vols, method=method, pair=pair, form=form, shortest=shortest, window=window)
+    )
+
+
+def term_report(
+    history: MarketLike,
+    method: str = "kalman",
+    pair: str | None = None,
+    output: str = "daily",
+    form: str = "preferred",
+    shortest: int = 6,
+    window: int = 11,
+) -> pd.DataFrame:
+    """The tables of FX_TERM_FIT other than the model. The other arguments are those of `term_fit`.
+
+    Args:
+        output: daily, for each date's short and long vols; richness, for each quote against the model, by Date and
+            Tenor; or tests, for likelihood-ratio tests of every variant.
+    """
+    report = _read_report(output, "output")
+    table = evaluate(
+        "FX_TERM_FIT",
+        history=_vols(history, pair),
+        method=method,
+        pair=pair,
+        output=report,
+        form=form,
+        shortest=shortest,
+        window=window,
+    )
+    return as_frame(table, "Date", "Tenor") if report == "richness" else by_first_column(table)
+
+
+@overload
+def term_forecast(model: ModelLike, days: float) -> float: ...
+@overload
+def term_forecast(model: ModelLike, days: Horizons) -> pd.Series: ...
+def term_forecast(model: ModelLike, days: float | Horizons) -> float | pd.Series:
+    """The vol that a model from `term_fit` expects up to an expiry, as FX_TERM_VOL on its last short and long vols.
+
+    Args:
+        days: Calendar days to expiry. Several give a Series.
+    """
+    table = Labelled(FittedModel(model, "TermModel").rows, "The model table")
+    _read_term_model(table.cell("model"), "The model table's model")
+    short, long, phi = map(table.number, ("short vol", "long vol", "phi"))
+    return one_or_series("FX_TERM_VOL", "days", "Vol", short_vol=short, long_vol=long, phi=phi, days=days)
+
+
+def earch_fit(history: MarketLike, pair: str | None = None, tenors: Words | None = None) -> FittedModel:
+    """Fits Zhu and Avellaneda's model, an ARCH(2) for each of level, slope and curvature, as FX_EARCH_FIT.
+
+    Args:
+        history: A market table of many dates, or ATM vols with dates down and tenors across.
+        pair: Needed where the history holds several.
+        tenors: By default all but ON and those missing on a fifth of the dates.
+    """
+    return FittedModel(evaluate("FX_EARCH_FIT", history=_vols(history, pair), pair=pair, tenors=tenors))
+
+
+def vol_bands(model: ModelLike, days: int | str, confidence: float = 0.95, monitoring: str = "daily") -> pd.DataFrame:
+    """The Lower and Upper vols that each Tenor stays between for the whole period, as FX_VOL_BANDS.
+
+    Args:
+        model: From `earch_fit`.
+        days: Trading days, up to 504, or a tenor.
+        confidence: For each tenor alone.
+        monitoring: daily, for closes; or continuous, which is wider.
+    """
+    stored = model_table(model, "FactorModel")
+    table = evaluate("FX_VOL_BANDS", model=stored, days=days, confidence=confidence, monitoring=monitoring)
+    return as_frame(table, "Tenor")
+
+
+def vol_path(model: ModelLike, days: int | str, seed: int = 1) -> pd.DataFrame:
+    """One simulated path of the ATM curve, as FX_VOL_PATH: indexed by Day, from 0, with a column for each tenor.
+
+    Args:
+        model: From `earch_fit`.
+        days: Trading days, up to 504, or a tenor.
+        seed: Each gives another path.
+    """
+    return as_frame(evaluate("FX_VOL_PATH", model=model_table(model, "FactorModel"), days=days, seed=seed), "Day")
+
+
+def factor_hedge(
+    market: MarketLike,
+    trades: TableLike,
+    model: ModelLike,
+    pair: str | None = None,
+    tenors: Words | None = None,
+    report_ccy: str = "USD",
+) -> pd.DataFrame:
+    """A book's gain from a daily deviation of each factor, and the straddles that hedge it, as FX_FACTOR_HEDGE.
+
+    Args:
+        model: That pair's, from `earch_fit`.
+        pair: Needed where the market holds several.
+        tenors: Of the straddles; by default the model's first, middle and last.
+    """
+    stored = model_table(model, "FactorModel")
+    table = on_book("FX_FACTOR_HEDGE", market, trades, model=stored, pair=pair, tenors=tenors, report_ccy=report_ccy)
+    return as_frame(table, "Position")
