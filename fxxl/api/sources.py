@@ -1,6 +1,6 @@
 """Where a table comes from: a file, rows of cells, a frame, or a market that has been read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence, Sized
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,8 +19,6 @@ from fxxl.tables.objects import HoldsRows, as_cells
 
 if TYPE_CHECKING:
     from fxxl.api.hints import MarketLike
-
-_ARRAYS = (list, tuple, np.ndarray)
 
 
 class TableMarket(Market, HoldsRows):
@@ -54,9 +52,10 @@ def rows_of(
     rows = as_cells(source, name, whole_range=True)
     if isinstance(rows, np.ndarray) and rows.ndim:
         rows = rows.tolist()
-    if not hasattr(rows, "__len__") or hasattr(rows, "keys") or any(isinstance(row, dict) for row in rows[:1]):
+    if not isinstance(rows, Sequence) or any(isinstance(row, dict) for row in rows[:1]):
         raise InputError(f"{name} is no table. Give a DataFrame, a path, or a list of rows that are lists.")
-    return [[cell] for cell in rows] if len(rows) and not isinstance(rows[0], _ARRAYS) else rows
+    is_flat = any(isinstance(first, str) or not isinstance(first, Sized) for first in rows[:1])
+    return [[cell] for cell in rows] if is_flat else rows
 
 
 def read_market(source: "MarketLike") -> Market:

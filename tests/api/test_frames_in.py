@@ -178,6 +178,8 @@ def test_any_kind_of_date_is_a_date(day):
         (lambda: fxxl.hist_vol(CLOSES[:0]), "prices is empty"),
         (lambda: fxxl.hist_vol([]), "prices is empty"),
         (lambda: fxxl.hist_vol(CLOSES.to_dict()), "prices is no table"),
+        (lambda: fxxl.hist_vol({1.1, 1.2}), "prices is no table"),
+        (lambda: fxxl.totals(QUOTES, BOOK.to_dict("records")), "trades is no table"),
         (lambda: fxxl.hist_vol(1.1), "prices is no table"),
         (lambda: fxxl.hist_vol(CLOSES > 1), "column of|columns of"),
         (lambda: fxxl.hist_vol(CLOSES, window=np.nan), "window is nan"),
