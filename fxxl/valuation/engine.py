@@ -33,7 +33,7 @@ Built = TypeVar("Built")
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 16, 256  # scenarios
 _LEAST_WORK = 100_000  # vanilla prices, for a block to be worth a thread
 _PRICES_AT_ONCE = 100_000  # so that they stay in the processor's cache
-_RESULTS = Memo[Memo[Any]](entries=192, budget=300_000)  # for each pair's trades and market; the budget is of trades
+_RESULTS = Memo[Memo[Any]](entries=128, budget=300_000)  # for each pair's trades and market; the budget is of trades
 
 
 @dataclass(frozen=True)

@@ -205,7 +205,7 @@ class Schedule:
         )
 
 
-_SCHEDULES = Memo[Schedule](entries=384)
+_SCHEDULES = Memo[Schedule](entries=256)
 
 
 def schedule_of(quotes: PairQuotes, legs: Legs | None = None, curves: Curves | None = None) -> Schedule:
