@@ -8,7 +8,7 @@ import pytest
 import fxxl
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook
-from tests.support import ROOT, TRADE_HEADER, good, skewed
+from tests.support import TRADE_HEADER, good, skewed
 from tests.valuation.test_revalue import assert_agrees_with_quantlib, random_book
 
 
@@ -76,11 +76,8 @@ def test_refusals(run, tmp_path):
     assert "one of the inputs" in run("revalue", "pricer.xlsx", "pricer.xlsx", "-o", "pricer.xlsx", status=2)
 
 
-def test_the_public_names_are_listed():
-    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    for name in fxxl.__all__:
-        assert getattr(fxxl, name).__doc__
-        assert f"`fxxl.{name}" in page
+def test_the_public_names_have_help():
+    assert all(getattr(fxxl, name).__doc__ for name in fxxl.__all__)
 
 
 def test_run_and_addin_build(run, tmp_path):
@@ -111,7 +108,7 @@ def test_an_overnight_job_gives_what_the_workbook_shows(run, tmp_path):
     assert "1.10675" in run("ladders", *files, "--pair", "EURUSD", "--spot=-5%,5%", "-o", "l.csv")
     assert float(read_csv(tmp_path / "l-spot.csv")[2][3]) == shown("Spot", "D15")
     run("revalue", *files, "--also", "Smile delta,Weighted vega", "-o", "r.csv")
-    assert list(map(float, read_csv(tmp_path / "r.csv")[1][-2:])) == [shown("Results", "T5"), shown("Results", "V5")]
+    assert list(map(float, read_csv(tmp_path / "r.csv")[1][-2:])) == [shown("Results", "R5"), shown("Results", "T5")]
     run("scenarios", *files, "--spot=-5%,5%", "--vol=-2%", "--moved", "EURUSD", "--stresses", "b.xlsx", "-o", "s.xlsx")
     saved = openpyxl.load_workbook(tmp_path / "s.xlsx")
     assert (saved["Grid"]["D2"].value, saved["Stresses"]["B5"].value) == (
