@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from fxxl.errors import InputError, NumberError
-from fxxl.limits import MAX_MODEL_ROWS, MAX_STOCHASTIC_VOL_ROWS
+from fxxl.limits import MAX_LAGS, MAX_MODEL_ROWS, MAX_STOCHASTIC_VOL_ROWS
 from fxxl.models.forecast.egarch import Egarch
 from fxxl.models.forecast.family import Family
 from fxxl.models.forecast.garch import Garch
@@ -18,8 +18,6 @@ from fxxl.numerics.likelihood import Limits, Optimum, covariances, maximise
 
 FAMILIES: dict[str, type[Family]] = {"garch": Garch, "arch": Garch, "gjr": Garch, "egarch": Egarch, "sv": StochasticVol}
 FEWEST_RETURNS = 100
-MOST_LAGS = 20
-LONGEST_HORIZON = 2520
 
 _PATHS = 4000
 _EXTREME = 10.0  # standard deviations; one such return can give the likelihood several peaks
@@ -33,8 +31,8 @@ def family(name: str, is_student: bool, has_implied: bool, p: int | None = None,
         raise InputError(f"{name} has one lag of each kind. Clear p and q, or choose garch.")
     if name == "arch" and q:
         raise InputError("arch has no lags of the variance. Clear q, or choose garch.")
-    if max(p or 1, q or 1) > MOST_LAGS:
-        raise NumberError(f"p and q are {p} and {q}. Enter at most {MOST_LAGS}.")
+    if max(p or 1, q or 1) > MAX_LAGS:
+        raise NumberError(f"p and q are {p} and {q}. Enter at most {MAX_LAGS}.")
     return FAMILIES[name](name, is_student, has_implied, p or 1, 0 if name == "arch" else q or 1)
 
 

@@ -8,8 +8,6 @@ import numpy as np
 from fxxl.models.term.factors import FactorModel
 from fxxl.numerics.blocks import Floats
 
-LONGEST_HORIZON = 504
-
 _PATHS = 20_000
 _CLOCKS = 200  # equally likely values of the quadratic variation
 _IMAGES = np.arange(-8.0, 9.0, dtype=np.float64)[:, np.newaxis]

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Annotated
 
 from fxxl.conventions.tenors import find_tenor
+from fxxl.limits import MAX_FORECAST_DAYS
 from fxxl.models.forecast import fit, series
 from fxxl.models.forecast.edge import trading_days
 from fxxl.models.forecast.historical import METHODS
@@ -18,7 +19,7 @@ _series = RangeMemo(lambda rows: read_series(rows, "The series"))
 _models = RangeMemo(read_model)
 
 
-def read_days(cell: Cell, name: str, most: int = fit.LONGEST_HORIZON) -> int:
+def read_days(cell: Cell, name: str, most: int = MAX_FORECAST_DAYS) -> int:
     tenor = find_tenor(cell) if isinstance(cell, str) else None
     return read_count(float(trading_days(tenor)) if tenor else cell, name, most)
 

@@ -7,11 +7,9 @@ from typing import Annotated, TypeVar
 from fxxl.errors import InputError, NumberError
 from fxxl.market.labels import ATM, Label
 from fxxl.risk import currency_moves, scenarios
-from fxxl.risk.var import estimator as var
 from fxxl.sheet.core.arguments import blotters, read_names
 from fxxl.sheet.core.registry import Reads
-from fxxl.sheet.topics.history.arguments import read_days
-from fxxl.tables.cells.values import Cell, Choice, Rows, choice_of, is_blank, read_count, unreadable
+from fxxl.tables.cells.values import Cell, Choice, Rows, is_blank, unreadable
 from fxxl.tables.market.columns import recognise
 from fxxl.tables.trades.reader import Blotter
 from fxxl.tables.trades.stresses import read_days_ahead, read_move, read_stresses, read_target
@@ -19,9 +17,6 @@ from fxxl.tables.trades.stresses import read_days_ahead, read_move, read_stresse
 Value = TypeVar("Value")
 
 MAX_AXIS = 201
-MAX_PATHS = 100_000
-MAX_WINDOW = 5_000
-MAX_HORIZON = 260
 
 
 def _each(read: Callable[[Cell, str], Value]) -> Reads:
@@ -57,11 +52,3 @@ Stresses = Annotated[list[scenarios.Stress], Reads(lambda rows, name: read_stres
 IsByPair = Annotated[bool, Reads(Choice({"summary": False, "pairs|pair|by pair": True}))]
 OldTrades = Annotated[Blotter, Reads(_read_old_trades, whole_range=True)]
 Grouping = Annotated[str, Reads(Choice({"pair": "Pair", "book": "Book", "trade|id": "Id"}))]
-VarMethod = Annotated[
-    str,
-    Reads(choice_of(var.METHODS, {"delta-gamma": "parametric|riskmetrics", "monte-carlo": "mc", "historical": "hs"})),
-]
-VolSource = Annotated[str, Reads(choice_of(var.VOL_SOURCES))]
-VarHorizon = Annotated[int, Reads(partial(read_days, most=MAX_HORIZON))]
-Window = Annotated[int, Reads(partial(read_count, most=MAX_WINDOW))]
-Paths = Annotated[int, Reads(partial(read_count, most=MAX_PATHS))]

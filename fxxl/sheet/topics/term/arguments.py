@@ -3,8 +3,8 @@
 from typing import Annotated
 
 from fxxl.conventions import tenors
+from fxxl.limits import MAX_BAND_DAYS
 from fxxl.models.term import factors
-from fxxl.models.term.bands import LONGEST_HORIZON
 from fxxl.sheet.core.arguments import read_names
 from fxxl.sheet.core.memo import RangeMemo
 from fxxl.sheet.core.registry import Reads
@@ -22,4 +22,4 @@ def _read_tenors(rows: Rows, name: str) -> list[tenors.Tenor]:
 
 Tenors = Annotated[list[tenors.Tenor], Reads(_read_tenors, whole_range=True)]
 FactorModel = Annotated[factors.FactorModel, Reads(lambda rows, name: _models(rows), whole_range=True)]
-Horizon = Annotated[int, Reads(lambda cell, name: read_days(cell, name, LONGEST_HORIZON))]
+Horizon = Annotated[int, Reads(lambda cell, name: read_days(cell, name, MAX_BAND_DAYS))]

@@ -6,8 +6,8 @@ from fxxl.sheet.core.arguments import Count, Currency, History, Number, Optional
 from fxxl.sheet.core.registry import worksheet
 from fxxl.sheet.core.results import Result, latest_rows, padded
 from fxxl.sheet.topics.history.arguments import IsRunning
-from fxxl.sheet.topics.risk.arguments import Paths, VarHorizon, VarMethod, VolSource, Window
 from fxxl.sheet.topics.var import tables as var_tables
+from fxxl.sheet.topics.var.arguments import Paths, VarHorizon, VarMethod, VolSource, Window
 
 _HELP = {
     "history": "Range holding a daily market table, or dates down and pairs and vols across. By default market itself.",

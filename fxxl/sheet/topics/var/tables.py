@@ -3,6 +3,7 @@
 from datetime import date
 
 from fxxl.errors import NumberError
+from fxxl.limits import MAX_VAR_BOOKS
 from fxxl.market.market import Market
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.progress import Progress
@@ -15,7 +16,6 @@ from fxxl.tables.market.table import MarketTable
 from fxxl.tables.trades.reader import Blotter
 from fxxl.valuation.portfolio import Portfolio
 
-MAX_BOOKS = 100
 DAILY = ("Date", "P&L", "Minus VaR", "Exception")
 
 _STALE_DAYS = 7
@@ -44,8 +44,8 @@ def var_table(
     market: Market, trades: Blotter, history: MarketTable, settings: Settings, report_ccy: str, progress: Progress
 ) -> Result:
     books, groups = numbered(trades.table.get("Book"))
-    if len(books) > MAX_BOOKS:
-        raise NumberError(f"Trades has {len(books):,} different Books. Group them into at most {MAX_BOOKS}.")
+    if len(books) > MAX_VAR_BOOKS:
+        raise NumberError(f"Trades has {len(books):,} different Books. Group them into at most {MAX_VAR_BOOKS}.")
     estimator = Estimator(_portfolio(market, trades, report_ccy, groups), history.newest_first(market.today), settings)
     found, confidence = estimator.scenarios(progress=progress), settings.confidence
     unmoved = {str(pair.horizon.pair): pair.unmoved(estimator.changes) for pair in estimator.history.pairs}
