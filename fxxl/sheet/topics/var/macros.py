@@ -1,4 +1,4 @@
-"""Value at risk, and the close that the next day's P&L is explained from."""
+"""Writes a book's value at risk and its backtest."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,14 +7,10 @@ from fxxl.errors import NumberError
 from fxxl.progress import Progress
 from fxxl.risk.var.estimator import Settings
 from fxxl.risk.var.tails import fewest_scenarios
-from fxxl.sheet.core.arguments import blotters, markets
 from fxxl.sheet.core.macro_registry import Outcome, macro
-from fxxl.sheet.core.macro_settings import arguments_for, report_currency
-from fxxl.sheet.core.results import Result
+from fxxl.sheet.core.macro_settings import arguments_for
 from fxxl.sheet.topics.var import tables as var_tables
-from fxxl.tables.cells.dates import cell_of
-from fxxl.tables.cells.values import Rows, is_blank
-from fxxl.valuation.revalue import revalue_all
+from fxxl.tables.cells.values import Rows
 
 
 @macro(
@@ -50,23 +46,3 @@ def var_outcome(given: dict[str, Any], progress: Progress) -> Outcome:
     test = var_tables.kupiec_table(tested, settings.confidence)
     tables = {"VarResults": results, "VarTest": test, "VarDaily": var_tables.daily_table(tested)}
     return Outcome(tables, f"{quality} Exceptions: {test[2][1]:.0f} in {test[1][1]:,.0f} days. {test[-1][1]}.")
-
-
-def _copy(rows: Rows) -> Result:
-    return [[cell_of(cell) for cell in row] for row in rows if not all(map(is_blank, row))]
-
-
-@macro(
-    "Keep as last close",
-    template="revaluation",
-    inputs=("Market", "Trades", "ReportCcy"),
-    outputs=("OldMarket", "OldTrades"),
-    stamp="CloseStamp",
-)
-def keep_close(ranges: dict[str, Rows], progress: Progress) -> Outcome:
-    """Copy the market and the trades to OldMarket and OldTrades, from which P&L is then explained."""
-    market, trades = markets(ranges["Market"]).latest, blotters(ranges["Trades"]).trades
-    ccy = report_currency(ranges)
-    value = revalue_all(market, trades, ccy)["value"].sum()
-    tables = {"OldMarket": _copy(ranges["Market"]), "OldTrades": _copy(ranges["Trades"])}
-    return Outcome(tables, f"Kept {len(trades):,} trades on {market.today}: {ccy} {value:,.0f}.")
