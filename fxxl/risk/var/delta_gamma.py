@@ -7,7 +7,7 @@ import numpy as np
 
 from fxxl.errors import NumberError
 from fxxl.numerics.blocks import Floats
-from fxxl.risk.var.history import CONVERSION, SPOT, PairFactors
+from fxxl.risk.var.factors import CONVERSION, SPOT, PairFactors
 from fxxl.valuation.engine import Groups
 
 _POINTS_POWER = 16

@@ -10,7 +10,7 @@ from fxxl.errors import FxxlError, NumberError
 from fxxl.models.term.factors import fit_factors
 from fxxl.models.term.panel import SHORTEST, Grid, nominal_days
 from fxxl.numerics.blocks import Floats
-from fxxl.risk.var.history import PairFactors
+from fxxl.risk.var.factors import PairFactors
 
 
 class EarchShocks:

@@ -14,7 +14,8 @@ from fxxl.numerics.blocks import Floats, Ints
 from fxxl.progress import Progress, no_progress
 from fxxl.risk.var.delta_gamma import Expansion, expand, quadratic_gains
 from fxxl.risk.var.earch_shocks import EarchShocks
-from fxxl.risk.var.history import FIRST_VOL, History, read_history
+from fxxl.risk.var.factors import FIRST_VOL
+from fxxl.risk.var.history import History, read_history
 from fxxl.risk.var.tails import fewest_scenarios, value_at_risk
 from fxxl.valuation.portfolio import Portfolio
 

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,57 +16,11 @@ from fxxl.market.market import Market
 from fxxl.models.forecast.series import LONG_GAP
 from fxxl.models.term.panel import nominal_days
 from fxxl.numerics.blocks import Floats, Ints
-from fxxl.numerics.spreading import linear_weights
-from fxxl.valuation.engine import Horizon, PairBook, PairMoves
-
-# A pair's columns. Then come log ATM, RR25 over ATM and BF25 over ATM, each at every tenor of the history.
-SPOT, CONVERSION, QUOTE_RATE, BASE_RATE, FIRST_VOL = range(5)
+from fxxl.risk.var.factors import QUOTE_RATE, PairFactors
+from fxxl.valuation.engine import Horizon, PairBook
 
 _USUAL_SHARE = 0.8  # of the dates, for a quote to be used
 _LARGEST_SPOT_CHANGE = 1.0
-
-
-def _days_today(horizon: Horizon) -> list[int]:
-    """To the expiry that each of its tenors has today, at which history's changes are read."""
-    today = horizon.book.schedule
-    days = {row.quotes.place: (row.expiry - today.today).days for row in today.rows}
-    return [days[pillar.quotes.place] for pillar in horizon.surface.pillars] if horizon.surface else []
-
-
-@dataclass(frozen=True)
-class PairFactors:
-    horizon: Horizon
-    columns: slice  # of the whole book's changes
-    tenors: list[Tenor]
-
-    @property
-    def atm_columns(self) -> slice:
-        return slice(self.columns.start + FIRST_VOL, self.columns.start + FIRST_VOL + len(self.tenors))
-
-    def moves(self, changes: Floats) -> PairMoves:
-        """Vol changes are linear in log maturity between tenors, and flat beyond. Wings scale with ATM."""
-        own, horizon = changes[:, self.columns], self.horizon
-        quotes = np.zeros((len(own), *horizon.quotes.shape))
-        if horizon.vols and self.tenors:
-            knots, places = np.log(list(map(nominal_days, self.tenors))), np.log(_days_today(horizon))
-            spread = linear_weights(knots, places)
-            level, skew, fly = (part @ spread for part in np.split(own[:, FIRST_VOL:], 3, axis=1))
-            quotes += np.expm1(level)[..., np.newaxis] * np.nan_to_num(horizon.quotes)
-            for kind, change in (("RR", skew), ("BF", fly)):
-                quotes += (change * np.exp(level) * horizon.quotes[:, 0])[..., np.newaxis] * wing_shape(
-                    horizon.labels, kind
-                )
-        return PairMoves(own[:, SPOT], own[:, CONVERSION], own[:, QUOTE_RATE], own[:, BASE_RATE], quotes)
-
-    def unmoved(self, changes: Floats) -> list[str]:
-        """The risks that these changes leave out."""
-        own, horizon = changes[:, self.columns], self.horizon
-        atm, smile = own[:, FIRST_VOL:][:, : len(self.tenors)], own[:, FIRST_VOL + len(self.tenors) :]
-        risks = {"spot": own[:, SPOT], "rates": own[:, QUOTE_RATE:FIRST_VOL]}
-        risks |= ({"vols": atm} if horizon.vols else {}) | (
-            {"skew": smile} if len(horizon.labels) > 1 and atm.any() else {}
-        )
-        return [name for name, values in risks.items() if not values.any()]
 
 
 class History(NamedTuple):
