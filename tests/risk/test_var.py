@@ -1,4 +1,5 @@
 import math
+import re
 from datetime import timedelta
 
 import numpy as np
@@ -6,9 +7,14 @@ import pytest
 from scipy import stats
 
 from benchmarks.quantlib_book import random_trades
+from fxxl.cli.tables import arguments_of
+from fxxl.progress import no_progress
 from fxxl.risk.var.tails import kupiec
 from fxxl.sheet import call
+from fxxl.sheet.topics.var.macros import var_outcome
 from fxxl.tables.cells.dates import serial
+from fxxl.tables.market.table import MarketTable
+from fxxl.valuation.engine import Horizon
 from tests.manual import tabulated
 from tests.risk.books import every_product, market, moved, value, vanillas
 from tests.support import TODAY, assert_error, eurusd_2023, flat, good, records, table
@@ -163,3 +169,46 @@ def test_refusals():
     assert_error(call("FX_VAR", quotes, trades, HISTORY, None, 99), "#NUM!", "confidence is 99")
     assert_error(call("FX_VAR", market("svi"), trades, HISTORY, "mc"), "#NUM!", "Ask for fewer")
     assert "days old" in var(quotes, trades, HISTORY[:-30], "historical")[0]["Note"]
+
+
+def fuller_figure(row):
+    found = re.search(r"gives about ([-\d,]+)\. Set method to monte-carlo", row["Note"])
+    return found and float(found[1].replace(",", ""))
+
+
+@pytest.mark.parametrize("confidence", [0.99, 0.999])
+@pytest.mark.parametrize("is_call", [True, False])
+def test_delta_gamma_gives_the_fuller_figure_for_a_short_overnight_option(is_call, confidence):
+    """It ends at its payoff, so its VaR is the payoff at spot's own quantile."""
+    sign, strike = (1, 1.109) if is_call else (-1, 1.091)
+    trades = vanillas(["EURUSD", "sell", "call" if is_call else "put", 1e8, strike, "1D"])
+    quotes, history = flat(rate=0.0, base_rate=0.0), spots(EURUSD=np.tile([0.005, -0.005], 50))
+    payoff = 1e8 * sign * (1.1 * math.exp(sign * 0.005 * stats.norm.ppf(confidence)) - strike)
+    for row in var(quotes, trades, history, "delta-gamma", confidence=confidence, paths=100_000):
+        assert fuller_figure(row) == pytest.approx(payoff + value(quotes, trades), rel=0.08)
+
+
+@pytest.mark.parametrize("smile", [None, "svi"])
+def test_delta_gamma_names_only_the_pair_that_it_misses(smile):
+    trades = vanillas(["EURUSD", "sell", "call", 1e7, 1.173, "1D"], ["GBPUSD", "buy", "fwd", 1e8, 1.35, "3M"])
+    total, euro, pound = var(market(smile), trades, HISTORY, "delta-gamma")
+    assert fuller_figure(total) is fuller_figure(pound) is None
+    assert fuller_figure(euro) == pytest.approx(var(market(), trades, HISTORY, "monte-carlo")[1]["VaR"], rel=0.1)
+
+
+def test_delta_gamma_says_nothing_where_it_is_close():
+    trades = random_trades({"EURUSD": 1.165, "GBPUSD": 1.35}, serial(HISTORY[-1][0]), 60)
+    assert not any("Delta-gamma" in row["Note"] for row in var(market(), trades, HISTORY, "delta-gamma"))
+
+
+def test_the_macro_reads_each_date_and_revalues_each_day_once(monkeypatch):
+    trades, read, revalued = vanillas(["EURUSD", "sell", "put", 1e7, 1.15, "3M"]), [], []
+    on, gains = MarketTable.on, Horizon.gains
+    monkeypatch.setattr(MarketTable, "on", lambda table, day: read.append(day) or on(table, day))
+    monkeypatch.setattr(Horizon, "gains", lambda *args, **named: revalued.append(len(args[1])) or gains(*args, **named))
+    given = arguments_of("FX_VAR", market=market(), trades=trades, history=HISTORY, window=200)
+    tables = var_outcome(given | {"tested": 50}, no_progress).tables
+    assert sum(revalued) == 250
+    assert len(read) == len(set(read)) == 251
+    alone = good("FX_VAR_BACKTEST", market(), trades, HISTORY, None, None, 50, None, None, 200, *[None] * 3, "running")
+    assert np.array(tables["VarDaily"][1:]) == pytest.approx(np.array(alone[1:]))

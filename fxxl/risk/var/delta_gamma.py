@@ -22,6 +22,17 @@ class Expansion(NamedTuple):
     slopes: Floats  # by each of the book's changes
     gamma: Floats
 
+    def curved_gains(self, spot: Floats, conversion: Floats) -> Floats:
+        """All but the first-order terms, with a row for each of these changes."""
+        delta, value = (self.slopes[self.pair.columns.start + column] for column in (SPOT, CONVERSION))
+        terms = np.column_stack([np.ones(len(spot)), spot**2 / 2, spot * conversion, conversion**2 / 2])
+        return terms @ np.array([self.theta, self.gamma, delta, value])
+
+    def gains(self, changes: Floats) -> Floats:
+        """Of the whole pair, for each row of the book's changes."""
+        own = changes[:, self.pair.columns]
+        return (changes @ self.slopes + self.curved_gains(own[:, SPOT], own[:, CONVERSION])).sum(axis=1)
+
 
 def expand(pair: PairFactors, groups: Groups, deviations: Floats) -> Expansion:
     """Spot is stepped by its own deviation, so that a barrier or a strike close by does not give a wild gamma."""
@@ -60,10 +71,7 @@ def quadratic_gains(expansions: list[Expansion], root: Floats) -> tuple[Floats, 
     draws = _even_normals(len(loadings)) @ loadings
     moves, pairs, groups = np.split(draws[:, 1:], [len(spots), len(spots) + len(expansions)], axis=1)
     for at, each in enumerate(expansions):
-        spot, conversion = moves[:, 2 * at], moves[:, 2 * at + 1]
-        delta, value = each.slopes[spots[2 * at]], each.slopes[spots[2 * at + 1]]
-        terms = np.column_stack([np.ones(len(spot)), spot**2 / 2, spot * conversion, conversion**2 / 2])
-        curved = terms @ np.array([each.theta, each.gamma, delta, value])
+        curved = each.curved_gains(spot=moves[:, 2 * at], conversion=moves[:, 2 * at + 1])
         pairs[:, at] += curved.sum(axis=1)
         groups += curved
     return pairs, groups

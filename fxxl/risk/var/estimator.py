@@ -1,22 +1,23 @@
 """Value at risk by delta-gamma, Monte Carlo and historical simulation, and its backtest."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from fxxl.errors import NumberError
-from fxxl.market.market import Market
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.progress import Progress, no_progress
 from fxxl.risk.var.delta_gamma import Expansion, expand, quadratic_gains
 from fxxl.risk.var.earch_shocks import EarchShocks
-from fxxl.risk.var.factors import FIRST_VOL
-from fxxl.risk.var.history import History, read_history
+from fxxl.risk.var.fuller import Check, Fuller
+from fxxl.risk.var.history import History, HistoryReader
+from fxxl.risk.var.readings import Readings
 from fxxl.risk.var.tails import fewest_scenarios, value_at_risk
+from fxxl.valuation.engine import Groups, Values
 from fxxl.valuation.portfolio import Portfolio
 
 METHODS = ("delta-gamma", "monte-carlo", "historical")
@@ -48,6 +49,11 @@ class Settings:
             raise NumberError(f"window is {self.window}, and {self.method} needs {self.fewest_changes:,}. Raise it.")
 
     @property
+    def is_replay(self) -> bool:
+        """Whether the scenarios are past days as they were."""
+        return self.method == "historical" and self.vols == "history"
+
+    @property
     def fewest_changes(self) -> int:
         least = fewest_scenarios(self.confidence) + self.days - 1 if self.method == "historical" else 0
         return max(least, 100 if self.vols == "e-arch" else _FEWEST_FOR_COVARIANCE)
@@ -62,64 +68,80 @@ class Scenarios(NamedTuple):
 
 
 class Estimator:
-    def __init__(
-        self, portfolio: Portfolio, newest_first: Iterable[Market], settings: Settings, tested: int = 0
-    ) -> None:
-        """The last `tested` changes are held back from everything that is fitted once."""
+    def __init__(self, portfolio: Portfolio, readings: Readings, settings: Settings, tested: int = 0) -> None:
+        """The last `tested` changes are held back from everything that is fitted once. A backtest needs no groups."""
         self.portfolio, self.settings = portfolio, settings
+        self._groups = Groups(np.zeros_like(portfolio.groups.of_trade), 1) if tested else portfolio.groups
         end = np.busday_offset(np.datetime64(portfolio.market.today), settings.days, roll="backward").astype(date)
         horizons = [each.at((end - portfolio.market.today).days) for each in portfolio.books]
-        self.history: History = read_history(horizons, portfolio.report_ccy, newest_first, settings.window + tested)
-        if len(self.history.dates) < (needed := settings.fewest_changes + bool(tested)):
-            raise NumberError(
-                f"history has {len(self.history.dates):,} daily changes, and {settings.method} at "
-                f"{settings.confidence:.2%} needs {needed:,}. Select a longer one."
-            )
-        self.first_tested = max(len(self.history.dates) - tested, settings.fewest_changes)
-        self.changes = self.history.changes.copy()
-        for pair in self.history.pairs if settings.vols == "none" else ():
-            self.changes[:, pair.columns][:, FIRST_VOL:] = 0.0
+        reader = HistoryReader(readings, horizons, settings.fewest_changes, with_vols=settings.vols != "none")
+        self.history = reader.latest(settings.window + tested)
+        self.changes = self.history.changes
+        self._require(settings.fewest_changes + bool(tested))
+        self.first_tested = max(len(self.changes) - tested, settings.fewest_changes)
         with_vols = [pair for pair in self.history.pairs if pair.horizon.vols and settings.vols == "e-arch"]
         self._earch = [EarchShocks(pair, self.changes[: self.first_tested]) for pair in with_vols]
+
+    def _require(self, needed: int) -> None:
+        if len(self.changes) >= needed:
+            return
+        shortage = (
+            f"history has {len(self.changes):,} daily changes, and {self.settings.method} at "
+            f"{self.settings.confidence:.2%} needs {needed:,}."
+        )
+        cure = "Mend those quotes, or select a longer one." if self.history.left_out else "Select a longer one."
+        raise NumberError(" ".join([shortage, *self.history.faults(), cure]))
 
     @cached_property
     def _expansions(self) -> list[Expansion]:
         deviations = np.linalg.norm(self._root(self.first_tested), axis=0)
         moving = np.where(deviations > 0, deviations, 1e-7 * self.changes.any(axis=0))
-        return [expand(pair, self.portfolio.groups, moving) for pair in self.history.pairs]
+        return [expand(pair, self._groups, moving) for pair in self.history.pairs]
 
     def _sample(self, stop: int) -> tuple[Floats, Floats]:
         """The window of changes before `stop`, and their weights."""
         sample = self.changes[max(stop - self.settings.window, 0) : stop].copy()
-        weights = (1.0 if self.settings.method == "historical" else self.settings.decay) ** np.arange(len(sample))[::-1]
+        decay = 1.0 if self.settings.method == "historical" else self.settings.decay
+        weights: Floats = decay ** np.arange(len(sample))[::-1]
+        weights /= weights.sum()
+        if self.history.left_out:  # the risks that were quoted on those days still learn their size from them
+            variances = weights @ sample**2
+            own = self.history.own_variances(stop, self.settings.window, decay)
+            sample *= np.sqrt(np.divide(own, variances, out=np.ones(len(own)), where=variances > 0))
         for shocks in self._earch:
-            shocks.rescale(sample, weights / weights.sum(), self.settings.days)
-        return sample, weights / weights.sum()
+            shocks.rescale(sample, weights, self.settings.days)
+        return sample, weights
 
     def _root(self, stop: int) -> Floats:
         """Its transpose times itself is RiskMetrics's covariance over the horizon: weighted, and with zero means."""
         sample, weights = self._sample(stop)
         return (np.sqrt(weights * self.settings.days)[:, np.newaxis] * sample)[::-1]
 
-    def _draws(self, root: Floats) -> Floats:
+    def _draws(self, root: Floats, paths: int) -> Floats:
         """Normal mixtures of the weighted days have just their covariance, even where it is singular."""
-        random, half = np.random.default_rng(self.settings.seed), (self.settings.paths + 1) // 2
+        random, half = np.random.default_rng(self.settings.seed), (paths + 1) // 2
         counts = np.diff([*range(0, half, _DRAWS_AT_ONCE), half])
         draws = np.vstack([random.standard_normal((count, len(root))) @ root for count in counts])
-        return np.vstack([draws, -draws])[: self.settings.paths]
+        return np.vstack([draws, -draws])[:paths]
+
+    def _gains(self, moved: Floats, at: int, advance: Callable[[float], None] | None = None) -> Values:
+        """Of the pair at that place in the book."""
+        pair = self.history.pairs[at]
+        found = pair.horizon.gains(pair.moves(moved), self._groups, lenient=True, advance=advance)
+        for reason in found.failures.values():
+            raise NumberError(f"{len(found.failures):,} of {len(moved):,} scenarios fail; check history. {reason}")
+        return found
 
     def revalued(self, moved: Floats, progress: Progress = no_progress) -> Scenarios:
-        self.portfolio.limit_work(len(moved), len(moved) * (self.settings.vols != "none"))
+        self.portfolio.limit_work(len(moved), 0 if self.settings.vols == "none" else len(moved))
         pairs, simplified = self.history.pairs, set[int]()
-        by_pair, by_group = np.zeros((len(moved), len(pairs))), np.zeros((len(moved), self.portfolio.groups.size))
-        for at, pair in enumerate(pairs):
+        by_pair, by_group = np.zeros((len(moved), len(pairs))), np.zeros((len(moved), self._groups.size))
+        for at in range(len(pairs)):
 
             def advance(done: float, at: int = at) -> None:
                 progress(f"revaluing {pairs[at].horizon.pair}", (at + done) / len(pairs))
 
-            found = pair.horizon.gains(pair.moves(moved), self.portfolio.groups, lenient=True, advance=advance)
-            for reason in found.failures.values():
-                raise NumberError(f"{len(found.failures):,} of {len(moved):,} scenarios fail; check history. {reason}")
+            found = self._gains(moved, at, advance)
             by_pair[:, at], simplified = found.amounts.sum(axis=1), simplified | found.simplified
             by_group += found.amounts
         return Scenarios(by_pair, by_group, len(simplified))
@@ -130,33 +152,71 @@ class Estimator:
         if self.settings.method == "delta-gamma":
             return Scenarios(*quadratic_gains(self._expansions, self._root(stop)))
         if self.settings.method == "monte-carlo":
-            return self.revalued(self._draws(self._root(stop)), progress)
+            return self.revalued(self._draws(self._root(stop), self.settings.paths), progress)
         spans = np.lib.stride_tricks.sliding_window_view(self._sample(stop)[0], self.settings.days, axis=0)
         return self.revalued(spans.sum(axis=2), progress)
+
+    def fuller(self, found: Scenarios) -> Fuller:
+        """Where delta-gamma's scenarios give a VaR that is far from full revaluation's."""
+        check = Check(
+            portfolio=self.portfolio,
+            expansions=self._expansions,
+            confidence=self.settings.confidence,
+            paths=self.settings.paths,
+            draws=partial(self._draws, self._root(len(self.changes))),
+            revalued=lambda moved, at: self._gains(moved, at).amounts.sum(axis=1),
+        )
+        return check.against(found.by_pair)
+
+
+class Estimate(NamedTuple):
+    estimator: Estimator
+    scenarios: Scenarios
+
+    def replayed(self, history: History) -> Floats:
+        """The book's gains on the latest days of another reading of the history, if these scenarios are just those."""
+        settings, own = self.estimator.settings, self.estimator.history
+        is_replay = settings.is_replay and settings.days == 1 and not own.left_out
+        has_same_tenors = all(ours.tenors == theirs.tenors for ours, theirs in zip(own.pairs, history.pairs))
+        if is_replay and has_same_tenors and np.array_equal(history.changes[-len(own.dates) :], own.changes):
+            return self.scenarios.by_pair.sum(axis=1)
+        return np.empty(0)
 
 
 class Backtest(NamedTuple):
     dates: Ints
     var: Floats
     gains: Floats
+    faults: list[str]  # what was left out of the history, in sentences
 
 
 def backtest(
-    portfolio: Portfolio, newest_first: Iterable[Market], settings: Settings, tested: int, progress: Progress
+    portfolio: Portfolio,
+    readings: Readings,
+    settings: Settings,
+    tested: int,
+    progress: Progress,
+    today: Estimate | None = None,
 ) -> Backtest:
-    """Today's book takes each past day's moves, against the one-day VaR from the days before that one."""
-    estimator = Estimator(portfolio, newest_first, replace(settings, days=1), tested)
+    """Today's book takes each past day's moves, against the one-day VaR from the days before that one.
+
+    The days that `today` has already revalued are not revalued again.
+    """
+    estimator = Estimator(portfolio, readings, replace(settings, days=1), tested)
     history, days = estimator.history, range(estimator.first_tested, len(estimator.changes))
-    is_replay = settings.method == "historical" and settings.vols == "history"
-    if settings.method != "delta-gamma" and not is_replay:
+    if settings.method != "delta-gamma" and not settings.is_replay:
         count = len(days) * (settings.paths if settings.method == "monte-carlo" else settings.window)
-        portfolio.limit_work(count, count * (settings.vols != "none"))
-    gains, forecasts = estimator.revalued(history.changes).by_pair.sum(axis=1), []
+        portfolio.limit_work(count, 0 if settings.vols == "none" else count)
+    gains = today.replayed(history) if today else np.empty(0)
+    if older := len(estimator.changes) - len(gains):
+        gains = np.append(estimator.revalued(estimator.changes[:older]).by_pair.sum(axis=1), gains)
+    forecasts = []
     for day in days:
         if day % 10 == 0:
             progress("backtest", (day - days.start) / len(days))
-        possible = (
-            gains[max(day - settings.window, 0) : day] if is_replay else estimator.scenarios(day).by_pair.sum(axis=1)
-        )
+        if settings.is_replay:
+            possible = gains[max(day - settings.window, 0) : day]
+        else:
+            possible = estimator.scenarios(day).by_pair.sum(axis=1)
         forecasts.append(value_at_risk(possible, settings.confidence))
-    return Backtest(history.dates[days.start :], np.array(forecasts), gains[days.start :])
+    return Backtest(history.dates[days.start :], np.array(forecasts), gains[days.start :], history.faults())

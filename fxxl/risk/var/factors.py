@@ -32,6 +32,18 @@ class PairFactors:
     def atm_columns(self) -> slice:
         return slice(self.columns.start + FIRST_VOL, self.columns.start + FIRST_VOL + len(self.tenors))
 
+    @property
+    def risks(self) -> dict[str, slice]:
+        """The columns of each, by its name in notes."""
+        first, atm = self.columns.start, self.atm_columns
+        return {
+            "spot": slice(first + SPOT, first + CONVERSION),
+            "conversion": slice(first + CONVERSION, first + QUOTE_RATE),
+            "rates": slice(first + QUOTE_RATE, atm.start),
+            "vols": atm,
+            "skew": slice(atm.stop, self.columns.stop),
+        }
+
     def moves(self, changes: Floats) -> PairMoves:
         """Vol changes are linear in log maturity between tenors, and flat beyond. Wings scale with ATM."""
         own, horizon = changes[:, self.columns], self.horizon
@@ -49,10 +61,10 @@ class PairFactors:
 
     def unmoved(self, changes: Floats) -> list[str]:
         """The risks that these changes leave out."""
-        own, horizon = changes[:, self.columns], self.horizon
-        atm, smile = own[:, FIRST_VOL:][:, : len(self.tenors)], own[:, FIRST_VOL + len(self.tenors) :]
-        risks = {"spot": own[:, SPOT], "rates": own[:, QUOTE_RATE:FIRST_VOL]}
-        risks |= ({"vols": atm} if horizon.vols else {}) | (
-            {"skew": smile} if len(horizon.labels) > 1 and atm.any() else {}
-        )
-        return [name for name, values in risks.items() if not values.any()]
+        is_moved = {risk: changes[:, columns].any() for risk, columns in self.risks.items()}
+        held = ["spot", "rates"]
+        if self.horizon.vols:
+            held.append("vols")
+        if len(self.horizon.labels) > 1 and is_moved["vols"]:
+            held.append("skew")
+        return [risk for risk in held if not is_moved[risk]]

@@ -1,124 +1,198 @@
-"""The daily changes, in a history of markets, of what a book's value depends on."""
+"""The daily changes of what a book's value depends on, less the days on which some of it was not really quoted."""
 
-import math
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
-from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.pairs import Pair
-from fxxl.conventions.tenors import Tenor
-from fxxl.errors import MissingError, NumberError
-from fxxl.market.labels import Label, wing_shape
-from fxxl.market.market import Market
+from fxxl.errors import NumberError
 from fxxl.models.forecast.series import LONG_GAP
-from fxxl.models.term.panel import nominal_days
-from fxxl.numerics.blocks import Floats, Ints
-from fxxl.risk.var.factors import QUOTE_RATE, PairFactors
-from fxxl.valuation.engine import Horizon, PairBook
+from fxxl.numerics.blocks import Floats, Ints, Mask
+from fxxl.risk.var.changes import PairLevels
+from fxxl.risk.var.delta_gamma import expand
+from fxxl.risk.var.factors import FIRST_VOL, SPOT, PairFactors
+from fxxl.risk.var.readings import Reading, Readings
+from fxxl.risk.var.stale import repeated_rows, weekends
+from fxxl.valuation.engine import Groups, Horizon
 
-_USUAL_SHARE = 0.8  # of the dates, for a quote to be used
 _LARGEST_SPOT_CHANGE = 1.0
+_LONGEST_HOLIDAY = 2  # weekdays; after more repeated rows than that, the next change is catching up
+_MINOR_SHARE = 0.05  # of the deviation of the pair's gain, and of the book's
+_LOOK_BACK = 250  # changes, to tell whether a quote that stood still for a whole short window is frozen
 
 
-class History(NamedTuple):
+class Gap(NamedTuple):
+    """The days on which one risk's quotes were missing or frozen."""
+
+    pair: Pair
+    risk: str
+    days: int
+    is_minor: bool  # the book hardly depends on it, so the days were kept with that risk unmoved
+
+
+@dataclass(frozen=True)
+class History:
     pairs: list[PairFactors]
-    dates: Ints  # on which each change ended, as ordinals
-    changes: Floats
+    all_dates: Ints  # on which each change ended, as ordinals
+    all_changes: Floats  # NaN where a quote was missing or frozen
+    is_kept: Mask  # the days on which every change that matters is known
     skipped: int  # dates without some spot, and changes across a long gap
+    repeated: int  # dates that only copied the one before
+    gaps: list[Gap]
+
+    @property
+    def dates(self) -> Ints:
+        return self.all_dates[self.is_kept]
+
+    @property
+    def changes(self) -> Floats:
+        return self.all_changes[self.is_kept]
+
+    @property
+    def left_out(self) -> int:
+        return int((~self.is_kept).sum())
+
+    def faults_of(self, pair: Pair) -> list[str]:
+        gaps = ", ".join(f"{gap.risk} on {_days(gap.days)}" for gap in self.gaps if gap.pair == pair)
+        return [f"Missing or frozen: {gaps}."] if gaps else []
+
+    def own_variances(self, stop: int, window: int, decay: float) -> Floats:
+        """Of each column over its own latest `window` changes before the kept day `stop`, left out or not."""
+        kept = np.flatnonzero(self.is_kept)
+        newest_first = self.all_changes[: kept[stop] if stop < len(kept) else None][::-1]
+        is_known = ~np.isnan(newest_first)
+        ages = np.maximum(is_known.cumsum(axis=0) - 1, 0)
+        weights = np.where(is_known & (ages < window), decay**ages, 0.0)
+        return (weights * np.nan_to_num(newest_first) ** 2).sum(axis=0) / weights.sum(axis=0)
+
+    def faults(self) -> list[str]:
+        """What was left out as stale, in sentences."""
+        found = []
+        if self.repeated:
+            found.append(f"Left out {_days(self.repeated)} with every quote repeated from the day before.")
+        if self.left_out:
+            gaps = _listed([gap for gap in self.gaps if not gap.is_minor])
+            found.append(f"Left out {_days(self.left_out)} with quotes missing or frozen: {gaps}.")
+        if minor := [gap for gap in self.gaps if gap.is_minor]:
+            found.append(f"Missing or frozen, but too small a risk to lose days for: {_listed(minor)}.")
+        return found
 
 
-def _vols(market: Market, horizon: Horizon) -> dict[Tenor, tuple[float, float, float]]:
-    pair = next((pair for pair in (horizon.pair, horizon.pair.inverse) if pair in market.pairs), None)
-    found = {}
-    for row in market.quotes(pair).rows if pair and horizon.vols else ():
-        if row.atm and isinstance(row.tenor, Tenor):
-            skew = fly = math.nan
-            if wing := min(row.wings, key=lambda wing: abs(wing.delta - 0.25), default=None):
-                reach = float(wing_shape([Label("RR", wing.delta)], "RR")[0])
-                skew = (1 if pair == horizon.pair else -1) * wing.reversal / reach / row.atm
-                fly = wing.butterfly / reach**2 / row.atm
-            found[row.tenor] = math.log(row.atm), skew, fly
+def _days(count: int) -> str:
+    return "1 day" if count == 1 else f"{count:,} days"
+
+
+def _listed(gaps: Sequence[Gap]) -> str:
+    return ", ".join(f"{gap.pair} {gap.risk} on {_days(gap.days)}" for gap in gaps)
+
+
+def _minor_columns(pairs: Sequence[PairFactors], changes: Floats) -> Mask:
+    """Of those with gaps, the ones that all together could move neither a pair's VaR nor the book's by much."""
+    is_unknown, known = np.isnan(changes), np.nan_to_num(changes)
+    is_minor = np.zeros(changes.shape[1], dtype=np.bool_)
+    if not is_unknown.any():
+        return is_minor
+    deviations = np.sqrt((known**2).sum(axis=0) / np.maximum((~is_unknown).sum(axis=0), 1))
+    as_one = Groups(np.zeros(max(pair.horizon.book.index.max() for pair in pairs) + 1, dtype=np.int64), 1)
+    expansions = [expand(pair, as_one, deviations) for pair in pairs]
+    gains = np.array([each.gains(known) for each in expansions])
+    room_in_book = _MINOR_SHARE * gains.sum(axis=0).std()
+    for each, own_gains in zip(expansions, gains):
+        sizes, room = np.abs(each.slopes[:, 0]) * deviations, _MINOR_SHARE * own_gains.std()
+        after_spot = range(each.pair.columns.start + SPOT + 1, each.pair.columns.stop)
+        for column in sorted(after_spot, key=lambda column: sizes[column]):
+            if is_unknown[:, column].any() and sizes[column] <= min(room, room_in_book):
+                is_minor[column] = True
+                room, room_in_book = room - sizes[column], room_in_book - sizes[column]
+    return is_minor
+
+
+def _gaps(pairs: Sequence[PairFactors], is_unknown: Mask, is_minor: Mask, is_kept: Mask) -> list[Gap]:
+    found = []
+    for pair in pairs:
+        for risk, columns in pair.risks.items():
+            unknown, minor = is_unknown[:, columns], is_minor[columns]
+            if risk == "conversion" and np.array_equal(unknown, is_unknown[:, pair.risks["spot"]]):
+                continue  # it is the same feed
+            if days := int(unknown[:, ~minor].any(axis=1).sum()):
+                found.append(Gap(pair.horizon.pair, risk, days, is_minor=False))
+            elif days := int(unknown[is_kept].any(axis=1).sum()):
+                found.append(Gap(pair.horizon.pair, risk, days, is_minor=True))
     return found
 
 
-def _mean_days(book: PairBook) -> float:
-    """To delivery, weighted by how much each trade depends on interest rates."""
-    days = book.by_trade(lambda position: position.dates.delivery - position.spot_date)
-    sizes = book.by_trade(lambda position: np.abs(position.notional) / book.in_quote(position))
-    weights = sizes * np.abs(days) + 1e-300
-    return max(float(days @ weights / weights.sum()), 7.0)
+def _refuse_leaps(pair: Pair, spot_changes: Floats, ends: Sequence[date]) -> None:
+    for day in np.flatnonzero(spot_changes > _LARGEST_SPOT_CHANGE).tolist():
+        raise NumberError(
+            f"history: a spot that {pair} depends on nearly trebles, or falls as far, on {ends[day]}. "
+            "Mend that date, or start after it."
+        )
 
 
-def _rates(market: Market, pair: Pair, days: float) -> tuple[float, float]:
-    """Each currency's zero rate for that many days."""
-    try:
-        schedule = market.schedule(pair) if market.has_curves else None
-    except MissingError:
-        schedule = None
-    if schedule is None:
-        return math.nan, math.nan
-    day, years = schedule.spot_date.toordinal() + days, days / DAYS_PER_YEAR
-    return schedule.curves.quote.at(day) / years, schedule.curves.base.at(day) / years
+class HistoryReader:
+    """`fewest` is how many changes the method needs. Without `with_vols`, vols are held still."""
 
+    def __init__(self, readings: Readings, horizons: Sequence[Horizon], fewest: int, with_vols: bool) -> None:
+        self._readings, self._horizons, self._fewest, self._with_vols = readings, horizons, fewest, with_vols
 
-def _daily_changes(levels: Floats) -> Floats:
-    """A missing level is the one before. A column that is often missing does not move."""
-    is_known = ~np.isnan(levels)
-    latest = np.maximum.accumulate(np.arange(len(levels))[:, np.newaxis] * is_known, axis=0)
-    changes = np.diff(np.take_along_axis(levels, latest, axis=0), axis=0)
-    return np.nan_to_num(changes) * (is_known.mean(axis=0) >= _USUAL_SHARE)
+    def latest(self, most: int) -> History:
+        """At most that many changes. Older days take the place of those left out."""
+        wanted = most
+        while True:
+            dates, is_all = self._readings.latest(wanted)
+            found = self._history(dates, is_all, most)
+            shortfall = most - int(found.is_kept.sum())
+            is_still = any({"spot", "vols"} & set(pair.unmoved(found.changes)) for pair in found.pairs)
+            if is_all or not (shortfall or (is_still and wanted < _LOOK_BACK)):
+                return found
+            wanted = max(wanted + 2 * shortfall, _LOOK_BACK)
 
+    def _history(self, readings: Sequence[Reading], is_all: bool, most: int) -> History:
+        levels = [PairLevels(self._readings, readings, each.pair, at) for at, each in enumerate(self._horizons)]
+        feeds = {name: feed for pair in levels for name, feed in pair.feeds.items()}
+        currencies = {code for each in self._horizons for code in each.pair.currencies}
+        is_repeat = repeated_rows([each.today for each in readings], list(feeds.values()), currencies)
+        traded = [each for each, repeats in zip(readings, is_repeat) if not repeats]
+        days = [each.today for each in traded]
+        pairs, changes = self._side_by_side(levels, ~is_repeat, days)
 
-def _levels(horizon: Horizon, markets: Sequence[Market], spots: Floats) -> tuple[list[Tenor], Floats]:
-    vols = [_vols(market, horizon) for market in markets]
-    counts = Counter(tenor for day in vols for tenor in day)
-    tenors = sorted((tenor for tenor in counts if counts[tenor] >= _USUAL_SHARE * len(markets)), key=nominal_days)
-    smiles = np.array([[day.get(tenor, (math.nan,) * 3) for tenor in tenors] for day in vols])
-    by_kind = smiles.reshape(len(markets), len(tenors), 3).transpose(0, 2, 1).reshape(len(markets), -1)
-    days = _mean_days(horizon.book)
-    return tenors, np.hstack([np.log(spots), [_rates(market, horizon.pair, days) for market in markets], by_kind])
+        ends = np.array([day.toordinal() for day in days[1:]], dtype=np.int64)
+        is_daily = np.diff([day.toordinal() for day in days]) <= LONG_GAP
+        repeated_weekdays = np.cumsum(is_repeat & ~weekends([each.today for each in readings]))
+        is_daily &= np.diff(repeated_weekdays[~is_repeat]) <= _LONGEST_HOLIDAY
+        is_unknown = np.isnan(changes)
+        is_minor = _minor_columns(pairs, changes[is_daily])
+        is_kept = is_daily & ~is_unknown[:, ~is_minor].any(axis=1)
+        changes[:, is_minor] = np.where(is_kept[:, np.newaxis], np.nan_to_num(changes[:, is_minor]), np.nan)
 
+        kept = np.flatnonzero(is_kept)
+        first = int(kept[-most]) if len(kept) >= most else 0
+        for horizon, pair in zip(self._horizons, levels):
+            _refuse_leaps(horizon.pair, pair.spot_changes(~is_repeat)[first:], days[first + 1 :])
+        used = first + np.flatnonzero(is_daily[first:])
+        without_spot = self._readings.skipped if is_all and len(kept) < most else traded[first].skipped
+        return History(
+            pairs=pairs,
+            all_dates=ends[used],
+            all_changes=changes[used],
+            is_kept=is_kept[used],
+            skipped=without_spot + int((~is_daily[first:]).sum()),
+            repeated=sum(each.today > days[first] for each, repeats in zip(readings, is_repeat) if repeats),
+            gaps=_gaps(pairs, is_unknown[used], is_minor, is_kept[used]),
+        )
 
-def read_history(horizons: Sequence[Horizon], report_ccy: str, newest_first: Iterable[Market], most: int) -> History:
-    """At most the latest `most` changes."""
-    routes = [((each.pair.base, each.pair.quote), (each.pair.quote, report_ccy)) for each in horizons]
-    markets: list[Market] = []
-    spots, count, skipped, reason = [], 0, 0, "It has no dates up to the market's."
-    for market in newest_first:
-        try:
-            spots.append([[market.conversion(*route) for route in both] for both in routes])
-        except MissingError as error:
-            absent = [Pair(*route) for both in routes for route in both if not market.converts(*route)]
-            skipped, reason = (
-                skipped + 1,
-                f"On {market.today} it has no spot for {absent[0]}." if absent else str(error),
-            )
-            continue
-        count += bool(markets) and (markets[-1].today - market.today).days <= LONG_GAP
-        markets.append(market)
-        if count == most:
-            break
-    if not count:
-        if len(markets) > 1 or (markets and not skipped):
-            reason = "Its dates are not daily." if len(markets) > 1 else f"It has only {markets[0].today}."
-        raise MissingError(f"history gives no daily changes. {reason} Select a daily history of the book's pairs.")
-    dates, pairs, blocks = (
-        np.array([market.today.toordinal() for market in markets[::-1]]),
-        [],
-        [np.zeros((len(markets) - 1, 0))],
-    )
-    for at, horizon in enumerate(horizons):
-        tenors, levels = _levels(horizon, markets[::-1], np.array(spots)[::-1, at])
-        first = sum(block.shape[1] for block in blocks)
-        pairs.append(PairFactors(horizon, slice(first, first + levels.shape[1]), tenors))
-        blocks.append(_daily_changes(levels))
-        for day in np.flatnonzero(np.abs(blocks[-1][:, :QUOTE_RATE]).max(axis=1) > _LARGEST_SPOT_CHANGE).tolist():
-            raise NumberError(
-                f"history: a spot that {horizon.pair} depends on nearly trebles, or falls as far, on "
-                f"{markets[-2 - day].today}. Mend that date, or start after it."
-            )
-    is_daily = np.diff(dates) <= LONG_GAP
-    return History(pairs, dates[1:][is_daily], np.hstack(blocks)[is_daily], skipped + int((~is_daily).sum()))
+    def _side_by_side(
+        self, levels: Sequence[PairLevels], is_traded: Mask, days: Sequence[date]
+    ) -> tuple[list[PairFactors], Floats]:
+        pairs, blocks, first = [], [], 0
+        for horizon, pair in zip(self._horizons, levels):
+            block = pair.changes(is_traded, days, self._fewest)
+            if not self._with_vols:
+                block[:, FIRST_VOL:] = 0.0
+            pairs.append(PairFactors(horizon, slice(first, first + block.shape[1]), pair.tenors))
+            blocks.append(block)
+            first += block.shape[1]
+        return pairs, np.hstack(blocks)

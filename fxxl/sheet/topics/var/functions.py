@@ -38,7 +38,8 @@ def fx_var(
 ) -> Result:
     """Value at risk and expected shortfall (ES), as positive losses: in total, by pair and by book.
 
-    VaR and ES are each part's own; the shares sum to the total. Note says which risks the history could not move.
+    VaR and ES are each part's own; the shares sum to the total. Note says which risks the history could not move,
+    which days were left out as missing or frozen, and where delta-gamma is far from full revaluation.
 
     Args:
         days: The horizon in trading days; 1 by default.

@@ -1,6 +1,6 @@
 """Writes a book's value at risk and its backtest."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from fxxl.errors import NumberError
@@ -29,20 +29,22 @@ def value_at_risk(ranges: dict[str, Rows], progress: Progress) -> Outcome:
 
 def var_outcome(given: dict[str, Any], progress: Progress) -> Outcome:
     """From the arguments of FX_VAR, and `tested`, which is 0 for no backtest. Its days each take fewer paths."""
-    settings = Settings(*(given[name] for name in Settings.__dataclass_fields__))
-    book, ccy = (given["market"].latest, given["trades"], given["history"] or given["market"]), given["report_ccy"]
-    results = var_tables.var_table(*book, settings, ccy, lambda text, done: progress(text, done / 2))
-    quality = f"{settings.confidence * 100:g}% {settings.days}-day VaR is {ccy} {results[1][2]:,.0f}."
+    settings = Settings(**{field.name: given[field.name] for field in fields(Settings)})
+    market, ccy = given["market"], given["report_ccy"]
+    book = var_tables.BookHistory(market.latest, given["trades"], given["history"] or market, ccy)
+    results = book.var_table(settings, lambda text, done: progress(text, done / 2))
+    header, total, *_ = results
+    quality = f"{settings.confidence * 100:g}% {settings.days}-day VaR is {ccy} {total[header.index('VaR')]:,.0f}."
     if not given["tested"]:
         return Outcome({"VarResults": results}, quality)
     try:
         lighter = replace(settings, days=1, paths=min(settings.paths, 10 * fewest_scenarios(settings.confidence)))
-        tested = var_tables.run_backtest(
-            *book, lighter, ccy, given["tested"], lambda text, done: progress(text, (1 + done) / 2)
-        )
+        tested = book.backtest(lighter, given["tested"], lambda text, done: progress(text, (1 + done) / 2))
     except NumberError as error:
         untested = {"VarTest": [["Label", "Value"], ["verdict", "Not tested"]], "VarDaily": [list(var_tables.DAILY)]}
         return Outcome({"VarResults": results} | untested, f"{quality} No backtest: {error}", sound=False)
     test = var_tables.kupiec_table(tested, settings.confidence)
     tables = {"VarResults": results, "VarTest": test, "VarDaily": var_tables.daily_table(tested)}
-    return Outcome(tables, f"{quality} Exceptions: {test[2][1]:.0f} in {test[1][1]:,.0f} days. {test[-1][1]}.")
+    found = {row[0]: row[1] for row in test}
+    exceptions = f"Exceptions: {found['exceptions']:.0f} in {found['days']:,.0f} days."
+    return Outcome(tables, f"{quality} {exceptions} {found['verdict']}.")

@@ -5,9 +5,10 @@ from datetime import date
 from fxxl.errors import NumberError
 from fxxl.limits import MAX_VAR_BOOKS
 from fxxl.market.market import Market
-from fxxl.numerics.blocks import Floats, Ints
+from fxxl.numerics.blocks import Floats
 from fxxl.progress import Progress
-from fxxl.risk.var.estimator import Backtest, Estimator, Settings, backtest
+from fxxl.risk.var.estimator import Backtest, Estimate, Estimator, Scenarios, Settings, backtest
+from fxxl.risk.var.readings import Readings
 from fxxl.risk.var.tails import contributions, kupiec, tail
 from fxxl.sheet.core.results import Result
 from fxxl.sheet.topics.risk.tables import numbered
@@ -22,46 +23,88 @@ _STALE_DAYS = 7
 _SIGNIFICANCE = 0.05
 
 
-def _portfolio(market: Market, trades: Blotter, report_ccy: str, groups: Ints | None = None) -> Portfolio:
-    book = Portfolio(market, trades.trades, report_ccy, groups)
-    if not book.books:
-        raise NumberError("Trades has no live trade, so nothing is at risk. Check the market's date.")
-    return book
+class BookHistory:
+    """A book and a history, each read once for both the VaR and its backtest."""
+
+    def __init__(
+        self, market: Market, trades: Blotter, history: MarketTable, report_ccy: str, by_book: bool = True
+    ) -> None:
+        books, groups = numbered(trades.table.get("Book")) if by_book else ([], None)
+        if len(books) > MAX_VAR_BOOKS:
+            raise NumberError(f"Trades has {len(books):,} different Books. Group them into at most {MAX_VAR_BOOKS}.")
+        self._books = books if "Book" in trades.table.columns else []
+        self._portfolio = Portfolio(market, trades.trades, report_ccy, groups)
+        if not self._portfolio.books:
+            raise NumberError("Trades has no live trade, so nothing is at risk. Check the market's date.")
+        self._readings = Readings(self._portfolio.books, report_ccy, history.newest_first(market.today))
+        self._estimate: Estimate | None = None
+
+    def var_table(self, settings: Settings, progress: Progress) -> Result:
+        estimator = Estimator(self._portfolio, self._readings, settings)
+        found, confidence = estimator.scenarios(progress=progress), settings.confidence
+        self._estimate = Estimate(estimator, found)
+        summary, pairs = _notes(estimator, found)
+
+        def rows(kind: str, notes: dict[str, str], parts: Floats) -> Result:
+            each = zip(notes.items(), parts.T, contributions(parts, confidence))
+            return [[kind, name, *tail(gains, confidence), *share, note] for (name, note), gains, share in each]
+
+        total = tail(found.by_pair.sum(axis=1), confidence)
+        return [
+            ["By", "Name", "VaR", "ES", "Share of VaR", "Share of ES", "Note"],
+            ["Total", "", total.var, total.shortfall, total.var, total.shortfall, summary],
+            *rows("Pair", pairs, found.by_pair),
+            *rows("Book", dict.fromkeys(self._books, ""), found.by_group),
+        ]
+
+    def backtest(self, settings: Settings, days: int, progress: Progress) -> Backtest:
+        return backtest(self._portfolio, self._readings, settings, days, progress, self._estimate)
 
 
-def _summary(estimator: Estimator, simplified: int, unmoved: list[str]) -> str:
+def _far(fuller: float) -> str:
+    return f"Delta-gamma is far from full revaluation, which gives about {fuller:,.0f}. Set method to monte-carlo."
+
+
+def _notes(estimator: Estimator, found: Scenarios) -> tuple[str, dict[str, str]]:
+    """The total's, and each pair's."""
     history, today = estimator.history, estimator.portfolio.market.today
     last = date.fromordinal(int(history.dates[-1]))
-    notes = [f"{len(history.dates):,} daily changes to {last}."]
-    notes += [f"That is {(today - last).days:,} days old."] * ((today - last).days > _STALE_DAYS)
-    notes += [f"{history.skipped:,} dates or gaps skipped."] * bool(history.skipped)
-    notes += [f"No vol risk is counted for {', '.join(unmoved)}."] * bool(unmoved)
-    notes += [f"In {simplified:,} scenarios a smile could take only its ATM move."] * bool(simplified)
-    return " ".join(notes)
+    summary = [f"{len(history.dates):,} daily changes to {last}."]
+    if (today - last).days > _STALE_DAYS:
+        summary.append(f"That is {(today - last).days:,} days old.")
+    if history.skipped:
+        summary.append(f"{history.skipped:,} dates or gaps skipped.")
+    summary += history.faults()
+
+    pairs, without_vols = [], []
+    for pair in history.pairs:
+        unmoved = pair.unmoved(estimator.changes)
+        held = [f"Held still: {', '.join(unmoved)}."] if unmoved else []
+        pairs.append(held + history.faults_of(pair.horizon.pair))
+        if "vols" in unmoved:
+            without_vols.append(str(pair.horizon.pair))
+    if without_vols:
+        summary.append(f"No vol risk is counted for {', '.join(without_vols)}.")
+    if found.simplified:
+        summary.append(f"In {found.simplified:,} scenarios a smile could take only its ATM move.")
+
+    if estimator.settings.method == "delta-gamma":
+        try:
+            fuller = estimator.fuller(found)
+        except NumberError as error:
+            summary.append(f"Delta-gamma could not be checked against full revaluation: {error}")
+        else:
+            if fuller.total is not None:
+                summary.insert(0, _far(fuller.total))
+            for at, var in fuller.by_pair.items():
+                pairs[at].insert(0, _far(var))
+    return " ".join(summary), {str(pair.horizon.pair): " ".join(notes) for pair, notes in zip(history.pairs, pairs)}
 
 
 def var_table(
     market: Market, trades: Blotter, history: MarketTable, settings: Settings, report_ccy: str, progress: Progress
 ) -> Result:
-    books, groups = numbered(trades.table.get("Book"))
-    if len(books) > MAX_VAR_BOOKS:
-        raise NumberError(f"Trades has {len(books):,} different Books. Group them into at most {MAX_VAR_BOOKS}.")
-    estimator = Estimator(_portfolio(market, trades, report_ccy, groups), history.newest_first(market.today), settings)
-    found, confidence = estimator.scenarios(progress=progress), settings.confidence
-    unmoved = {str(pair.horizon.pair): pair.unmoved(estimator.changes) for pair in estimator.history.pairs}
-
-    def rows(kind: str, notes: dict[str, str], parts: Floats) -> Result:
-        each = zip(notes.items(), parts.T, contributions(parts, confidence))
-        return [[kind, name, *tail(gains, confidence), *share, note] for (name, note), gains, share in each]
-
-    summary = _summary(estimator, found.simplified, [pair for pair, risks in unmoved.items() if "vols" in risks])
-    pairs = {pair: f"Held still: {', '.join(risks)}." * bool(risks) for pair, risks in unmoved.items()}
-    return [
-        ["By", "Name", "VaR", "ES", "Share of VaR", "Share of ES", "Note"],
-        ["Total", "", *tail(found.by_pair.sum(axis=1), confidence) * 2, summary],
-        *rows("Pair", pairs, found.by_pair),
-        *(rows("Book", dict.fromkeys(books, ""), found.by_group) if "Book" in trades.table.columns else ()),
-    ]
+    return BookHistory(market, trades, history, report_ccy).var_table(settings, progress)
 
 
 def run_backtest(
@@ -73,9 +116,7 @@ def run_backtest(
     days: int,
     progress: Progress,
 ) -> Backtest:
-    return backtest(
-        _portfolio(market, trades, report_ccy), history.newest_first(market.today), settings, days, progress
-    )
+    return BookHistory(market, trades, history, report_ccy, by_book=False).backtest(settings, days, progress)
 
 
 def daily_table(tested: Backtest) -> Result:
@@ -88,7 +129,7 @@ def kupiec_table(tested: Backtest, confidence: float) -> Result:
     days, exceptions = len(tested.dates), int((tested.gains < -tested.var).sum())
     expected, (ratio, p_value) = days * (1 - confidence), kupiec(days, exceptions, confidence)
     verdict = f"Rejected: too {'many' if exceptions > expected else 'few'} exceptions"
-    return [
+    table: Result = [
         ["Label", "Value"],
         ["days", float(days)],
         ["exceptions", float(exceptions)],
@@ -97,3 +138,6 @@ def kupiec_table(tested: Backtest, confidence: float) -> Result:
         ["p-value", p_value],
         ["verdict", verdict if p_value < _SIGNIFICANCE else "Not rejected"],
     ]
+    if tested.faults:
+        table.append(["note", " ".join(tested.faults)])
+    return table
