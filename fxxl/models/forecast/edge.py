@@ -14,7 +14,6 @@ from fxxl.models.forecast.historical import latest_variance
 from fxxl.models.forecast.series import TRADING_DAYS, Series
 
 SHORTEST_WINDOW = 21
-_STALEST = 7  # days
 
 
 class Edge(NamedTuple):
@@ -36,11 +35,7 @@ def _historical(quotes: PairQuotes, tenor: Tenor | date, prices: Series, method:
     """The tenor in trading days, and the vol over as many up to the quotes' date."""
     today = quotes.today.toordinal()
     if prices.times is not None:
-        prices = prices.up_to(quotes.today)
-        if prices.times is None or not len(prices) or today - prices.times[-1] > _STALEST:
-            raise MissingError(
-                f"{prices.name} has no price in the week to {quotes.today}. Bring it up to the market's date."
-            )
+        prices = prices.current_to(quotes.today)
     days = (
         trading_days(tenor)
         if isinstance(tenor, Tenor)

@@ -11,6 +11,12 @@ from fxxl.numerics.blocks import Floats
 
 TRADING_DAYS = 252
 LONG_GAP = 5  # calendar days: more than a weekend with Easter
+STALEST = 7  # calendar days for which a value stands as the latest
+
+
+def is_current(time: float, day: date) -> bool:
+    """Whether a price at that time can stand for the day's close."""
+    return -1 < day.toordinal() - time <= STALEST
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,13 @@ class Series:
         if self.times is None:
             raise InputError(f"{self.name} has no dates to match with the quotes. Select it with its dates.")
         return self.part(self.times < day.toordinal() + 1)
+
+    def current_to(self, day: date) -> "Series":
+        """Up to that day, which it must nearly reach."""
+        known = self.up_to(day)
+        if known.times is None or not len(known) or not is_current(known.times[-1], day):
+            raise MissingError(f"{self.name} has no price in the week to {day}. Bring it up to the market's date.")
+        return known
 
     def after(self, time: float | None) -> "Series":
         """The rows that are new to a model whose last was at `time`. Without dates, all are."""
@@ -87,7 +100,7 @@ class Series:
                 f"{self.name} has {len(self):,} rows, and {purpose} takes at most {rows:,}. Select fewer."
             )
 
-    def as_of(self, other: "Series", oldest: float = 7.0) -> Floats:
+    def as_of(self, other: "Series", oldest: float = STALEST) -> Floats:
         """The latest value at each of another series's rows, or NaN if none is recent. Without dates, row for row."""
         if self.times is None or other.times is None:
             if len(self) != len(other):

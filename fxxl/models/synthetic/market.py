@@ -44,8 +44,7 @@ def synthetic_quotes(model: Synthetic | Peg, market: Market, pair: Pair) -> Pair
             raise NumberError(f"{row.place}: the adjusted ATM vol is {atm:.2%}. Adjust the model to newer quotes.")
         wings = tuple(map(WingQuote, DELTAS, sides[::2], sides[1::2]))[::-1]
         kind = ButterflyType.BROKER if model.broker else ButterflyType.SMILE
-        # A spline cannot turn as sharply as a peg's smile, and would lose the far wing that holds its risk.
-        row = replace(row, model="svi") if isinstance(model, Peg) else row
+        row = replace(row, model=model.smile_model or row.model)
         rows.append(replace(row, atm=atm, wings=wings, butterfly_type=kind, from_pillar_vols=False, half_spreads=()))
     quotes = replace(day, rows=tuple(rows))
     surface = market.with_quotes(quotes).surface(pair)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import ClassVar
 
 import numpy as np
 
@@ -42,6 +43,7 @@ class Synthetic:
     pair: Pair | None = None
     broker: bool = True  # the kind of butterfly that the adjustments are for
     adjustments: dict[Tenor, Floats] = field(default_factory=dict)
+    smile_model: ClassVar[str | None] = None  # its quotes suit whichever the market has
 
     def updated(self, prices: Series) -> "Synthetic":
         """With the rows after its last date, or without dates all of them. The parameters stay."""

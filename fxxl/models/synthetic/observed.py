@@ -10,11 +10,9 @@ from fxxl.conventions.tenors import Tenor
 from fxxl.errors import InputError, MissingError
 from fxxl.market.curves.schedule import Schedule, Terms
 from fxxl.market.quotes import PairQuotes
-from fxxl.models.forecast.series import Series
+from fxxl.models.forecast.series import Series, is_current
 from fxxl.models.synthetic.fourier import DELTAS
 from fxxl.numerics.blocks import Floats
-
-_STALEST = 7  # days
 
 
 class Observed(NamedTuple):
@@ -54,7 +52,7 @@ def _close(prices: Series, day: date) -> tuple[float, float | None]:
 
 
 def require_current(day: PairQuotes, price: float, time: float | None, name: str) -> None:
-    if time is not None and not -1 < day.today.toordinal() - time <= _STALEST:
+    if time is not None and not is_current(time, day.today):
         raise MissingError(
             f"{name} ends on {date.fromordinal(int(time))}, and the market is of {day.today}. Bring them to one date."
         )

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -50,6 +50,8 @@ class Peg:
     rate: SquareRoot | None
     base_rate: SquareRoot | None
     broker: bool = False  # one vol for a strangle means little where one wing holds all the risk
+    # A spline cannot turn as sharply as a peg's smile, and would lose the far wing that holds its risk.
+    smile_model: ClassVar[str | None] = "svi"
 
     def smile(self, years: float) -> Smile:
         intensity, mean, deviation = self.jumps

@@ -13,6 +13,7 @@ from fxxl.models.risk_premium.sample import REGRESSORS, sample_of
 from fxxl.sheet.core.results import Result, blank_if_nan
 from fxxl.tables.cells.dates import serial_zero
 from fxxl.tables.cells.values import Cell
+from fxxl.tables.fitted.model_table import under_header
 from fxxl.tables.market.table import MarketTable
 
 FORMAT = 1
@@ -49,7 +50,6 @@ def regression_tables(
     fit, actual = regress(sample, estimator, with_break), sample.returns
     ahead, share = forecasts(sample, estimator, with_break), r_squared(actual, fit.fitted, float(actual.mean()))
     rows: list[list[Cell]] = [
-        ["Label", "Value", "Std error", "p-value"],
         ["model", f"{regressors}, {method}"],
         ["r-squared", share],
         ["adjusted r-squared", 1 - (1 - share) * (len(actual) - 1) / (len(actual) - len(fit.names))],
@@ -66,6 +66,6 @@ def regression_tables(
     ]
     values = np.column_stack([sample.dates - serial_zero(), actual, fit.fitted, ahead]).tolist()
     return (
-        [blank_if_nan(row + [""] * (4 - len(row))) for row in rows],
+        under_header(("Label", "Value", "Std error", "p-value"), map(blank_if_nan, rows)),
         [["Date", "Actual", "Fitted", "Out of sample"], *map(blank_if_nan, values)],
     )
