@@ -32,9 +32,10 @@ def import_files(
 ) -> None:
     """Make a clean market table or series from a file of quotes or prices."""
     from fxxl.tables.cells.dates import with_iso_dates
-    from fxxl.tables.cleaning import clean, joined
+    from fxxl.tables.cleaning import Cleaner, joined
 
     files = Files(output or unused_path(Path(f"{sources[0].stem}-clean.csv")), encoding)
+    clean = Cleaner()
     tables = [files.rows(source, "Market", clean, sheet) for source in sources]
     if day_first is not None:
         tables = [with_iso_dates(rows, day_first) for rows in tables]

@@ -140,6 +140,21 @@ def clean(rows: Rows, given: Mapping[str, Cell] | None = None, column: str | Non
     return _as_series(rows) if is_untitled and len(found.columns) in (1, 4) else _as_columns(found)
 
 
+class Cleaner:
+    """`clean`, which keeps its last answer: a workbook's sheet is chosen by cleaning it, and once is enough."""
+
+    def __init__(self) -> None:
+        self._rows: Rows | None = None
+        self._cleaned: Cleaned | None = None
+
+    def __call__(self, rows: Rows, given: Mapping[str, Cell] | None = None, column: str | None = None) -> Cleaned:
+        if given or column:
+            return clean(rows, given, column)
+        if self._cleaned is None or rows is not self._rows:
+            self._cleaned, self._rows = clean(rows), rows
+        return self._cleaned
+
+
 def joined(tables: Mapping[str, Rows]) -> tuple[Rows, list[str]]:
     """Tables with dates down, side by side; and what was skipped in each."""
     columns: dict[str, dict[float, float]] = {}

@@ -11,6 +11,7 @@ from fxxl.errors import FxxlError
 from fxxl.market.analysis.moments import Moments, moments
 from fxxl.market.curves.schedule import Terms
 from fxxl.market.market import Market
+from fxxl.market.surface.surface import Surface
 
 
 class Reading(NamedTuple):
@@ -30,19 +31,36 @@ def with_smile(market: Market, pair: Pair | None, smile: str | None) -> Market:
 
 
 def readings(
-    markets: Iterable[Market], pair: Pair | None, tenors: Sequence[Tenor | date] | None, smile: str | None
+    markets: Iterable[Market],
+    pair: Pair | None,
+    tenors: Sequence[Tenor | date] | None,
+    smile: str | None,
+    *,
+    other_than: Pair | None = None,
+    known: Iterable[Reading] = (),
 ) -> Iterator[Reading]:
-    """Of one pair or of all, at some tenors or at those quoted."""
+    """Of one pair or of all, at some tenors or at those quoted. Those `known` on the same smile are not found again."""
+    found = {(each.today, each.pair, each.tenor): each for each in known}
     for market in markets:
-        for held in (each for each in market.pairs if pair in (None, each, each.inverse)):
+        for held in market.pairs:
+            if pair not in (None, held, held.inverse) or other_than in (held, held.inverse):
+                continue
+            today, wanted = market.today, pair or held
+            if tenors and all((today, wanted, tenor) in found for tenor in tenors):
+                yield from (found[today, wanted, tenor] for tenor in tenors)
+                continue
             try:
-                surface = with_smile(market, held, smile).surface(pair or held)
+                surface = with_smile(market, held, smile).surface(wanted)
             except FxxlError as error:
-                yield Reading(market.today, pair or held, None, problem=str(error))
+                yield Reading(today, wanted, None, problem=str(error))
                 continue
             for tenor in tenors or [pillar.quotes.tenor for pillar in surface.pillars]:
-                try:
-                    section = surface.at(tenor)
-                    yield Reading(market.today, pair or held, tenor, section.terms, moments(section))
-                except FxxlError as error:
-                    yield Reading(market.today, pair or held, tenor, problem=str(error))
+                yield found.get((today, wanted, tenor)) or _reading(today, wanted, tenor, surface)
+
+
+def _reading(today: date, pair: Pair, tenor: Tenor | date, surface: Surface) -> Reading:
+    try:
+        section = surface.at(tenor)
+        return Reading(today, pair, tenor, section.terms, moments(section))
+    except FxxlError as error:
+        return Reading(today, pair, tenor, problem=str(error))

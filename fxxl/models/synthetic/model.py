@@ -23,6 +23,8 @@ ADJUSTMENTS = {
     "asv-shift": (QUOTES, ("shift",)),
     "mfj-c": (("hidden",), ("alpha", "sigma")),
 }
+# Before that adjustment, each is the fit to spot of a plain model.
+UNADJUSTED = {"asv-c": "asv", "asv-shift": "asv", "mfj-c": "mfj"}
 
 _MONTH = 20  # trading days, at the least
 

@@ -1,6 +1,7 @@
 """Synthetic quotes against the market's, out of sample."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from fxxl.models.forecast.series import Series
 from fxxl.models.synthetic.adjust import adjusted, as_on
 from fxxl.models.synthetic.fit import History, fit_to_spot
 from fxxl.models.synthetic.fourier import QUOTES
-from fxxl.models.synthetic.model import ADJUSTMENTS, days_to
+from fxxl.models.synthetic.model import ADJUSTMENTS, UNADJUSTED, Synthetic, days_to
 from fxxl.models.synthetic.observed import Observed
 from fxxl.numerics.blocks import Floats
 from fxxl.progress import Progress
@@ -44,11 +45,16 @@ def trial(history: History, days: list[Observed], names: Sequence[str], known: i
         raise NumberError("No tenor is quoted both in the first days and after them. Check quotes.")
     prices, sample = history.prices, history.prices.up_to(dates[0] - timedelta(1))
     forecasts = {UNCHANGED: np.array([latest[each.tenor] for each in later])}
+    fitted: dict[str, Synthetic] = {}
     for name in names:
         if name == GARCH:
             forecasts[name] = _garch(sample, prices, later)
             continue
-        model = fit_to_spot(name, history._replace(prices=sample)).model
+        # Only a plain model may have a longer step, and the fit refuses it to the others.
+        kind = UNADJUSTED.get(name, name) if history.step == 1 else name
+        if kind not in fitted:
+            fitted[kind] = fit_to_spot(name, history._replace(prices=sample)).model
+        model = replace(fitted[kind], name=name)
         if name in ADJUSTMENTS:
             model = adjusted(model, prices, early, progress)[0]
         models = as_on(model, prices, later)

@@ -3,7 +3,6 @@
 from typing import Annotated
 
 from fxxl.conventions import tenors as periods
-from fxxl.errors import MissingError
 from fxxl.market.analysis.moments import moments
 from fxxl.market.smile.models import MODELS
 from fxxl.models.risk_premium.estimators import METHODS
@@ -13,9 +12,8 @@ from fxxl.sheet.core.arguments import Count, Expiry, Flag, History, Market, Numb
 from fxxl.sheet.core.registry import Reads, worksheet
 from fxxl.sheet.core.results import Result, latest_rows, padded
 from fxxl.sheet.topics.history.arguments import OptionalSeries
-from fxxl.sheet.topics.risk_premium.tables import regression_tables
+from fxxl.sheet.topics.risk_premium.tables import moment_table, regression_tables
 from fxxl.sheet.topics.term.arguments import Tenors
-from fxxl.tables.cells.dates import serial
 from fxxl.tables.cells.values import Choice, choice_of
 
 SmileName = Annotated[str, Reads(choice_of(["spline", *MODELS]))]
@@ -53,13 +51,7 @@ def fx_moment_history(
         tenors: Range or list; by default those quoted.
         rows: Height of a fixed array formula, to fill with the latest dates.
     """
-    table: Result = [["Date", "Pair", "Tenor", "Stdev", "Skew", "Kurtosis", "Swap vol", "Status"]]
-    for each in readings(map(history.market, history.dates), pair, tenors, smile):
-        figures = each.moments or ("",) * 4
-        table.append([serial(each.today), str(each.pair), str(each.tenor or ""), *figures, each.problem or "OK"])
-    if len(table) == 1:
-        raise MissingError(f"history has no {pair}. Name a pair that it holds.")
-    return latest_rows(table, rows)
+    return latest_rows(moment_table(readings(map(history.market, history.dates), pair, tenors, smile), pair), rows)
 
 
 @worksheet("Moments", table=True)

@@ -1,10 +1,10 @@
 """Regresses returns on implied moments."""
 
+from fxxl.models.risk_premium.history import readings
 from fxxl.progress import Progress
 from fxxl.sheet.core.macro_registry import Outcome, macro
 from fxxl.sheet.core.macro_settings import arguments_for
-from fxxl.sheet.topics.risk_premium.functions import fx_moment_history
-from fxxl.sheet.topics.risk_premium.tables import regression_tables
+from fxxl.sheet.topics.risk_premium.tables import moment_table, regression_tables
 from fxxl.tables.cells.values import Rows
 
 
@@ -22,9 +22,11 @@ def regress_returns(ranges: dict[str, Rows], progress: Progress) -> Outcome:
     )
     del given["output"], given["rows"]
     progress("moments", 0.1)
-    moments = fx_moment_history(given["history"], given["pair"], given["tenors"], given["smile"])
+    history = given["history"]
+    found = list(readings(map(history.market, history.dates), given["pair"], given["tenors"], given["smile"]))
+    moments = moment_table(found, given["pair"])
     progress("regression", 0.4)
-    model, fitted = regression_tables(**given)
+    model, fitted = regression_tables(**given, known=found)
     failed = sum(row[-1] != "OK" for row in moments[1:])
     quality = f"{len(fitted) - 1:,} returns; {failed} of {len(moments) - 1:,} smiles failed."
     return Outcome({"Moments": moments, "Regression": model, "Fitted": fitted}, quality, sound=not failed)

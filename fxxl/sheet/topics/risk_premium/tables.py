@@ -1,22 +1,34 @@
-"""A predictive regression from cells, and as rows of cells."""
+"""Implied moments, and the regression of returns on them, as rows of cells."""
+
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
-from fxxl.errors import NumberError
+from fxxl.errors import MissingError, NumberError
 from fxxl.models.forecast.series import Series
 from fxxl.models.risk_premium.estimators import Estimator
-from fxxl.models.risk_premium.history import readings
+from fxxl.models.risk_premium.history import Reading, readings
 from fxxl.models.risk_premium.regression import forecasts, r_squared, regress
 from fxxl.models.risk_premium.sample import REGRESSORS, sample_of
 from fxxl.sheet.core.results import Result, blank_if_nan
-from fxxl.tables.cells.dates import serial_zero
+from fxxl.tables.cells.dates import serial, serial_zero
 from fxxl.tables.cells.values import Cell
 from fxxl.tables.fitted.model_table import under_header
 from fxxl.tables.market.table import MarketTable
 
 FORMAT = 1
+
+
+def moment_table(found: Iterable[Reading], pair: Pair | None) -> Result:
+    table: Result = [["Date", "Pair", "Tenor", "Stdev", "Skew", "Kurtosis", "Swap vol", "Status"]]
+    for each in found:
+        figures = each.moments or ("",) * 4
+        table.append([serial(each.today), str(each.pair), str(each.tenor or ""), *figures, each.problem or "OK"])
+    if len(table) == 1:
+        raise MissingError(f"history has no {pair}. Name a pair that it holds.")
+    return table
 
 
 def regression_tables(
@@ -31,6 +43,7 @@ def regression_tables(
     quantile: float,
     tenors: list[Tenor] | None,
     smile: str | None,
+    known: Sequence[Reading] = (),
 ) -> tuple[Result, Result]:
     """The model table, and the fitted values. `target` is true for excess returns."""
     if not 0.01 <= quantile <= 0.99:
@@ -40,11 +53,9 @@ def regression_tables(
     others = tenors or [each for each in quoted if isinstance(each, Tenor) and each.days != 1]
     wanted = list(dict.fromkeys([*others * (scope != "matched"), tenor]))
     markets = [history.market(day) for day in history.dates]
-    found = list(readings(markets, chosen, wanted, smile))
+    found = list(readings(markets, chosen, wanted, smile, known=known))
     if scope == "pairs":
-        found += [
-            each for each in readings(markets, None, wanted, smile) if chosen not in (each.pair, each.pair.inverse)
-        ]
+        found += readings(markets, None, wanted, smile, other_than=chosen, known=known)
     sample = sample_of(found, chosen, tenor, regressors, target, prices)
     estimator = Estimator(method, quantile, sample.lags if len(sample.dates) else 0)
     fit, actual = regress(sample, estimator, with_break), sample.returns

@@ -1,10 +1,13 @@
 """Synthetic models from cells, and their scores as rows of cells."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from fxxl.conventions.pairs import Pair
+from fxxl.conventions.tenors import Tenor
 from fxxl.errors import InputError
 from fxxl.models.forecast.evaluation import loss_gaps, running_test
 from fxxl.models.forecast.series import Series
@@ -14,6 +17,7 @@ from fxxl.models.synthetic.fourier import QUOTES
 from fxxl.models.synthetic.model import ADJUSTMENTS
 from fxxl.models.synthetic.observed import Observed, observed
 from fxxl.models.synthetic.scoring import UNCHANGED, Trial
+from fxxl.numerics.blocks import Floats, Ints
 from fxxl.progress import Progress
 from fxxl.sheet.core.results import Result, blank_if_nan
 from fxxl.tables.cells.dates import serial
@@ -43,26 +47,47 @@ def fitted_table(
     return synthetic_table(replace(found, pair=pair), loglik, warnings)
 
 
-def score_table(found: Trial, running: bool) -> Result:
+class _Scored(NamedTuple):
+    """One model's forecasts of one quote, on the dates that can be scored."""
+
+    tenor: Tenor
+    quote: str
+    model: str
+    rows: Ints  # of the trial's days
+    errors: Floats
+    test: Floats  # Diebold and Mariano's statistic up to each date
+
+
+def _scored(found: Trial) -> Iterator[_Scored]:
     outcomes, rival = np.array([each.quotes for each in found.days]), found.forecasts[UNCHANGED]
-    table: Result = [["Tenor", "Quote", "Model", "Dates", "RMSE", "Mean error", "Diebold-Mariano"]]
-    columns: dict[str, dict[float, float]] = {}
     for tenor in dict.fromkeys(each.tenor for each in found.days):
         own = np.array([each.tenor == tenor for each in found.days])
         for at, quote in enumerate(QUOTES):
             for name, forecasts in found.forecasts.items():
                 if len(rows := np.flatnonzero(own & np.isfinite(outcomes + rival + forecasts)[:, at])):
-                    errors = (forecasts - outcomes)[rows, at]
-                    test = running_test(loss_gaps(forecasts[rows, at], rival[rows, at], outcomes[rows, at]), _LAGS)
-                    figures = np.array([len(rows), np.sqrt(np.mean(errors**2)), errors.mean(), test[-1]]).tolist()
-                    table.append(blank_if_nan([str(tenor), quote, name, *figures]))
-                    if name != UNCHANGED:
-                        dates = (serial(found.days[row].today) for row in rows)
-                        columns[f"{tenor} {quote} {name}"] = dict(zip(dates, test.tolist()))
-    if not running:
-        return table
-    days = sorted({serial(each.today) for each in found.days})
-    return [
-        ["Date", *columns],
-        *(blank_if_nan([day, *(column.get(day, "") for column in columns.values())]) for day in days),
-    ]
+                    forecast, outcome = forecasts[rows, at], outcomes[rows, at]
+                    test = running_test(loss_gaps(forecast, rival[rows, at], outcome), _LAGS)
+                    yield _Scored(tenor, quote, name, rows, forecast - outcome, test)
+
+
+def _summary_table(found: Trial) -> Result:
+    table: Result = [["Tenor", "Quote", "Model", "Dates", "RMSE", "Mean error", "Diebold-Mariano"]]
+    for each in _scored(found):
+        figures = len(each.rows), np.sqrt(np.mean(each.errors**2)), each.errors.mean(), each.test[-1]
+        table.append(blank_if_nan([str(each.tenor), each.quote, each.model, *map(float, figures)]))
+    return table
+
+
+def _running_table(found: Trial) -> Result:
+    dates = [serial(each.today) for each in found.days]
+    columns = {
+        f"{each.tenor} {each.quote} {each.model}": dict(zip((dates[row] for row in each.rows), each.test.tolist()))
+        for each in _scored(found)
+        if each.model != UNCHANGED
+    }
+    rows = ([day, *(column.get(day, "") for column in columns.values())] for day in sorted(set(dates)))
+    return [["Date", *columns], *map(blank_if_nan, rows)]
+
+
+def score_table(found: Trial, running: bool) -> Result:
+    return _running_table(found) if running else _summary_table(found)
