@@ -13,6 +13,7 @@ from fxxl.numerics.blocks import Floats
 from fxxl.numerics.jit import kernel
 from fxxl.numerics.special import exp
 
+_MU, _OMEGA, _ALPHA, _GAMMA, _BETA, _DELTA = range(6)  # places in theta
 _MEAN_SIZE = math.sqrt(2 / math.pi)
 _LARGEST_LOG = 200.0
 _TAIL = 1e-4  # of Student's t on each side, without which the expected variance is infinite
@@ -27,9 +28,9 @@ def _log_variances(first: float, theta: Floats, residuals: Floats, constants: Fl
         inverses[t] = inverse = exp(-0.5 * level)
         level = (
             constants[t + 1]
-            - theta[2] * _MEAN_SIZE
-            + theta[4] * level
-            + (theta[2] * abs(residual) + theta[3] * residual) * inverse
+            - theta[_ALPHA] * _MEAN_SIZE
+            + theta[_BETA] * level
+            + (theta[_ALPHA] * abs(residual) + theta[_GAMMA] * residual) * inverse
         )
         logs[t + 1] = level = min(max(level, -_LARGEST_LOG), _LARGEST_LOG)
     return logs, inverses
@@ -39,26 +40,27 @@ def _log_variances(first: float, theta: Floats, residuals: Floats, constants: Fl
 def _likelihood(
     theta: Floats, returns: Floats, log_implied: Floats, delta: float, has_implied: bool, tail: float
 ) -> tuple[float, Floats, Floats]:
-    residuals, constants = returns - theta[0], theta[1] + delta * log_implied
-    start, alpha, gamma, beta = (residuals * residuals).mean(), theta[2], theta[3], theta[4]
+    residuals, constants = returns - theta[_MU], theta[_OMEGA] + delta * log_implied
+    start, alpha, gamma, beta = (residuals * residuals).mean(), theta[_ALPHA], theta[_GAMMA], theta[_BETA]
     logs, inverses = _log_variances(constants[0] + beta * math.log(start), theta, residuals, constants)
     scores = np.empty((len(theta), len(returns)))
-    by = (-2.0 * beta * residuals.mean() / start, 1.0, 0.0, 0.0, math.log(start), log_implied[0])
+    # The derivatives of the day's log variance.
+    by_mu, by_omega, by_alpha, by_gamma = -2.0 * beta * residuals.mean() / start, 1.0, 0.0, 0.0
+    by_beta, by_delta = math.log(start), log_implied[0]
     for t in range(len(returns)):
-        scores[0, t], scores[1, t], scores[2, t], scores[3, t], scores[4, t] = by[:5]
+        scores[_MU, t], scores[_OMEGA, t] = by_mu, by_omega
+        scores[_ALPHA, t], scores[_GAMMA, t], scores[_BETA, t] = by_alpha, by_gamma, by_beta
         if has_implied:
-            scores[5, t] = by[5]
+            scores[_DELTA, t] = by_delta
         z = residuals[t] * inverses[t]
         slope = gamma + (alpha if z > 0.0 else -alpha)
         kept = beta - 0.5 * slope * z
-        by = (
-            kept * by[0] - slope * inverses[t],
-            kept * by[1] + 1.0,
-            kept * by[2] + abs(z) - _MEAN_SIZE,
-            kept * by[3] + z,
-            kept * by[4] + logs[t],
-            kept * by[5] + log_implied[t + 1],
-        )
+        by_mu = kept * by_mu - slope * inverses[t]
+        by_omega = kept * by_omega + 1.0
+        by_alpha = kept * by_alpha + abs(z) - _MEAN_SIZE
+        by_gamma = kept * by_gamma + z
+        by_beta = kept * by_beta + logs[t]
+        by_delta = kept * by_delta + log_implied[t + 1]
     loglik, gradient = finish_scores(residuals, 1.0 / (inverses * inverses), scores, tail, True)
     return loglik if np.abs(logs).max() < _LARGEST_LOG else -math.inf, gradient, scores
 
@@ -100,32 +102,32 @@ class Egarch(Family):
         return _likelihood(theta, returns, logs, self.delta(theta), self.has_implied, self.tail(theta))
 
     def rescaled(self, theta: Floats, scale: float, implied_scale: float) -> Floats:
-        omega = theta[1] + (1 - theta[4]) * 2 * math.log(scale) - self.delta(theta) * math.log(implied_scale)
-        return np.array([theta[0] * scale, omega, *theta[2:]])
+        omega = theta[_OMEGA] + (1 - theta[_BETA]) * 2 * math.log(scale) - self.delta(theta) * math.log(implied_scale)
+        return np.array([theta[_MU] * scale, omega, *theta[_ALPHA:]])
 
     def _constants(self, theta: Floats, implied: Floats | float) -> Floats:
-        return theta[1] + self.delta(theta) * np.log(implied)
+        return theta[_OMEGA] + self.delta(theta) * np.log(implied)
 
     def first_state(self, theta: Floats, returns: Floats, implied: Floats) -> Floats:
-        return self._constants(theta, implied[:1]) + theta[4] * math.log(np.mean((returns - theta[0]) ** 2))
+        return self._constants(theta, implied[:1]) + theta[_BETA] * math.log(np.mean((returns - theta[_MU]) ** 2))
 
     def states(self, theta: Floats, state: Floats, returns: Floats, implied: Floats) -> Floats:
-        return _log_variances(state[0], theta, returns - theta[0], self._constants(theta, implied))[0][:, np.newaxis]
+        return _log_variances(state[0], theta, returns - theta[_MU], self._constants(theta, implied))[0][:, np.newaxis]
 
     def _log_moments(self, theta: Floats, powers: Floats) -> Floats:
         """ln E exp(power times the shock's term)."""
         from scipy.special import log_ndtr
 
-        slopes = np.multiply.outer([theta[2] + theta[3], theta[2] - theta[3]], powers)
+        slopes = np.multiply.outer([theta[_ALPHA] + theta[_GAMMA], theta[_ALPHA] - theta[_GAMMA]], powers)
         if self.is_student:
             sizes, weights = _student_rule(self.tail(theta))
             sides = np.log(np.exp(slopes[..., np.newaxis] * sizes) @ weights)
         else:
             sides = slopes * slopes / 2 + log_ndtr(slopes)
-        return np.logaddexp(*sides) - powers * theta[2] * _MEAN_SIZE
+        return np.logaddexp(*sides) - powers * theta[_ALPHA] * _MEAN_SIZE
 
     def expected(self, theta: Floats, states: Floats, implied: Floats, days: int) -> Floats:
-        powers = theta[4] ** np.arange(days)
+        powers = theta[_BETA] ** np.arange(days)
         moments = self._log_moments(theta, powers)
         logs = (
             states * powers
@@ -144,11 +146,11 @@ class Egarch(Family):
             z = np.clip(self.shocks(theta, random, paths), -largest, largest)
             logs[day] = (
                 self._constants(theta, implied)
-                + theta[2] * (np.abs(z) - _MEAN_SIZE)
-                + theta[3] * z
-                + theta[4] * logs[day - 1]
+                + theta[_ALPHA] * (np.abs(z) - _MEAN_SIZE)
+                + theta[_GAMMA] * z
+                + theta[_BETA] * logs[day - 1]
             )
         return np.exp(np.minimum(logs, _LARGEST_LOG))
 
     def persistence(self, theta: Floats) -> float:
-        return float(theta[4])
+        return float(theta[_BETA])

@@ -8,6 +8,7 @@ A state holds all that the future depends on, and its first element is the next 
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from fxxl.numerics.likelihood import Limits
 from fxxl.numerics.special import log
 
 Rule = tuple[str, dict[str, float], float]  # a limit's name, its weights by parameter, and their least sum
+
+_FIRST_GUESSES = {"delta": 0.0, "nu": 0.14}  # as theta holds them
 
 
 @subroutine
@@ -91,17 +94,21 @@ class Family(ABC):
     p: int = 1  # lags of the squared return
     q: int = 1  # lags of the variance
 
-    @property
+    @cached_property
     def labels(self) -> list[str]:
-        return ["mu", *self.own_labels, *["delta"] * self.has_implied, *["nu"] * self.is_student]
+        labels = ["mu", *self.own_labels]
+        if self.has_implied:
+            labels.append("delta")
+        if self.is_student:
+            labels.append("nu")
+        return labels
 
     def limits(self, stable: bool = False) -> Limits:
-        rules = (
-            self.own_rules()
-            + self.stability_rules() * stable
-            + [("nu is at its least", {"nu": -1}, -1 / 2.05), ("nu is at its most", {"nu": 1}, 1 / 500)]
-            * self.is_student
-        )
+        rules = self.own_rules()
+        if stable:
+            rules += self.stability_rules()
+        if self.is_student:
+            rules += [("nu is at its least", {"nu": -1}, -1 / 2.05), ("nu is at its most", {"nu": 1}, 1 / 500)]
         weights = np.array([[row.get(label, 0.0) for label in self.labels] for _, row, _ in rules], dtype=np.float64)
         return Limits(
             weights, np.array([floor for _, _, floor in rules], dtype=np.float64), tuple(rule[0] for rule in rules)
@@ -113,15 +120,15 @@ class Family(ABC):
 
     def starts(self) -> list[Floats]:
         """For returns of unit variance; the likeliest first."""
-        return [
-            np.array([0.0, *own, *[0.0] * self.has_implied, *[0.14] * self.is_student]) for own in self.own_starts()
-        ]
+        shared = [_FIRST_GUESSES[label] for label in self.labels if label in _FIRST_GUESSES]
+        return [np.array([0.0, *own, *shared]) for own in self.own_starts()]
 
     def tail(self, theta: Floats) -> float:
-        return float(theta[-1]) if self.is_student else 0.0
+        """1/nu, which is zero for the normal."""
+        return float(theta[self.labels.index("nu")]) if self.is_student else 0.0
 
     def delta(self, theta: Floats) -> float:
-        return float(theta[-1 - self.is_student]) if self.has_implied else 0.0
+        return float(theta[self.labels.index("delta")]) if self.has_implied else 0.0
 
     def shocks(self, theta: Floats, random: np.random.Generator, count: int) -> Floats:
         tail = self.tail(theta)

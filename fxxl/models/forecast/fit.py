@@ -188,16 +188,17 @@ def fit(
         kind, theta, state, float(known[-1]), per_year, float(series.values[-1]) if holds_prices else None, last_time
     )
     errors = _standard_errors(kind, found.x, scaled, limits, scale, implied_scale)
-    warnings = [f"On a boundary: {' and '.join(reached)}." for reached in [limits.reached(found.x)] if reached]
+    warnings = []
+    if reached := limits.reached(found.x):
+        warnings.append(f"On a boundary: {' and '.join(reached)}.")
     if (stable.weights @ found.x - stable.floors).min() < -1e-6:
         warnings.append("alpha is below zero, so forecasts may be unstable.")
-    warnings += ["The likelihood is flat in some direction, so there are no standard errors."] * bool(
-        np.isnan(errors).all()
-    )
-    warnings += [f"{unchanged:.0%} of the returns are zero, as under a peg."] * (unchanged > 0.1)
-    warnings += [
-        f"One return is {size:.0f} deviations, and may rule the fit." for size in [np.abs(scaled[0]).max()] if size > 15
-    ]
+    if np.isnan(errors).all():
+        warnings.append("The likelihood is flat in some direction, so there are no standard errors.")
+    if unchanged > 0.1:
+        warnings.append(f"{unchanged:.0%} of the returns are zero, as under a peg.")
+    if (largest := np.abs(returns).max() / scale) > 15:
+        warnings.append(f"One return is {largest:.0f} deviations, and may rule the fit.")
     return Fit(model, found.loglik - len(returns) * math.log(scale), len(returns), errors, warnings)
 
 

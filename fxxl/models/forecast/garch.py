@@ -12,6 +12,8 @@ from fxxl.models.forecast.family import Family, Rule, finish_scores
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.jit import kernel, subroutine
 
+_MU, _OMEGA, _FIRST_ALPHA = range(3)  # places in theta; any gamma, and then the betas, follow the alphas
+
 
 @subroutine
 def _recur(rows: Floats, betas: Floats, before: Floats) -> None:
@@ -54,19 +56,21 @@ def _add(out: Floats, weight: float, values: Floats) -> None:
 def _likelihood(
     theta: Floats, returns: Floats, implied: Floats, p: int, gjr: bool, q: int, has_implied: bool, tail: float
 ) -> tuple[float, Floats, Floats]:
-    count, first_beta = len(returns), 2 + p + gjr
-    residuals = returns - theta[0]
+    count, gamma_at = len(returns), _FIRST_ALPHA + p
+    first_beta = gamma_at + 1 if gjr else gamma_at
+    residuals = returns - theta[_MU]
     squares, scores, spare = residuals * residuals, np.empty((len(theta), count)), np.empty(count)
     start, mean = squares.mean(), residuals.mean()
-    variances, betas = np.full((1, count), theta[1]), theta[first_beta : first_beta + q]
-    scores[0], scores[1] = 0.0, 1.0
-    for at in range(2, first_beta):
-        is_gamma, lag = at == 2 + p, 1 if at == 2 + p else at - 1
+    variances, betas = np.full((1, count), theta[_OMEGA]), theta[first_beta : first_beta + q]
+    scores[_MU], scores[_OMEGA] = 0.0, 1.0
+    for at in range(_FIRST_ALPHA, first_beta):
+        is_gamma = at == gamma_at
+        lag = 1 if is_gamma else at - _FIRST_ALPHA + 1
         shocks = np.minimum(residuals, 0.0) if is_gamma else residuals
         _lagged(scores[at], shocks * shocks if is_gamma else squares, lag, 0.5 * start if is_gamma else start)
         _lagged(spare, shocks, lag, 0.5 * mean if is_gamma else mean)
         _add(variances[0], theta[at], scores[at])
-        _add(scores[0], -2.0 * theta[at], spare)
+        _add(scores[_MU], -2.0 * theta[at], spare)
     if has_implied:
         _lagged(scores[first_beta + q], implied, 0, 0.0)
         _add(variances[0], theta[first_beta + q], implied)
@@ -76,7 +80,7 @@ def _likelihood(
     for lag in range(q):
         _lagged(scores[first_beta + lag], variances[0], lag + 1, start)
     before = np.zeros(len(theta))
-    before[0] = -2.0 * mean
+    before[_MU] = -2.0 * mean
     _recur(scores[: len(theta) - (tail > 0.0)], betas, before)
     loglik, gradient = finish_scores(residuals, variances[0], scores, tail, False)
     return loglik, gradient, scores
@@ -126,7 +130,8 @@ class Garch(Family):
 
     @property
     def own_labels(self) -> list[str]:
-        return ["omega", *_numbered("alpha", self.p), *["gamma"] * self._is_gjr, *_numbered("beta", self.q)]
+        gamma = ["gamma"] if self._is_gjr else []
+        return ["omega", *_numbered("alpha", self.p), *gamma, *_numbered("beta", self.q)]
 
     @property
     def state_labels(self) -> list[str]:
@@ -138,8 +143,12 @@ class Garch(Family):
             ("omega is zero", {"omega": 1}, 1e-9),
             ("persistence is 1", dict.fromkeys(lags, -1.0) | {"gamma": -0.5}, -1),
         ]
-        rules += [(f"{name} is zero", {name: 1}, 0) for name in lags + ["delta"] * self.has_implied]
-        return rules + [("alpha + gamma is zero", {"alpha": 1, "gamma": 1}, 0)] * self._is_gjr
+        rules += [(f"{name} is zero", {name: 1}, 0) for name in lags]
+        if self.has_implied:
+            rules.append(("delta is zero", {"delta": 1}, 0))
+        if self._is_gjr:
+            rules.append(("alpha + gamma is zero", {"alpha": 1, "gamma": 1}, 0))
+        return rules
 
     def own_starts(self) -> list[list[float]]:
         pairs = (
@@ -158,30 +167,37 @@ class Garch(Family):
         factors = {"mu": scale, "omega": scale * scale, "delta": scale * scale / implied_scale}
         return theta * [factors.get(label, 1.0) for label in self.labels]
 
+    def _constant(self, theta: Floats, implied: Floats | float) -> Floats:
+        """What the next variance has whatever the returns were."""
+        return theta[_OMEGA] + self.delta(theta) * implied
+
     def _lags(self, theta: Floats) -> tuple[Floats, float]:
-        lags, first_beta = np.zeros((2, max(self.p, self.q))), 2 + self.p + self._is_gjr
-        lags[0, : self.p], lags[1, : self.q] = theta[2 : 2 + self.p], theta[first_beta : first_beta + self.q]
-        return lags, float(theta[2 + self.p]) if self._is_gjr else 0.0
+        """A row of alphas and one of betas; and gamma."""
+        gamma_at = _FIRST_ALPHA + self.p
+        gamma, first_beta = (float(theta[gamma_at]), gamma_at + 1) if self._is_gjr else (0.0, gamma_at)
+        lags = np.zeros((2, max(self.p, self.q)))
+        lags[0, : self.p], lags[1, : self.q] = theta[_FIRST_ALPHA:gamma_at], theta[first_beta : first_beta + self.q]
+        return lags, gamma
 
     def first_state(self, theta: Floats, returns: Floats, implied: Floats) -> Floats:
-        (lags, gamma), residuals = self._lags(theta), returns - theta[0]
+        (lags, gamma), residuals = self._lags(theta), returns - theta[_MU]
         start = residuals @ residuals / len(residuals)
         state = start * (lags[0] + lags[1])[::-1].cumsum()[::-1]
-        state[0] += theta[1] + gamma * start / 2 + self.delta(theta) * implied[0]
+        state[0] += theta[_OMEGA] + gamma * start / 2 + self.delta(theta) * implied[0]
         return np.ascontiguousarray(state)
 
     def states(self, theta: Floats, state: Floats, returns: Floats, implied: Floats) -> Floats:
-        return _states(state, *self._lags(theta), returns - theta[0], theta[1] + self.delta(theta) * implied)
+        return _states(state, *self._lags(theta), returns - theta[_MU], self._constant(theta, implied))
 
     def expected(self, theta: Floats, states: Floats, implied: Floats, days: int) -> Floats:
-        return _paths(states, *self._lags(theta), theta[1] + self.delta(theta) * implied, days, np.empty((0, 0)))
+        return _paths(states, *self._lags(theta), self._constant(theta, implied), days, np.empty((0, 0)))
 
     def simulated(
         self, theta: Floats, state: Floats, implied: float, days: int, random: np.random.Generator, paths: int
     ) -> Floats:
         shocks, constants = (
             self.shocks(theta, random, days * paths).reshape(days, paths),
-            np.full(paths, theta[1] + self.delta(theta) * implied),
+            np.full(paths, self._constant(theta, implied)),
         )
         return _paths(np.tile(state, (paths, 1)), *self._lags(theta), constants, days, shocks).T
 

@@ -14,6 +14,8 @@ from fxxl.numerics.jit import kernel
 from fxxl.numerics.likelihood import by_differences
 from fxxl.numerics.special import exp, log
 
+_MU, _OMEGA, _BETA, _ETA = range(4)  # places in theta
+_LOGLIK, _MEAN, _VARIANCE = range(3)  # the rows that the filter gives
 _GRID = np.linspace(-5, 5, 112)  # in long-run standard deviations of s
 _MOST_PERSISTENT = 0.998  # beyond it a day's move is smaller than the grid's step
 
@@ -26,9 +28,9 @@ def _filter(residuals: Floats, shifts: Floats, levels: Floats, moves: Floats, ch
     reach = [(np.flatnonzero(row)[0], np.flatnonzero(row)[-1] + 1) for row in moves]
     for t in range(len(residuals) + 1):
         for i in range(size):
-            found[1, t] += chances[i] * levels[i]
-            found[2, t] += chances[i] * levels[i] ** 2
-        found[2, t] -= found[1, t] ** 2
+            found[_MEAN, t] += chances[i] * levels[i]
+            found[_VARIANCE, t] += chances[i] * levels[i] ** 2
+        found[_VARIANCE, t] -= found[_MEAN, t] ** 2
         if t == len(residuals):
             break
         square = residuals[t] ** 2 * math.exp(-shifts[t])
@@ -40,7 +42,7 @@ def _filter(residuals: Floats, shifts: Floats, levels: Floats, moves: Floats, ch
                 surprise = (1.0 + 1.0 / tail) * log(1.0 + square * precisions[i] * tail / (1.0 - 2.0 * tail))
                 seen[i] = chances[i] * exp(-0.5 * (levels[i] + surprise)) + 1e-200
         total = seen.sum()
-        found[0, t] = constant + math.log(total) - 0.5 * shifts[t]
+        found[_LOGLIK, t] = constant + math.log(total) - 0.5 * shifts[t]
         chances[:] = 0.0
         for i in range(size):
             weight, row, out = seen[i] / total, moves[i, reach[i][0] : reach[i][1]], chances[reach[i][0] :]
@@ -69,7 +71,7 @@ class StochasticVol(Family):
         return [[-0.01, 0.97, 0.17], [-0.3, 0.8, 0.8]]
 
     def _run(self, theta: Floats, state: Floats, returns: Floats, implied: Floats) -> Floats:
-        (mean, variance), beta = self.first_state(theta, returns, implied), theta[2]
+        (mean, variance), beta = self.first_state(theta, returns, implied), theta[_BETA]
         levels = np.clip(mean + math.sqrt(variance) * _GRID, -300, 300)
         distances = (_GRID - beta * _GRID[:, np.newaxis]) ** 2 / (2 * (1 - beta * beta))
         moves = np.where(distances < 32, np.exp(-distances), 0.0)
@@ -77,7 +79,7 @@ class StochasticVol(Family):
         chances = np.exp((gaps.min() - gaps) / (2 * max(state[1], 1e-12)))
         shifts = self.delta(theta) * np.log(implied)
         return _filter(
-            returns - theta[0],
+            returns - theta[_MU],
             shifts,
             levels,
             moves / moves.sum(axis=1, keepdims=True),
@@ -86,23 +88,23 @@ class StochasticVol(Family):
         )
 
     def likelihood(self, theta: Floats, returns: Floats, implied: Floats) -> tuple[float, Floats, Floats]:
-        return by_differences(lambda x: self._run(x, self.first_state(x, returns, implied), returns, implied)[0, :-1])(
-            theta
-        )
+        return by_differences(
+            lambda x: self._run(x, self.first_state(x, returns, implied), returns, implied)[_LOGLIK, :-1]
+        )(theta)
 
     def rescaled(self, theta: Floats, scale: float, implied_scale: float) -> Floats:
-        omega = theta[1] + (1 - theta[2]) * (2 * math.log(scale) - self.delta(theta) * math.log(implied_scale))
-        return np.array([theta[0] * scale, omega, *theta[2:]])
+        omega = theta[_OMEGA] + (1 - theta[_BETA]) * (2 * math.log(scale) - self.delta(theta) * math.log(implied_scale))
+        return np.array([theta[_MU] * scale, omega, *theta[_BETA:]])
 
     def first_state(self, theta: Floats, returns: Floats, implied: Floats) -> Floats:
-        beta = min(theta[2], 0.9999)
-        return np.array([theta[1] / (1 - beta), theta[3] ** 2 / (1 - beta * beta)])
+        beta = min(theta[_BETA], 0.9999)
+        return np.array([theta[_OMEGA] / (1 - beta), theta[_ETA] ** 2 / (1 - beta * beta)])
 
     def states(self, theta: Floats, state: Floats, returns: Floats, implied: Floats) -> Floats:
-        return np.ascontiguousarray(self._run(theta, state, returns, implied)[1:].T)
+        return np.ascontiguousarray(self._run(theta, state, returns, implied)[_MEAN:].T)
 
     def expected(self, theta: Floats, states: Floats, implied: Floats, days: int) -> Floats:
-        (mean, variance), powers = self.first_state(theta, implied, implied), theta[2] ** np.arange(days)
+        (mean, variance), powers = self.first_state(theta, implied, implied), theta[_BETA] ** np.arange(days)
         logs = mean + (states[:, :1] - mean) * powers + (variance + (states[:, 1:] - variance) * powers**2) / 2
         return np.exp(logs) * implied[:, np.newaxis] ** self.delta(theta)
 
@@ -112,8 +114,8 @@ class StochasticVol(Family):
         logs = random.standard_normal((days, paths))
         logs[0] = state[0] + math.sqrt(state[1]) * logs[0]
         for day in range(1, days):
-            logs[day] = theta[1] + theta[2] * logs[day - 1] + theta[3] * logs[day]
+            logs[day] = theta[_OMEGA] + theta[_BETA] * logs[day - 1] + theta[_ETA] * logs[day]
         return np.exp(logs) * implied ** self.delta(theta)
 
     def persistence(self, theta: Floats) -> float:
-        return float(theta[2])
+        return float(theta[_BETA])

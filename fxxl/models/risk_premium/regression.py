@@ -49,6 +49,13 @@ def _standardised(sample: Sample, count: int) -> tuple[Floats, Floats]:
     return x / sizes, sizes
 
 
+class _Estimates(NamedTuple):
+    beta: Floats
+    errors: Floats
+    cut: int | None
+    walds: list[float]  # of each group of coefficients, and then of each coefficient
+
+
 def regress(sample: Sample, estimator: Estimator, has_break: bool) -> Regression:
     from scipy.special import chdtrc
 
@@ -64,15 +71,15 @@ def regress(sample: Sample, estimator: Estimator, has_break: bool) -> Regression
     owners = np.array([name.split()[0] for name in names])
     joint = {"all": owners != "constant"} | {group: owners == group for group in sample.groups}
 
-    def fit(returns: Floats) -> tuple[Floats, Floats, int | None, list[float]]:
+    def fit(returns: Floats) -> _Estimates:
         cut = search(returns)[0] if search else None
         beta, covariance = estimator(_split(x, cut), returns)
         walds = [float(beta[own] @ np.linalg.pinv(covariance[np.ix_(own, own)]) @ beta[own]) for own in joint.values()]
         walds += (beta**2 / (np.abs(np.diag(covariance)) + 1e-300)).tolist()
-        return beta, np.sqrt(np.abs(np.diag(covariance))), cut, walds
+        return _Estimates(beta, np.sqrt(np.abs(np.diag(covariance))), cut, walds)
 
     (beta, errors, cut, walds), *others = map(fit, _rotations(y))
-    chances = np.mean(np.array([walds, *(other[3] for other in others)]) >= walds, axis=0)
+    chances = np.mean(np.array([walds, *(other.walds for other in others)]) >= walds, axis=0)
     break_p = math.nan
     if search:
         # Rotated residuals alone reject twice too often, as the fit has already taken out their slow swings.

@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,17 +16,30 @@ from fxxl.models.forecast.series import Series
 from fxxl.models.risk_premium.history import Reading
 from fxxl.numerics.blocks import Floats
 
+
+class Regressors(NamedTuple):
+    measures: tuple[str, ...]
+    scope: str  # the matched tenor, all tenors, or all pairs too
+    reduced: bool  # to their principal components
+
+
+class _Source(NamedTuple):
+    """Of one column of each measure."""
+
+    pair: Pair
+    tenor: Tenor | date | None
+
+
 _PREMIUM, _HIGHER = ("premium",), ("stdev", "skew", "kurtosis")
-# Each set's measures; whether it takes one tenor, all, or all pairs too; and whether it takes their components.
 REGRESSORS = {
-    "moments": (_HIGHER, "matched", False),
-    "uip": (_PREMIUM, "matched", False),
-    "augmented": (_PREMIUM + _HIGHER, "matched", False),
-    "tenors": (_HIGHER, "tenors", False),
-    "components": (_HIGHER, "tenors", True),
-    "premium components": (_PREMIUM, "tenors", True),
-    "all components": (_PREMIUM + _HIGHER, "tenors", True),
-    "global": (_HIGHER, "pairs", True),
+    "moments": Regressors(_HIGHER, "matched", reduced=False),
+    "uip": Regressors(_PREMIUM, "matched", reduced=False),
+    "augmented": Regressors(_PREMIUM + _HIGHER, "matched", reduced=False),
+    "tenors": Regressors(_HIGHER, "tenors", reduced=False),
+    "components": Regressors(_HIGHER, "tenors", reduced=True),
+    "premium components": Regressors(_PREMIUM, "tenors", reduced=True),
+    "all components": Regressors(_PREMIUM + _HIGHER, "tenors", reduced=True),
+    "global": Regressors(_HIGHER, "pairs", reduced=True),
 }
 
 _COMPONENTS = 3
@@ -81,14 +96,12 @@ def sample_of(
     if not own:
         reason = next((each.problem for each in found if each.problem), "")
         raise NumberError(f"history has no sound {tenor} smile for {pair}. {reason}")
-    counts = Counter(key[1:] for key in sound if scope == "pairs" or key[1] == pair)
-    keys = (
-        [key for key, count in counts.items() if count >= _USUAL_SHARE * len(own)]
-        if scope != "matched"
-        else [(pair, tenor)]
-    )
-    if scope != "matched" and len({key[scope == "tenors"] for key in keys}) < 2:
-        raise InputError(f'regressors is "{regressors}", which needs several {scope}. Add them, or choose moments.')
+    keys = [_Source(pair, tenor)]
+    if scope != "matched":
+        counts = Counter(_Source(e.pair, e.tenor) for e in sound.values() if scope == "pairs" or e.pair == pair)
+        keys = [key for key, count in counts.items() if count >= _USUAL_SHARE * len(own)]
+        if len({key.tenor if scope == "tenors" else key.pair for key in keys}) < 2:
+            raise InputError(f'regressors is "{regressors}", which needs several {scope}. Add them, or choose moments.')
     if prices is None:
         prices = Series(
             "history", np.array([t.spot for t in own.values()]), np.array([float(d.toordinal()) for d in own])
@@ -115,6 +128,7 @@ def sample_of(
             rows.append([day.toordinal(), prices.times[at], logs[at] - base, math.log(terms.spot) - base, *values])
     table = np.array(rows).reshape(len(rows), 4 + len(measures) * len(keys))
     groups = dict(zip(measures, np.split(table[:, 4:], len(measures), axis=1)))
-    columns = [""] if scope == "matched" else [str(key[1]) for key in keys]
+    columns = [""] if scope == "matched" else [str(key.tenor) for key in keys]
     skipped = len({each.today for each in found if each.pair == pair}) - len(rows)
-    return Sample(table[:, 0], table[:, 1], table[:, 2], table[:, 3], groups, columns, reduced, skipped)
+    dates, known, returns, unchanged = table[:, :4].T
+    return Sample(dates, known, returns, unchanged, groups, columns, reduced, skipped)

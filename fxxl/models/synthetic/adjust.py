@@ -60,10 +60,11 @@ def _least_squares(misses: Callable[[Floats], Floats], count: int, box: Floats) 
 
 def _sun(model: Synthetic, known: Known) -> tuple[Floats, float]:
     """Each quote apart: alpha and zeta for the ATM, and gamma too for the wings."""
-    theta, unit = model.dynamics[0].parts[VARIANCE].theta, model.mean_variance**-0.5
+    fitted, unit = asv.Parameters(*model.dynamics[0].parts[VARIANCE].theta), model.mean_variance**-0.5
 
     def adjustment(x: Floats) -> Floats:
-        return np.array([theta[2] * np.exp(x[0]), x[1], theta[4] + unit * x[2:].sum()])
+        log_alpha_ratio, zeta, *gamma_shift = x  # the ATM has no shift
+        return np.array([fitted.alpha * np.exp(log_alpha_ratio), zeta, fitted.gamma + unit * sum(gamma_shift)])
 
     def fit_quote(at: int) -> tuple[Floats, float]:
         def misses(x: Floats) -> Floats:

@@ -7,6 +7,7 @@ The return is carry + lambda·h + √h·z, and the next variance is omega + beta
 import cmath
 import math
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,15 @@ from fxxl.numerics.blocks import Floats
 from fxxl.numerics.jit import kernel
 
 LABELS = ("lambda", "omega", "alpha", "beta", "gamma")
+
+
+class Parameters(NamedTuple):
+    premium: float  # lambda
+    omega: float
+    alpha: float
+    beta: float
+    gamma: float
+
 
 # Searches are on returns of unit variance. ASV's has persistence in the place of beta.
 _FLOORS = (("omega is zero", (0, 1, 0, 0, 0), 0.0), ("alpha is zero", (0, 0, 1, 0, 0), 1e-5))
@@ -60,7 +70,8 @@ def log_moments(theta: Floats, h: float, weights: Floats, hidden: Floats, phis: 
 
 
 def risk_neutral(theta: Floats) -> Floats:
-    return np.array([-0.5, *theta[1:4], theta[4] + theta[0] + 0.5])
+    real = Parameters(*theta)
+    return np.array(real._replace(premium=-0.5, gamma=real.gamma + real.premium + 0.5))
 
 
 def smile(theta: Floats, h: float, steps: int) -> Smile:
@@ -68,21 +79,26 @@ def smile(theta: Floats, h: float, steps: int) -> Smile:
 
 
 def persistence(theta: Floats) -> float:
-    return float(theta[3] + theta[2] * theta[4] ** 2)
+    given = Parameters(*theta)
+    return float(given.beta + given.alpha * given.gamma**2)
 
 
 def long_run_variance(theta: Floats) -> float:
-    return float(theta[1] + theta[2]) / (1 - persistence(theta))
+    given = Parameters(*theta)
+    return float(given.omega + given.alpha) / (1 - persistence(theta))
 
 
 def _theta(x: Floats, scale: float = 1.0) -> Floats:
-    return np.array([x[0] / scale, x[1] * scale**2, x[2] * scale**2, x[3] - x[2] * x[4] ** 2, x[4] / scale])
+    premium, omega, alpha, persisting, gamma = x
+    beta = persisting - alpha * gamma**2
+    return np.array([premium / scale, omega * scale**2, alpha * scale**2, beta, gamma / scale])
 
 
 def _logliks(x: Floats, returns: Floats) -> Floats:
     theta = _theta(x)
-    h = variances(theta, long_run_variance(theta), returns)[:-1] if theta[3] >= 0 else np.nan * returns
-    return -0.5 * (np.log(2 * math.pi * h) + (returns - theta[0] * h) ** 2 / h)
+    given = Parameters(*theta)
+    h = variances(theta, long_run_variance(theta), returns)[:-1] if given.beta >= 0 else np.nan * returns
+    return -0.5 * (np.log(2 * math.pi * h) + (returns - given.premium * h) ** 2 / h)
 
 
 def _scale(returns: Floats) -> float:
@@ -103,7 +119,8 @@ def fit_asv(returns: Floats) -> Fitted:
 
     found = fit_process("variance", partial(_logliks, returns=returns / scale), _STARTS, _LIMITS, end_point)
     largest = float(np.abs(returns).max()) / scale
-    found.warnings.extend([f"One return is {largest:.0f} deviations, and may rule the fit."] * (largest > 15))
+    if largest > 15:
+        found.warnings.append(f"One return is {largest:.0f} deviations, and may rule the fit.")
     return found._replace(loglik=found.loglik - len(returns) * math.log(scale))
 
 
@@ -117,13 +134,16 @@ def fit_arv(returns: Floats, realised: Floats) -> Fitted:
     moves, sizes = returns / scale, realised / scale**2
 
     def squares(x: Floats) -> Floats:
-        """The search is over √alpha and √alpha·gamma, which stay apart as alpha nears zero."""
-        z = (moves - x[0] * sizes) / np.sqrt(sizes)
-        expected = x[1] + x[3] * sizes + (x[2] * z - x[4] * np.sqrt(sizes)) ** 2
+        """The search is over √alpha and the leverage √alpha·gamma, which stay apart as alpha nears zero."""
+        premium, omega, root_alpha, beta, leverage = x
+        z = (moves - premium * sizes) / np.sqrt(sizes)
+        expected = omega + beta * sizes + (root_alpha * z - leverage * np.sqrt(sizes)) ** 2
         return -0.5 * (z[:-1] ** 2 + (sizes[1:] - expected[:-1]) ** 2 / sizes.var())
 
     def end_point(x: Floats) -> Floats:
-        theta = np.array([x[0] / scale, x[1] * scale**2, (x[2] * scale) ** 2, x[3], x[4] / x[2] / scale])
+        premium, omega, root_alpha, beta, leverage = x
+        alpha, gamma = (root_alpha * scale) ** 2, leverage / root_alpha / scale
+        theta = np.array([premium / scale, omega * scale**2, alpha, beta, gamma])
         return np.append(theta, after_realised(theta, realised[-1], returns[-1]))
 
     starts = [(0.0, 0.3, 0.2, 0.5, side) for side in (-0.1, 0.1)]

@@ -42,11 +42,11 @@ class Dynamics:
     def smile(self, steps: int, hidden: tuple[float, float] = (0.0, 0.0)) -> Smile:
         """`hidden` is the alpha and sigma of MFJ-C's factor in the quote currency's rate."""
         variance, jump, weights = self.parts[VARIANCE], self.parts.get(JUMP), lasting(HIDDEN_PERSISTENCE, steps)
-        theta = asv.risk_neutral(variance.theta)
+        theta, (hidden_alpha, hidden_sigma) = asv.risk_neutral(variance.theta), hidden
 
         def discounted(phis: Complexes) -> Complexes:
-            found = asv.log_moments(theta, variance.state, np.ones(steps), hidden[0] * weights, phis)
-            found += (hidden[1] * (phis - 1)) ** 2 * (weights @ weights) / 2
+            found = asv.log_moments(theta, variance.state, np.ones(steps), hidden_alpha * weights, phis)
+            found += (hidden_sigma * (phis - 1)) ** 2 * (weights @ weights) / 2
             if jump:
                 found += jumps.log_moments(jump.theta, jump.state, steps, phis)
             for name, reversion in self.reversions.items():
@@ -56,7 +56,10 @@ class Dynamics:
                 )
             return found
 
-        return Smile(discounted, abs(jump.theta[3]) + 4 * abs(jump.theta[4]) if jump else 0.0)
+        if not jump:
+            return Smile(discounted, 0.0)
+        sizes = jumps.Parameters(*jump.theta)
+        return Smile(discounted, abs(sizes.mean) + 4 * abs(sizes.deviation))
 
     def quotes(self, days: int, terms: Terms, broker: bool, hidden: tuple[float, float] = (0.0, 0.0)) -> Floats:
         """Over the nearest whole number of steps, with the variance shared out by the day."""

@@ -1,6 +1,7 @@
 """MFJ's jumps: normal in size, and Poisson with the intensity omega + beta·(the last) + alpha·(the last count)."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,16 @@ from fxxl.models.synthetic.process import Fitted, Process, fit_process, limits_o
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.jit import kernel
 
-LABELS = ("omega", "beta", "alpha", "mean", "deviation")
+
+class Parameters(NamedTuple):
+    omega: float
+    beta: float
+    alpha: float
+    mean: float  # of a jump
+    deviation: float
+
+
+LABELS = Parameters._fields
 
 _FEWEST = 5
 _LIMITS = limits_of(
@@ -22,17 +32,20 @@ _LIMITS = limits_of(
 
 
 def long_run_intensity(theta: Floats) -> float:
-    return float(theta[0] / (1 - theta[1] - theta[2]))
+    given = Parameters(*theta)
+    return float(given.omega / (1 - given.beta - given.alpha))
 
 
 def intensities(theta: Floats, first: float, jumps: Floats) -> Floats:
     """Before each step, and after the last."""
-    return decayed_sums(np.append(first, theta[0] + theta[2] * (jumps != 0)), theta[1])
+    given = Parameters(*theta)
+    return decayed_sums(np.append(first, given.omega + given.alpha * (jumps != 0)), given.beta)
 
 
 def compensated(theta: Floats, first: float, jumps: Floats) -> Floats:
     """What the jumps add to each return. They earn no premium."""
-    return jumps - math.expm1(theta[3] + theta[4] ** 2 / 2) * intensities(theta, first, jumps)[:-1]
+    given = Parameters(*theta)
+    return jumps - math.expm1(given.mean + given.deviation**2 / 2) * intensities(theta, first, jumps)[:-1]
 
 
 @kernel
@@ -50,27 +63,39 @@ def fit_jumps(jumps: Floats) -> Fitted:
     sizes, counts = jumps[jumps != 0], (jumps != 0).astype(np.float64)
     if len(sizes) < _FEWEST:
         raise NumberError(f"The bars have {len(sizes)} jumps, and a fit needs {_FEWEST}. Select more, or choose arv.")
-    rate, shape = float(counts.mean()), [sizes.mean(), sizes.std(ddof=1)]
+    rate, mean, deviation = float(counts.mean()), sizes.mean(), sizes.std(ddof=1)
 
-    def path(x: Floats) -> Floats:
-        theta = np.array([rate * math.exp(x[0]) * (1 - x[1] - x[2]), x[1], x[2], *shape])
-        return np.append(theta, intensities(theta, long_run_intensity(theta), jumps))
+    def theta_at(x: Floats) -> Floats:
+        log_ratio, beta, alpha = x  # the first is of the long-run intensity to the sample's
+        return np.array(Parameters(rate * math.exp(log_ratio) * (1 - beta - alpha), beta, alpha, mean, deviation))
+
+    def path(theta: Floats) -> Floats:
+        return intensities(theta, long_run_intensity(theta), jumps)
 
     def logliks(x: Floats) -> Floats:
-        expected = path(x)[5:-1]
+        expected = path(theta_at(x))[:-1]
         return counts * np.log(expected) - expected
 
-    steady = np.array([rate, 0.0, 0.0, *shape])
-    errors = np.zeros((3, 6))
-    errors[0, [0, 5]] = math.sqrt(rate / len(jumps))
+    def end_point(x: Floats) -> Floats:
+        theta = theta_at(x)
+        return np.append(theta, path(theta)[-1])
+
+    def error_in(size: float, *names: str) -> list[float]:
+        return [size if name in names else 0.0 for name in (*LABELS, "state")]
+
+    steady = np.array(Parameters(omega=rate, beta=0.0, alpha=0.0, mean=mean, deviation=deviation))
+    errors = np.array([error_in(math.sqrt(rate / len(jumps)), "omega", "state"), error_in(0.0), error_in(0.0)])
     found = Fitted(Process(steady, rate, errors), float(logliks(np.zeros(3)).sum()), [])
     starts = [(0.0, 0.1, 0.2), (0.0, 0.85, 0.05)]
     try:
-        clustered = fit_process("jumps", logliks, starts, _LIMITS, lambda x: path(x)[[0, 1, 2, 3, 4, -1]])
+        clustered = fit_process("jumps", logliks, starts, _LIMITS, end_point)
         found = clustered if clustered.loglik > found.loglik + 3.0 else found
     except NumberError:
         found.warnings.append("The jumps' clustering did not converge, so their intensity is constant.")
-    of_sizes = np.eye(6)[3:5] * shape[1] / np.sqrt([[len(sizes)], [2 * len(sizes)]])
+    of_sizes = [
+        error_in(deviation / math.sqrt(len(sizes)), "mean"),
+        error_in(deviation / math.sqrt(2 * len(sizes)), "deviation"),
+    ]
     return found._replace(
         process=Process(found.process.theta, found.process.state, np.vstack([found.process.errors, of_sizes]))
     )

@@ -73,7 +73,7 @@ class Synthetic:
     def sun_quotes(self, dynamics: Dynamics, adjustment: Floats, days: int, terms: Terms, broker: bool) -> Floats:
         """ASV-C: alpha and gamma are replaced, and zeta scales the variance's distance from its mean."""
         (alpha, zeta, gamma), variance, mean = adjustment, dynamics.parts[VARIANCE], self.mean_variance
-        theta = np.array([*variance.theta[:2], alpha, variance.theta[3], gamma])
+        theta = np.array(asv.Parameters(*variance.theta)._replace(alpha=alpha, gamma=gamma))
         return asv.smile(theta, max(mean + zeta * (variance.state - mean), 0.05 * mean), days).quotes(terms, broker)
 
     def _for(self, days: int) -> Dynamics:

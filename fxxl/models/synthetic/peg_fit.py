@@ -73,7 +73,8 @@ def likeliest_jumps(values: Floats, years: Floats) -> Jumps:
     unit, counts = math.sqrt(np.mean((values / years) ** 2)), np.arange(1, 18 * years.max() + 12)[:, np.newaxis]
 
     def jumps_at(x: Floats) -> Jumps:
-        return Jumps(math.exp(x[0]), unit * x[1], unit * math.hypot(x[1] / 10, x[2], 1e-3))
+        log_intensity, mean, spread = x
+        return Jumps(math.exp(log_intensity), unit * mean, unit * math.hypot(mean / 10, spread, 1e-3))
 
     def misfit(x: Floats) -> float:
         intensity, mean, deviation = jumps_at(x)

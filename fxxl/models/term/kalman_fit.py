@@ -72,12 +72,14 @@ class _Problem:
         self.free = [name for name in (*Parameters._fields[:9], *variant.added) if name not in left_out]
         most = max(int(np.diff(panel.bounds).max()), 2)
         ranges = _RANGES | {"error_correlation": (-0.99 / (most - 1), 0.99)}  # so that their matrix is a covariance
-        rules = [(at, name, side) for at, name in enumerate(self.free) if name in _RANGES for side in (1, -1)]
-        self.limits = Limits(
-            np.array([side * np.eye(len(self.free))[at] for at, _, side in rules]),
-            np.array([side * ranges[name][side < 0] for _, name, side in rules]),
-            tuple(f"{name.replace('_', ' ')} is {ranges[name][side < 0]:g}" for _, name, side in rules),
-        )
+        weights, floors, names = [], [], []
+        for name, only_it in zip(self.free, np.eye(len(self.free))):
+            if name in ranges:
+                lowest, highest = ranges[name]
+                weights += [only_it, -only_it]
+                floors += [lowest, -highest]
+                names += [f"{name.replace('_', ' ')} is {bound:g}" for bound in (lowest, highest)]
+        self.limits = Limits(np.array(weights), np.array(floors), tuple(names))
         self.likelihood = by_differences(lambda x: self.filter(self.parameters(x))[0, burn_in:])
 
     def parameters(self, x: Floats) -> Parameters:
@@ -111,7 +113,7 @@ def kalman_fit(panel: Panel, name: str = PREFERRED) -> TermFit:
     variant = VARIANTS[name]
     if _needs_two_sources(variant) and not panel.sources.any():
         raise InputError(f'form is "{name}", and history has one source. Add a Source column, or choose another.')
-    burn_in = _BURN_IN * ("mean_variance" in variant.fixed)
+    burn_in = _BURN_IN if "mean_variance" in variant.fixed else 0
     problem = _Problem(panel, variant, burn_in)
     found, scale = problem.solve(), problem.scale
     if not found.converged:
@@ -127,8 +129,11 @@ def kalman_fit(panel: Panel, name: str = PREFERRED) -> TermFit:
     zeros = [free for free, value in zip(problem.free, found.x) if free in _SQUARED and abs(value) < 1e-4]
     reached += [f"{free.replace('_', ' ')} is zero" for free in zeros]
     errors = {free: error for free, error in zip(problem.free, _errors(problem, found.x, natural)) if error > 0}
-    warnings = [f"On a boundary: {' and '.join(reached)}."] * bool(reached)
-    warnings += ["The likelihood is flat in some direction, so there are no standard errors."] * (not errors)
+    warnings = []
+    if reached:
+        warnings.append(f"On a boundary: {' and '.join(reached)}.")
+    if not errors:
+        warnings.append("The likelihood is flat in some direction, so there are no standard errors.")
     values = {"phi": estimates.phi, "phi1": estimates.phi1, "phi2": estimates.phi2}
     return TermFit(
         values | dict(zip(problem.free, natural(found.x).tolist())) | dict.fromkeys(zeros, 0.0),

@@ -48,10 +48,10 @@ def regression_tables(
     """The model table, and the fitted values. `target` is true for excess returns."""
     if not 0.01 <= quantile <= 0.99:
         raise NumberError(f"quantile is {quantile:g}. Enter one from 1% to 99%.")
-    chosen, scope = pair or history.latest.held_pair(None), REGRESSORS[regressors][1]
+    chosen, scope = pair or history.latest.held_pair(None), REGRESSORS[regressors].scope
     quoted = [row.tenor for row in history.latest.quotes(history.latest.held_pair(chosen)).rows if row.atm]
     others = tenors or [each for each in quoted if isinstance(each, Tenor) and each.days != 1]
-    wanted = list(dict.fromkeys([*others * (scope != "matched"), tenor]))
+    wanted = [tenor] if scope == "matched" else list(dict.fromkeys([*others, tenor]))
     markets = [history.market(day) for day in history.dates]
     found = list(readings(markets, chosen, wanted, smile, known=known))
     if scope == "pairs":
