@@ -1,4 +1,8 @@
-"""Maximum likelihood under linear constraints, and the standard errors of its estimates."""
+"""Maximum likelihood under linear constraints, and the standard errors of its estimates.
+
+The optimiser is our own because scipy's SLSQP, which reaches the same maxima but cannot start from a known curvature,
+takes 1.5 to 2 times as long on a fit and 7 times on a backtest: see benchmarks/bench_forecast.py.
+"""
 
 import math
 from collections.abc import Callable
