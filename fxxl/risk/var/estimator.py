@@ -102,7 +102,7 @@ class Estimator:
         """The window of changes before `stop`, and their weights."""
         sample = self.changes[max(stop - self.settings.window, 0) : stop].copy()
         decay = 1.0 if self.settings.method == "historical" else self.settings.decay
-        weights: Floats = decay ** np.arange(len(sample))[::-1]
+        weights = decay ** np.arange(len(sample), dtype=np.float64)[::-1]
         weights /= weights.sum()
         if self.history.left_out:  # the risks that were quoted on those days still learn their size from them
             variances = weights @ sample**2

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from fxxl.conventions.tenors import Tenor
 from fxxl.errors import FxxlError, MissingError
 from fxxl.market.labels import Label, wing_shape
 from fxxl.market.market import Market
-from fxxl.market.quotes import PairQuotes, WingQuote
+from fxxl.market.quotes import PairQuotes, TenorQuotes, WingQuote
 from fxxl.models.forecast.series import LONG_GAP
 from fxxl.valuation.engine import PairBook
 
@@ -36,6 +37,8 @@ class RateQuotes(NamedTuple):
 
 
 _NO_RATES = RateQuotes(None, None, None)
+# Kept for as long as the market is, since a history outlasts many changes to a book.
+_VOLS: WeakKeyDictionary[Market, dict[Pair, list[tuple[Tenor, TenorVols]]]] = WeakKeyDictionary()
 
 
 class PairReading(NamedTuple):
@@ -69,14 +72,6 @@ def _quotes(market: Market, pair: Pair) -> PairQuotes | None:
         return None
 
 
-def _held(market: Market, pair: Pair) -> PairQuotes | None:
-    """Whichever way up the market has it."""
-    try:
-        return market.quotes(pair)
-    except KeyError:
-        return market.quotes(pair.inverse) if pair.inverse in market.pairs else None
-
-
 def _legs(market: Market, source: str, target: str) -> list[Pair]:
     """The market's pairs that a conversion goes through."""
     rate = market.conversion(source, target)
@@ -93,17 +88,24 @@ def _reach(delta: float) -> float:
     return float(wing_shape([Label("RR", delta)], "RR")[0])
 
 
-def _vols(held: PairQuotes, pair: Pair) -> list[tuple[Tenor, TenorVols]]:
-    found, way_up = [], 1 if held.pair == pair else -1
-    for row in held.rows:
-        if row.atm and isinstance(row.tenor, Tenor):
-            skew = curvature = math.nan
-            wing = min(row.wings, key=lambda wing: abs(wing.delta - 0.25)) if row.wings else None
-            if wing:
-                skew = way_up * wing.reversal / _reach(wing.delta) / row.atm
-                curvature = wing.butterfly / _reach(wing.delta) ** 2 / row.atm
-            found.append((row.tenor, TenorVols(math.log(row.atm), skew, curvature, wing)))
-    return found
+def _tenor_vols(row: TenorQuotes, atm: float, way_up: int) -> TenorVols:
+    if not row.wings:
+        return TenorVols(math.log(atm), math.nan, math.nan, None)
+    wing = min(row.wings, key=lambda wing: abs(wing.delta - 0.25))
+    reach = _reach(wing.delta)
+    return TenorVols(math.log(atm), way_up * wing.reversal / reach / atm, wing.butterfly / reach**2 / atm, wing)
+
+
+def _vols(market: Market, pair: Pair) -> list[tuple[Tenor, TenorVols]]:
+    kept = _VOLS.setdefault(market, {})
+    if pair not in kept:
+        held = next((each for each in (pair, pair.inverse) if each in market.pairs), None)
+        kept[pair] = [
+            (row.tenor, _tenor_vols(row, row.atm, way_up=1 if held == pair else -1))
+            for row in (market.quotes(held).rows if held else ())
+            if row.atm and isinstance(row.tenor, Tenor)
+        ]
+    return kept[pair]
 
 
 def _mean_days(book: PairBook) -> float:
@@ -137,7 +139,6 @@ def _rate_quotes(sources: Sequence[PairQuotes]) -> RateQuotes:
 
 def _pair_reading(market: Market, book: PairBook, spot: float, conversion: float, rate_days: float) -> PairReading:
     pair, rate_quotes = book.pair, _NO_RATES
-    held = _held(market, pair) if book.surface else None
     quote_rate, base_rate = _zero_rates(market, pair, rate_days)
     if not math.isnan(quote_rate):
         rate_quotes = _rate_quotes([market.quotes(market.held_pair(pair))])
@@ -150,7 +151,7 @@ def _pair_reading(market: Market, book: PairBook, spot: float, conversion: float
         quote_rate=quote_rate,
         base_rate=base_rate,
         rate_quotes=rate_quotes,
-        vols=_vols(held, pair) if held else [],
+        vols=_vols(market, pair) if book.surface else [],
     )
 
 
