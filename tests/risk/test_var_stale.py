@@ -220,6 +220,12 @@ def test_real_quotes_are_not_taken_for_stale():
         assert total(trades, past, "historical", history)["Note"] == "247 daily changes to 2023-12-29."
 
 
+@pytest.mark.parametrize("missing", [DAYS[1::2], DAYS[:-20]])
+def test_vols_that_are_seldom_quoted_are_held_still(missing):
+    found = total(BOOKS["vols"], damaged(COLUMNS["vols"], missing, False), "historical")
+    assert found["Note"] == f"400 daily changes to {TODAY}. No vol risk is counted for EURUSD."
+
+
 def test_too_little_left_is_refused():
     found = call("FX_VAR", TODAYS, BOOKS["vols"], damaged(COLUMNS["vols"], DAYS[60:], True))
     assert_error(found, "#NUM!", "59 daily changes", "EURUSD vols on 341 days", "Mend those quotes")

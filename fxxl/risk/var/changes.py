@@ -88,7 +88,7 @@ class PairLevels:
         return np.abs(np.diff(self._levels[is_kept][:, [SPOT, CONVERSION]], axis=0)).max(axis=1)
 
     def changes(self, is_kept: Mask, days: Sequence[date], fewest: int) -> Floats:
-        """Between the kept dates, which are `days`. A risk quoted seldom, and not `fewest` times, stays still."""
+        """Between the kept dates, which are `days`. A risk too seldom quoted for `fewest` changes stays still."""
         levels, is_weekend = self._levels[is_kept], weekends(days)
         is_given = ~np.isnan(levels)
         is_fresh = is_given.copy()
@@ -97,8 +97,9 @@ class PairLevels:
             is_fresh[:, columns] &= ~is_frozen[:, np.newaxis]
         changes = _fresh_changes(levels, is_fresh, days)
         for columns in (self._rates, self._atms, self._wings):
-            quoted = is_given[:, columns].any(axis=1).sum()
-            is_seldom = quoted <= fewest and quoted < _USUAL_SHARE * len(levels)
+            is_quoted = is_given[:, columns].any(axis=1)
+            quoted, daily_changes = is_quoted.sum(), (is_quoted[1:] & is_quoted[:-1]).sum()
+            is_seldom = daily_changes < fewest and quoted < _USUAL_SHARE * len(levels)
             for column in columns:
                 if is_seldom or not quoted or is_given[:, column].sum() < _USUAL_SHARE * quoted:
                     changes[:, column] = 0.0

@@ -99,12 +99,13 @@ def _minor_columns(pairs: Sequence[PairFactors], changes: Floats) -> Mask:
     as_one = Groups(np.zeros(max(pair.horizon.book.index.max() for pair in pairs) + 1, dtype=np.int64), 1)
     expansions = [expand(pair, as_one, deviations) for pair in pairs]
     gains = np.array([each.gains(known) for each in expansions])
+    has_gaps = is_unknown.any(axis=0) & ~is_unknown.all(axis=0)  # one that is never known cannot be called small
     room_in_book = _MINOR_SHARE * gains.sum(axis=0).std()
     for each, own_gains in zip(expansions, gains):
         sizes, room = np.abs(each.slopes[:, 0]) * deviations, _MINOR_SHARE * own_gains.std()
         after_spot = range(each.pair.columns.start + SPOT + 1, each.pair.columns.stop)
         for column in sorted(after_spot, key=lambda column: sizes[column]):
-            if is_unknown[:, column].any() and sizes[column] <= min(room, room_in_book):
+            if has_gaps[column] and sizes[column] <= min(room, room_in_book):
                 is_minor[column] = True
                 room, room_in_book = room - sizes[column], room_in_book - sizes[column]
     return is_minor
