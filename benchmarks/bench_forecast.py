@@ -1,4 +1,4 @@
-"""Fitting models of variance to the ECB's EURUSD, standard errors included, against arch and against scipy's optimiser."""
+"""Fitting models of variance to the ECB's EURUSD, standard errors included, against arch and scipy's optimiser."""
 
 import warnings
 from collections.abc import Callable, Iterator

@@ -99,7 +99,8 @@ def _minor_columns(pairs: Sequence[PairFactors], changes: Floats) -> Mask:
     as_one = Groups(np.zeros(max(pair.horizon.book.index.max() for pair in pairs) + 1, dtype=np.int64), 1)
     expansions = [expand(pair, as_one, deviations) for pair in pairs]
     gains = np.array([each.gains(known) for each in expansions])
-    has_gaps = is_unknown.any(axis=0) & ~is_unknown.all(axis=0)  # one that is never known cannot be called small
+    unknown_days = is_unknown.sum(axis=0)
+    has_gaps = (unknown_days > 0) & (unknown_days < len(changes))  # one that is never known cannot be called small
     room_in_book = _MINOR_SHARE * gains.sum(axis=0).std()
     for each, own_gains in zip(expansions, gains):
         sizes, room = np.abs(each.slopes[:, 0]) * deviations, _MINOR_SHARE * own_gains.std()
