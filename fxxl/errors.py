@@ -17,6 +17,18 @@ class InputError(FxxlError):
     """An input cannot be read, or can be read in two ways."""
 
 
+class DateOrderError(InputError):
+    """A date may be day first or month first."""
+
+
+class UnitsError(InputError):
+    """Vols and rates may be percentages or decimals."""
+
+
+class NoDatesError(InputError):
+    """A table has no column of dates."""
+
+
 class NumberError(FxxlError):
     """The inputs were read, but are out of range or have no answer."""
 

@@ -17,4 +17,6 @@ MAX_VAR_DAYS = 260
 MAX_VAR_PATHS = 100_000
 MAX_VAR_WINDOW = 5_000  # daily changes
 MAX_VAR_BOOKS = 100
+MAX_AXIS = 201  # values on one axis of scenarios
+MAX_SCENARIO_DAYS = 3660
 MAX_RISK_WORK = 10**10  # vanilla prices: some minutes

@@ -6,10 +6,8 @@ from typing import Annotated
 import typer
 
 from fxxl.cli.tables import Encoding, Files
-from fxxl.errors import InputError
+from fxxl.errors import DateOrderError, InputError, UnitsError
 from fxxl.hosts.templates import unused_path
-
-_SETTLED_BY = {"day first or month first": "--day-first or --month-first", "percentages or decimals": "--units"}
 
 
 def import_files(
@@ -43,9 +41,10 @@ def import_files(
     rows, notes = joined(dict(zip(map(str, sources), tables))) if len(tables) > 1 else (tables[0], [])
     try:
         cleaned = clean(rows, {name: cell for name, cell in given.items() if cell}, column)
-    except InputError as error:
-        cures = [f"Or give {options}." for doubt, options in _SETTLED_BY.items() if doubt in str(error)]
-        raise InputError(" ".join([str(error), *cures])) from None
+    except DateOrderError as error:
+        raise InputError(f"{error} Or give --day-first or --month-first.") from None
+    except UnitsError as error:
+        raise InputError(f"{error} Or give --units.") from None
     print(*notes, *cleaned.notes, sep="\n")
     if cleaned.lacking:
         options = ", ".join("--" + name.lower().replace(" ", "-") for name in cleaned.lacking)

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from fxxl.errors import FxxlError, InputError
+from fxxl.errors import FxxlError, InputError, NoDatesError
 from fxxl.market.labels import Label
 from fxxl.tables.cells.dated_columns import DatedColumns, read_dated_columns
 from fxxl.tables.cells.dates import serial_zero
@@ -135,7 +135,7 @@ def clean(rows: Rows, given: Mapping[str, Cell] | None = None, column: str | Non
         try:
             return _as_series(rows)
         except FxxlError as other:
-            raise (other if "column of dates" in str(error) else error) from None
+            raise (other if isinstance(error, NoDatesError) else error) from None
     is_untitled = all(name.startswith("Column ") for name in found.columns)
     return _as_series(rows) if is_untitled and len(found.columns) in (1, 4) else _as_columns(found)
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from fxxl.errors import InputError
+from fxxl.errors import InputError, NoDatesError
 from fxxl.tables.cells.dates import day_comes_first, is_date, may_be_serial, read_date, serial, time_of_day
 from fxxl.tables.cells.headers import DEEPEST_HEADER, stacked_titles
 from fxxl.tables.cells.values import (
@@ -51,7 +51,7 @@ def _first_date(rows: Rows) -> tuple[int, int]:
         at = next((at for at in filled if is_date(row[at])), filled[0])
         if holds_date(row, at) and holds_date(below, at):
             return number, at
-    raise InputError("No column of dates was found. Put the dates first, under the title Date.")
+    raise NoDatesError("No column of dates was found. Put the dates first, under the title Date.")
 
 
 def read_dated_columns(rows: Rows) -> DatedColumns:

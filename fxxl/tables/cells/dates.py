@@ -9,7 +9,7 @@ from datetime import date, datetime, time, timedelta
 
 from fxxl.conventions.dates import as_date
 from fxxl.conventions.tenors import Tenor, find_tenor
-from fxxl.errors import CellError, FxxlError, InputError
+from fxxl.errors import CellError, DateOrderError, FxxlError, InputError
 from fxxl.tables.cells.values import Cell, Rows, is_blank, is_figure, is_number, number_in, unreadable
 from fxxl.xlsx.dates import ZERO_1900
 
@@ -82,7 +82,9 @@ def _from_text(text: str, name: str, day_first: bool | None) -> date | None:
         if day_first is None:
             day_first = day_comes_first([text])
         if day_first is None and first != second:
-            raise unreadable(name, text, "That may be day first or month first. Write it as YYYY-MM-DD.")
+            raise DateOrderError(
+                *unreadable(name, text, "That may be day first or month first. Write it as YYYY-MM-DD.").args
+            )
         return date(_year(found[4]), *((second, first) if day_first else (first, second)))
     if found := _DAY_MONTH.fullmatch(tidy) or _MONTH_DAY.fullmatch(tidy):
         months = [number for number, word in enumerate(_MONTHS.split(), 1) if word.startswith(found["month"])]

@@ -5,7 +5,7 @@ from statistics import median
 
 from fxxl.conventions.currencies import G10, METALS
 from fxxl.conventions.pairs import Pair
-from fxxl.errors import InputError
+from fxxl.errors import InputError, UnitsError
 
 PERCENT, DECIMAL = 0.01, 1.0
 
@@ -37,7 +37,7 @@ def infer_scale(vols: Mapping[Pair, Sequence[float]], rates: Mapping[str, Sequen
         return PERCENT
     examples = [f"{pair} ATM {median(values):g}" for pair, values in list(vols.items())[:3]]
     examples += [f"{code} rates up to {size:g}" for code, size in list(sizes.items())[:3]]
-    raise InputError(f"Market: the vols and rates ({', '.join(examples)}) may be percentages or decimals. {CURE}")
+    raise UnitsError(f"Market: the vols and rates ({', '.join(examples)}) may be percentages or decimals. {CURE}")
 
 
 def check_stated_percent(vols: Mapping[Pair, Sequence[float]]) -> None:

@@ -5,13 +5,12 @@ import re
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError, InputError, NumberError
 from fxxl.formulas.inputs import check_level
+from fxxl.limits import MAX_SCENARIO_DAYS
 from fxxl.risk.currency_moves import Target
 from fxxl.risk.scenarios import Shock, Stress
 from fxxl.tables.cells.layout import Table, read_table, synonyms
 from fxxl.tables.cells.values import Cell, Rows, is_blank, read_currency, read_number, read_pair, squeeze, unreadable
 from fxxl.valuation.book import as_name
-
-MAX_DAYS = 3660
 
 _NAMES = synonyms(
     {
@@ -40,8 +39,8 @@ def read_move(cell: Cell, name: str, kind: str, scale: float = 1.0) -> float:
 
 def read_days_ahead(cell: Cell, name: str) -> int:
     days = read_number(cell, name, "Enter a number of calendar days.")
-    if days % 1 or not 0 <= days <= MAX_DAYS:
-        raise NumberError(f"{name} is {days:g}. Enter a whole number from 0 to {MAX_DAYS:,}.")
+    if days % 1 or not 0 <= days <= MAX_SCENARIO_DAYS:
+        raise NumberError(f"{name} is {days:g}. Enter a whole number from 0 to {MAX_SCENARIO_DAYS:,}.")
     return int(days)
 
 

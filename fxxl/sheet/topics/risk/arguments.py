@@ -5,6 +5,7 @@ from functools import partial
 from typing import Annotated, TypeVar
 
 from fxxl.errors import InputError, NumberError
+from fxxl.limits import MAX_AXIS
 from fxxl.market.labels import ATM, Label
 from fxxl.risk import currency_moves, scenarios
 from fxxl.sheet.core.arguments import blotters, read_names
@@ -15,8 +16,6 @@ from fxxl.tables.trades.reader import Blotter
 from fxxl.tables.trades.stresses import read_days_ahead, read_move, read_stresses, read_target
 
 Value = TypeVar("Value")
-
-MAX_AXIS = 201
 
 
 def _each(read: Callable[[Cell, str], Value]) -> Reads:

@@ -2,6 +2,7 @@
 
 from fxxl.conventions.tenors import Tenor, as_tenor
 from fxxl.errors import InputError
+from fxxl.limits import MAX_AXIS
 from fxxl.models.term.panel import nominal_days
 from fxxl.progress import no_progress
 from fxxl.risk import ladders
@@ -69,8 +70,8 @@ def fx_rate_ladder(
         tenors: Range or list of tenors; by default 1W, 1M, 3M, 6M, 1Y, 2Y, 5Y and 10Y.
     """
     chosen = sorted({nominal_days(tenor): tenor for tenor in tenors or _RATE_TENORS}.values(), key=nominal_days)
-    if len(chosen) > risk.MAX_AXIS:
-        raise InputError(f"tenors has {len(chosen):,} values. Enter at most {risk.MAX_AXIS}.")
+    if len(chosen) > MAX_AXIS:
+        raise InputError(f"tenors has {len(chosen):,} values. Enter at most {MAX_AXIS}.")
     risks = ladders.rate_ladder(Portfolio(market, trades.trades, report_ccy), chosen)
     body: Result = [[code, *(row + 0.0).tolist(), float(row.sum())] for code, row in risks.items()]
     return padded([["Ccy", *map(str, chosen), "Total"], *body], rows)
