@@ -38,6 +38,25 @@ class _Span(NamedTuple):
     far_atm: float
 
 
+class _Share(NamedTuple):
+    """One pillar's part in the total variance at some time."""
+
+    row: int
+    knot_count: int
+    weight: float
+    atm_knot: float
+    scale: float  # its ATM standard deviation over that at the time
+
+
+class Place(NamedTuple):
+    """Where a time lies on the surface."""
+
+    atm_knot: float
+    atm_stdev: float
+    near: _Share
+    far: _Share
+
+
 @inline
 def _span_at(pillars: Floats, time: float) -> _Span:
     far = 0
@@ -85,24 +104,37 @@ def at_the_money(pillars: Floats, time: float) -> tuple[float, float]:
     return _at_the_money(span, (time - span.since) / span.length)
 
 
-@kernel
-def shape_at(smiles: Floats, pillars: Floats, time: float, k: float) -> tuple[float, float, float]:
-    """The standard deviation at k = ln(K/F), and its first two derivatives by k."""
+@inline
+def place_at(pillars: Floats, time: float) -> Place:
     span = _span_at(pillars, time)
     far_weight = (time - span.since) / span.length
     atm_knot, atm = _at_the_money(span, far_weight)
+    near_count, far_count = int(pillars[span.near, KNOT_COUNT]), int(pillars[span.far, KNOT_COUNT])
+    near = _Share(span.near, near_count, _blend(span, far_weight, 1.0, 0.0), span.near_knot, span.near_atm / atm)
+    far = _Share(span.far, far_count, far_weight, span.far_knot, span.far_atm / atm)
+    return Place(atm_knot, atm, near, far)
+
+
+@inline
+def shape_in(smiles: Floats, place: Place, k: float) -> tuple[float, float, float]:
+    """As `shape_at`, for one who reads many strikes at one time."""
     variance, half_slope, half_curvature = 0.0, 0.0, 0.0
-    for index, weight in ((span.near, _blend(span, far_weight, 1.0, 0.0)), (span.far, far_weight)):
-        if weight > 0.0:
-            scale = pillars[index, ATM_STDEV] / atm
-            smile = smiles[index, :, : int(pillars[index, KNOT_COUNT])]
-            value, first, second = stdev_and_derivatives(smile, pillars[index, ATM_KNOT] + (k - atm_knot) * scale)
+    for pillar in (place.near, place.far):
+        if pillar.weight > 0.0:
+            smile, weight, scale = smiles[pillar.row, :, : pillar.knot_count], pillar.weight, pillar.scale
+            value, first, second = stdev_and_derivatives(smile, pillar.atm_knot + (k - place.atm_knot) * scale)
             variance += weight * value * value
             half_slope += weight * scale * value * first
             half_curvature += weight * scale * scale * (first * first + value * second)
     stdev = math.sqrt(variance)
     slope = half_slope / stdev
     return stdev, slope, (half_curvature - slope * slope) / stdev
+
+
+@kernel
+def shape_at(smiles: Floats, pillars: Floats, time: float, k: float) -> tuple[float, float, float]:
+    """The standard deviation at k = ln(K/F), and its first two derivatives by k."""
+    return shape_in(smiles, place_at(pillars, time), k)
 
 
 @subroutine
