@@ -7,7 +7,7 @@ ends between two levels and has stayed between two barriers. A barrier of 0 or i
 import math
 from typing import Any, NamedTuple
 
-from fxxl.formulas.passage import survival, value_at_hit
+from fxxl.formulas.passage import Motion, Risks, plus, survival, value_at_hit
 from fxxl.numerics.jit import inline, kernel, subroutine
 
 LEAST_STDEV = 1e-8  # stands in for none, which leaves spot to follow its forward
@@ -20,48 +20,58 @@ class Flat(NamedTuple):
     base_growth: float
 
 
+class Setting(NamedTuple):
+    """A flat market, with what every claim on it needs worked out once."""
+
+    stdev: float
+    carry: float
+    cash_value: float  # of one unit of quote currency, paid at expiry
+    unit_value: float  # and of one unit of base
+
+
 class Claim(NamedTuple):
     cash: float
     units: float
-    start: float
+    start: float  # as a `distance`
     end: float
 
 
-@subroutine
-def vanilla_claim(sign: float, strike: float) -> Claim:
-    return Claim(-strike, 1.0, strike, math.inf) if sign > 0.0 else Claim(strike, -1.0, 0.0, strike)
-
-
-@subroutine
-def payout_claim(in_base: bool, start: float, end: float) -> Claim:
-    return Claim(0.0, 1.0, start, end) if in_base else Claim(1.0, 0.0, start, end)
-
-
-@subroutine
-def _log_level(level: float, spot: float) -> float:
+@inline
+def distance(level: float, spot: float) -> float:
+    """ln(level / spot), which is infinite for a barrier that is absent."""
+    if level == math.inf:
+        return level
     return math.log(level / spot) if level > 0.0 else -math.inf
 
 
+@inline
+def setting_of(flat: Flat) -> Setting:
+    return Setting(
+        stdev=max(flat.stdev, LEAST_STDEV),
+        carry=flat.quote_growth - flat.base_growth,
+        cash_value=math.exp(-flat.quote_growth),
+        unit_value=flat.spot * math.exp(-flat.base_growth),
+    )
+
+
 @subroutine
-def surviving(claim: Claim, lower: float, upper: float, flat: Flat) -> float:
-    """The claim's value if untouched so far. It continues smoothly just past a barrier, for differencing."""
-    start, end = _log_level(claim.start, flat.spot), _log_level(claim.end, flat.spot)
-    low, high = _log_level(lower, flat.spot), _log_level(upper, flat.spot)
-    stdev, carry = max(flat.stdev, LEAST_STDEV), flat.quote_growth - flat.base_growth
-    value = 0.0
-    if claim.cash != 0.0:
-        chance = survival(start, end, carry - 0.5 * stdev * stdev, stdev, low, high)
-        value += claim.cash * math.exp(-flat.quote_growth) * chance
+def surviving(claim: Claim, low: float, high: float, setting: Setting) -> Risks:
+    """Of a claim that has not yet touched the barriers at these distances."""
+    total = Risks(0.0, 0.0, 0.0, 0.0)
     if claim.units != 0.0:
-        chance = survival(start, end, carry + 0.5 * stdev * stdev, stdev, low, high)
-        value += claim.units * flat.spot * math.exp(-flat.base_growth) * chance
-    return value
+        chance = survival(claim.start, claim.end, Motion(setting.carry, 0.5, setting.stdev), low, high)
+        with_spot = Risks(chance.value, chance.vega, chance.vanna + chance.vega, chance.volga)  # a unit moves too
+        total = plus(total, claim.units * setting.unit_value, with_spot)
+    if claim.cash != 0.0:
+        chance = survival(claim.start, claim.end, Motion(setting.carry, -0.5, setting.stdev), low, high)
+        total = plus(total, claim.cash * setting.cash_value, chance)
+    return total
 
 
 @kernel
 def paid_at_hit(in_base: bool, lower: float, upper: float, flat: Flat) -> tuple[float, float]:
     """The value of one unit paid on touching the lower barrier first, and on touching the upper first."""
-    low, high = _log_level(lower, flat.spot), _log_level(upper, flat.spot)
+    low, high = distance(lower, flat.spot), distance(upper, flat.spot)
     stdev = max(flat.stdev, LEAST_STDEV)
     drift = flat.quote_growth - flat.base_growth - 0.5 * stdev * stdev
     down = max(value_at_hit(low, high - low, drift, stdev, flat.quote_growth), 0.0)

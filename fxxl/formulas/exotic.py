@@ -3,12 +3,12 @@
 import math
 from typing import Any, NamedTuple
 
-from fxxl.formulas.barrier import LEAST_STDEV, Claim, Flat, is_hit, paid_at_hit, payout_claim, surviving, vanilla_claim
+from fxxl.formulas.barrier import Claim, Flat, distance, is_hit, paid_at_hit, setting_of
 from fxxl.formulas.inputs import is_market, is_vol
 from fxxl.formulas.kinds import Payoff
-from fxxl.formulas.vanna_volga import SmilePoints, surviving_on_smile, without_smile
+from fxxl.formulas.vanna_volga import SmilePoints, flattened, smile_prices, surviving_on_smile, without_smile
 from fxxl.numerics.blocks import Floats, pick
-from fxxl.numerics.jit import inline, kernel, subroutine
+from fxxl.numerics.jit import inline, kernel
 
 
 class Contract(NamedTuple):
@@ -25,54 +25,56 @@ class Contract(NamedTuple):
     touched: Any = False  # on an earlier day, so that anything due at the hit has been paid
 
 
-@subroutine
-def _surviving(claim: Claim, lower: float, upper: float, flat: Flat, smile: SmilePoints) -> float:
-    if math.isnan(smile.atm.level) or flat.stdev < 100 * LEAST_STDEV:
-        return max(surviving(claim, lower, upper, flat), 0.0)
-    return surviving_on_smile(claim, lower, upper, flat, smile)
-
-
-@subroutine
-def _one_touch(contract: Contract, flat: Flat, smile: SmilePoints) -> float:
-    """Of one that is not yet touched."""
-    payout = payout_claim(contract.in_base > 0.0, 0.0, math.inf)
-    certain = surviving(payout, 0.0, math.inf, flat)
-    at_expiry = max(certain - _surviving(payout, contract.lower, contract.upper, flat, smile), 0.0)
-    if not contract.at_hit:
-        return at_expiry
-    down, up = paid_at_hit(contract.in_base > 0.0, contract.lower, contract.upper, flat)
-    if math.isnan(smile.atm.level):
-        return down + up
-    # The smile changes the chance of a touch; how much sooner the payment comes is left as it is flat.
-    flat_at_expiry = certain - surviving(payout, contract.lower, contract.upper, flat)
-    sooner = (down + up) / flat_at_expiry if flat_at_expiry > 1e-7 * certain else 1.0
-    return min(at_expiry * sooner, max(certain, flat.spot if contract.in_base else 1.0, down + up))
+@inline
+def is_watched(contract: Contract, spot: float) -> bool:
+    """Whether it has a barrier still to be hit. Only then does its price need a smile's hedges."""
+    has_barrier = contract.lower > 0.0 or contract.upper < math.inf
+    return has_barrier and not contract.touched and not is_hit(spot, contract.lower, contract.upper)
 
 
 @kernel
-def value(contract: Contract, flat: Flat, smile: SmilePoints) -> float:
-    """In quote currency, per unit of base or of payout. A smile whose ATM level is NaN is flat."""
-    payoff, in_base = int(contract.payoff), contract.in_base > 0.0
-    if payoff == Payoff.DIGITAL:
-        start, end = (contract.strike, math.inf) if contract.sign > 0.0 else (0.0, contract.strike)
-        return _surviving(payout_claim(in_base, start, end), 0.0, math.inf, flat, smile)
-    payout, option = payout_claim(in_base, 0.0, math.inf), vanilla_claim(contract.sign, contract.strike)
-    size = contract.rebate if payoff == Payoff.KNOCK_OUT or payoff == Payoff.KNOCK_IN else 1.0
+def value(contract: Contract, flat: Flat, points: SmilePoints) -> float:
+    """In quote currency, per unit of base or of payout."""
+    payoff, in_base, lower, upper = int(contract.payoff), contract.in_base > 0.0, contract.lower, contract.upper
+    setting = setting_of(flat)
+    smile = smile_prices(setting, points)
+    is_option = payoff == Payoff.KNOCK_OUT or payoff == Payoff.KNOCK_IN
     pays_on_touch = payoff == Payoff.KNOCK_OUT or payoff == Payoff.ONE_TOUCH
-    total = _surviving(option, 0.0, math.inf, flat, smile) if payoff == Payoff.KNOCK_IN else 0.0
-    if contract.touched or is_hit(flat.spot, contract.lower, contract.upper):
+    cash, units = (0.0, 1.0) if in_base else (1.0, 0.0)
+    strike = distance(contract.strike, flat.spot) if is_option or payoff == Payoff.DIGITAL else math.nan
+    start, end = (strike, math.inf) if contract.sign > 0.0 else (-math.inf, strike)
+    if payoff == Payoff.DIGITAL:
+        return surviving_on_smile(Claim(cash, units, start, end), -math.inf, math.inf, setting, smile)
+
+    option = Claim(-contract.sign * contract.strike, contract.sign, start, end)
+    size = contract.rebate if is_option else 1.0
+    certain, at_once = (setting.unit_value, flat.spot) if in_base else (setting.cash_value, 1.0)
+    total = surviving_on_smile(option, -math.inf, math.inf, setting, smile) if payoff == Payoff.KNOCK_IN else 0.0
+    if contract.touched or is_hit(flat.spot, lower, upper):
         if not pays_on_touch or (contract.at_hit and contract.touched):
             return total
-        return size * ((flat.spot if in_base else 1.0) if contract.at_hit else surviving(payout, 0.0, math.inf, flat))
-    if payoff == Payoff.KNOCK_OUT:
-        total = _surviving(option, contract.lower, contract.upper, flat, smile)
-    elif payoff == Payoff.KNOCK_IN:
-        total = max(total - _surviving(option, contract.lower, contract.upper, flat, smile), 0.0)
+        return size * (at_once if contract.at_hit else certain)
+    low, high = distance(lower, flat.spot), distance(upper, flat.spot)
+    if is_option:
+        knock_out = surviving_on_smile(option, low, high, setting, smile)
+        total = knock_out if payoff == Payoff.KNOCK_OUT else max(total - knock_out, 0.0)
     if size == 0.0:
         return total
-    if pays_on_touch:
-        return total + size * _one_touch(contract, flat, smile)
-    return total + size * _surviving(payout, contract.lower, contract.upper, flat, smile)
+
+    payout = Claim(cash, units, -math.inf, math.inf)
+    no_touch = surviving_on_smile(payout, low, high, setting, smile)
+    if not pays_on_touch:
+        return total + size * no_touch
+    one_touch = max(certain - no_touch, 0.0)
+    if not contract.at_hit:
+        return total + size * one_touch
+    down, up = paid_at_hit(in_base, lower, upper, flat)
+    if math.isnan(points.atm.distance):
+        return total + size * (down + up)
+    # The smile changes the chance of a touch; how much sooner the payment comes is left as it is flat.
+    flat_one_touch = certain - surviving_on_smile(payout, low, high, setting, flattened(smile))
+    sooner = (down + up) / flat_one_touch if flat_one_touch > 1e-7 * certain else 1.0
+    return total + size * min(one_touch * sooner, max(certain, at_once, down + up))
 
 
 @inline

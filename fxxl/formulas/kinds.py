@@ -46,13 +46,16 @@ TOUCH_KINDS = {
 }
 
 
+# numpy takes several microseconds to compare an array with a member of an enum.
+_BY_SPOT, _UP, _DOWN, _DOUBLE = map(float, (Placing.BY_SPOT, Placing.UP, Placing.DOWN, Placing.DOUBLE))
+
+
 def placed(placing: Any, spot: Any, barrier: Any) -> Any:
     """With BY_SPOT turned into UP or DOWN. Takes floats or arrays."""
-    by_spot = np.where(barrier >= spot, float(Placing.UP), float(Placing.DOWN))
-    return np.where(placing == Placing.BY_SPOT, by_spot, placing)
+    return np.where(placing == _BY_SPOT, np.where(barrier >= spot, _UP, _DOWN), placing)
 
 
 def corridor(placing: Any, barrier: Any, upper: Any) -> tuple[Any, Any]:
     """The lower and upper barriers, once placed, with 0 and infinity for absent ones."""
-    is_up = placing == Placing.UP
-    return np.where(is_up, 0.0, barrier), np.where(is_up, barrier, np.where(placing == Placing.DOUBLE, upper, np.inf))
+    is_up = placing == _UP
+    return np.where(is_up, 0.0, barrier), np.where(is_up, barrier, np.where(placing == _DOUBLE, upper, np.inf))

@@ -8,18 +8,16 @@ without barriers is corrected with the same weight, so a distant barrier gives t
 import math
 from typing import NamedTuple
 
-from fxxl.formulas.barrier import LEAST_STDEV, Claim, Flat, payout_claim, surviving
-from fxxl.formulas.vanilla import black
+from fxxl.formulas.barrier import LEAST_STDEV, Claim, Setting, surviving
+from fxxl.formulas.passage import Motion, Risks, survival
 from fxxl.numerics.jit import inline, subroutine
-from fxxl.numerics.special import normal_pdf
-
-_STEP = 2e-3  # of a standard deviation
+from fxxl.numerics.special import ROOT_TWO_PI, mills_ratio
 
 
 class Point(NamedTuple):
-    """A strike on the smile, with the standard deviation there and its slope by ln(strike)."""
+    """A level on the smile, with the standard deviation there and its slope by ln(strike)."""
 
-    level: float
+    distance: float  # ln(level / spot); NaN for a point that the trade does not need
     stdev: float
     slope: float
 
@@ -34,106 +32,166 @@ class SmilePoints(NamedTuple):
     is_upside_down: bool = False  # the trade's base currency is the quote currency of the pair as it is quoted
 
 
+class _Split(NamedTuple):
+    """The smile's prices of one unit of each currency, paid if spot ends below a level, and if it ends above."""
+
+    cash_below: float
+    cash_above: float
+    unit_below: float
+    unit_above: float
+
+
+class _HedgeCosts(NamedTuple):
+    """What the smile charges for one unit of each."""
+
+    vega: float
+    vanna: float
+    volga: float
+
+
+class SmilePrices(NamedTuple):
+    """All that one trade's claims need of the smile."""
+
+    is_flat: bool
+    costs: _HedgeCosts
+    strike: _Split
+    lower: _Split
+    upper: _Split
+    is_upside_down: bool
+
+
 @inline
 def without_smile(stdev: float) -> SmilePoints:
-    """One flat vol, which is known by its ATM level of NaN."""
+    """One flat vol, which is known by its ATM distance of NaN."""
     none = Point(math.nan, stdev, 0.0)
     return SmilePoints(none, none, none, none, none, none, False)
 
 
 @subroutine
-def _present_values(strike: float, flat: Flat) -> tuple[float, float]:
-    return flat.spot * math.exp(-flat.base_growth), strike * math.exp(-flat.quote_growth)
+def _split(point: Point, setting: Setting) -> _Split:
+    if math.isnan(point.distance):
+        return _Split(math.nan, math.nan, math.nan, math.nan)
+    stdev, moneyness = max(point.stdev, LEAST_STDEV), point.distance - setting.carry
+    d2 = -moneyness / stdev - 0.5 * stdev
+    d1 = d2 + stdev
+    density, strike = math.exp(-0.5 * d2 * d2) * (1 / ROOT_TWO_PI), math.exp(moneyness)
+    cash_tail, unit_tail = density * mills_ratio(abs(d2)), strike * density * mills_ratio(abs(d1))
+    cash_below, cash_above = (cash_tail, 1.0 - cash_tail) if d2 > 0.0 else (1.0 - cash_tail, cash_tail)
+    unit_below, unit_above = (unit_tail, 1.0 - unit_tail) if d1 > 0.0 else (1.0 - unit_tail, unit_tail)
+    # The smile's slope moves some chance from one side to the other, though never more than is there.
+    moved = min(max(density * point.slope, -cash_below), cash_above)
+    return _Split(
+        cash_below=setting.cash_value * (cash_below + moved),
+        cash_above=setting.cash_value * (cash_above - moved),
+        unit_below=setting.unit_value * (unit_below + strike * moved),
+        unit_above=setting.unit_value * (unit_above - strike * moved),
+    )
+
+
+@inline
+def _price_over_vega(moneyness: float, stdev: float) -> float:
+    """Of the option that is out of the money at ln(K/F)."""
+    far = abs(moneyness) / stdev + 0.5 * stdev
+    near = far - stdev
+    ratio = mills_ratio(abs(near))
+    if near < 0.0:
+        ratio = ROOT_TWO_PI * math.exp(0.5 * near * near) - ratio
+    return ratio - mills_ratio(far)
 
 
 @subroutine
-def _beyond(claim: Claim, sign: float, level: float, flat: Flat, smile: SmilePoints) -> float:
-    """The claim's payment, if spot ends above `level` (or below, for a negative sign), on the smile."""
-    base, discount = _present_values(1.0, flat)
-    if level == 0.0 or level == math.inf:
-        return claim.cash * discount + claim.units * base if (level == 0.0) == (sign > 0.0) else 0.0
-    point = smile.lower if level == smile.lower.level else smile.upper if level == smile.upper.level else smile.strike
-    stdev = max(point.stdev, LEAST_STDEV)
-    d2 = math.log(base / (level * discount)) / stdev - 0.5 * stdev
-    digital = discount * min(
-        max(0.5 * math.erfc(-sign * d2 / math.sqrt(2.0)) - sign * normal_pdf(d2) * point.slope, 0.0), 1.0
-    )
-    return (claim.cash + claim.units * level) * digital + claim.units * sign * black(
-        sign, base, level * discount, stdev
+def _cost_per_vega(point: Point, setting: Setting) -> tuple[float, float]:
+    """A hedge's d2, and what the smile adds to its price per unit of its vega."""
+    moneyness, atm, stdev = point.distance - setting.carry, setting.stdev, max(point.stdev, LEAST_STDEV)
+    d2, own_d2 = -moneyness / atm - 0.5 * atm, -moneyness / stdev - 0.5 * stdev
+    own_vega = math.exp(0.5 * (d2 - own_d2) * (d2 + own_d2))
+    return d2, own_vega * _price_over_vega(moneyness, stdev) - _price_over_vega(moneyness, atm)
+
+
+@inline
+def _hedge_costs(setting: Setting, smile: SmilePoints) -> _HedgeCosts:
+    """A vanilla's vega, vanna and volga are its vega times 1, -d2/s and d1·d2/s, so its cost per vega is a parabola.
+
+    That is zero at the money.
+    """
+    put_d2, put_cost = _cost_per_vega(smile.put, setting)
+    call_d2, call_cost = _cost_per_vega(smile.call, setting)
+    atm_d2 = (setting.carry - smile.atm.distance) / setting.stdev - 0.5 * setting.stdev
+    chord = put_cost / (put_d2 - atm_d2)
+    square = (call_cost / (call_d2 - atm_d2) - chord) / (call_d2 - put_d2)
+    linear = chord - square * (put_d2 + atm_d2)
+    return _HedgeCosts(
+        vega=-atm_d2 * (linear + square * atm_d2),
+        vanna=(square * setting.stdev - linear) * setting.stdev,
+        volga=square * setting.stdev,
     )
 
 
-@subroutine
-def european(claim: Claim, lower: float, upper: float, flat: Flat, smile: SmilePoints) -> float:
+@inline
+def smile_prices(setting: Setting, smile: SmilePoints) -> SmilePrices:
+    """`setting` has the ATM vol."""
+    has_hedges = not math.isnan(smile.put.distance)
+    return SmilePrices(
+        is_flat=math.isnan(smile.atm.distance) or setting.stdev < 100 * LEAST_STDEV,
+        costs=_hedge_costs(setting, smile) if has_hedges else _HedgeCosts(math.nan, math.nan, math.nan),
+        strike=_split(smile.strike, setting),
+        lower=_split(smile.lower, setting),
+        upper=_split(smile.upper, setting),
+        is_upside_down=smile.is_upside_down,
+    )
+
+
+@inline
+def flattened(smile: SmilePrices) -> SmilePrices:
+    return SmilePrices(True, smile.costs, smile.strike, smile.lower, smile.upper, smile.is_upside_down)
+
+
+@inline
+def _european(claim: Claim, low: float, high: float, setting: Setting, smile: SmilePrices) -> float:
     """The claim with its barriers looked at only on expiry, which no continuous one can be worth more than."""
-    start, end = max(claim.start, lower), min(claim.end, upper)
+    start, end = max(claim.start, low), min(claim.end, high)
+    at_start, at_end = smile.lower if start == low else smile.strike, smile.upper if end == high else smile.strike
     if start >= end:
         return 0.0
-    if start == 0.0:
-        return max(_beyond(claim, -1.0, end, flat, smile), 0.0)
-    return max(_beyond(claim, 1.0, start, flat, smile) - _beyond(claim, 1.0, end, flat, smile), 0.0)
+    if start == -math.inf and end == math.inf:
+        cash, unit = setting.cash_value, setting.unit_value
+    elif start == -math.inf:
+        cash, unit = at_end.cash_below, at_end.unit_below
+    elif end == math.inf:
+        cash, unit = at_start.cash_above, at_start.unit_above
+    else:
+        cash, unit = at_start.cash_above - at_end.cash_above, at_start.unit_above - at_end.unit_above
+    return max(claim.cash * cash + claim.units * unit, 0.0)
+
+
+@inline
+def _hedge_cost(risks: Risks, costs: _HedgeCosts) -> float:
+    return risks.vega * costs.vega + risks.vanna * costs.vanna + risks.volga * costs.volga
 
 
 @subroutine
-def _cost_per_vega(point: Point, flat: Flat) -> tuple[float, float]:
-    """A hedge's d2, and what the smile adds to its price per unit of its vega."""
-    base, quote = _present_values(point.level, flat)
-    d2 = math.log(base / quote) / flat.stdev - 0.5 * flat.stdev
-    sign = 1.0 if d2 < 0.0 else -1.0
-    cost = black(sign, base, quote, point.stdev) - black(sign, base, quote, flat.stdev)
-    return d2, cost / (quote * normal_pdf(d2))
-
-
-@subroutine
-def _unit_costs(flat: Flat, smile: SmilePoints) -> tuple[float, float, float]:
-    """The smile's price of vega, vanna and volga. A vanilla's three are its vega times 1, -d2/s and d1·d2/s."""
-    (x0, y0), (x1, y1), (x2, y2) = (
-        _cost_per_vega(smile.put, flat),
-        _cost_per_vega(smile.atm, flat),
-        _cost_per_vega(smile.call, flat),
-    )
-    first = (y1 - y0) / (x1 - x0)
-    square = ((y2 - y1) / (x2 - x1) - first) / (x2 - x0)
-    linear = first - square * (x0 + x1)
-    return y0 - x0 * (linear + square * x0), (square * flat.stdev - linear) * flat.stdev, square * flat.stdev
-
-
-@subroutine
-def _with_hedge_cost(claim: Claim, lower: float, upper: float, flat: Flat, smile: SmilePoints) -> tuple[float, float]:
-    """The value at the ATM vol, and the cost of the hedge."""
-    step = _STEP * flat.stdev
-
-    def at(spot_steps: float, stdev_steps: float) -> float:
-        moved = Flat(flat.spot * math.exp(spot_steps * step), flat.stdev + stdev_steps * step, *flat[2:])
-        return surviving(claim, lower, upper, moved)
-
-    value, higher, less = at(0.0, 0.0), at(0.0, 1.0), at(0.0, -1.0)
-    vega, volga = (higher - less) / (2 * step), (higher - 2 * value + less) / (step * step)
-    vanna = (at(1.0, 1.0) - at(1.0, -1.0) - at(-1.0, 1.0) + at(-1.0, -1.0)) / (4 * step * step)
-    per_vega, per_vanna, per_volga = _unit_costs(flat, smile)
-    return value, vega * per_vega + vanna * per_vanna + volga * per_volga
-
-
-@subroutine
-def _bounded(claim: Claim, lower: float, upper: float, flat: Flat, smile: SmilePoints, correction: float) -> float:
-    value, cost = _with_hedge_cost(claim, lower, upper, flat, smile)
-    # The chance is always that for a holder of the quoted pair's quote currency, whichever way up the trade is.
-    base, discount = _present_values(1.0, flat)
-    chance = surviving(payout_claim(smile.is_upside_down, 0.0, math.inf), lower, upper, flat)
-    chance /= base if smile.is_upside_down else discount
-    return min(max(value + chance * (cost + correction), 0.0), european(claim, lower, upper, flat, smile))
-
-
-@subroutine
-def surviving_on_smile(claim: Claim, lower: float, upper: float, flat: Flat, smile: SmilePoints) -> float:
-    """`flat` has the ATM vol. A second barrier never adds value."""
-    plain = european(claim, 0.0, math.inf, flat, smile)
-    if lower == 0.0 and upper == math.inf:
+def surviving_on_smile(claim: Claim, low: float, high: float, setting: Setting, smile: SmilePrices) -> float:
+    """`low` and `high` are the distances of the trade's barriers, or else both infinite."""
+    if smile.is_flat:
+        return max(surviving(claim, low, high, setting).value, 0.0)
+    plain = _european(claim, -math.inf, math.inf, setting, smile)
+    if low == -math.inf and high == math.inf:
         return plain
-    value, cost = _with_hedge_cost(claim, 0.0, math.inf, flat, smile)
-    correction = plain - value - cost
-    price = _bounded(claim, lower, upper, flat, smile, correction)
-    if lower > 0.0 and upper < math.inf:
-        price = min(price, _bounded(claim, lower, math.inf, flat, smile, correction))
-        price = min(price, _bounded(claim, 0.0, upper, flat, smile, correction))
+    correction = 0.0
+    if claim.start > -math.inf or claim.end < math.inf:
+        unwatched = surviving(claim, -math.inf, math.inf, setting)
+        correction = plain - unwatched.value - _hedge_cost(unwatched, smile.costs)
+    # The chance is always that for a holder of the quoted pair's quote currency, whichever way up the trade is.
+    motion = Motion(setting.carry, 0.5 if smile.is_upside_down else -0.5, setting.stdev)
+    price = math.inf
+    # A second barrier never adds value, so a trade with two is worth no more than with either alone.
+    for below, above in ((low, high), (low, math.inf), (-math.inf, high)):
+        flat = surviving(claim, below, above, setting)
+        chance = survival(-math.inf, math.inf, motion, below, above).value
+        adjusted = flat.value + chance * (_hedge_cost(flat, smile.costs) + correction)
+        if math.isnan(adjusted):
+            return math.nan
+        price = min(price, max(adjusted, 0.0), _european(claim, below, above, setting, smile))
+        if high - low == math.inf or price == 0.0:
+            break
     return price

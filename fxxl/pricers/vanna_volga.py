@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fxxl.formulas.barrier import Flat
-from fxxl.formulas.exotic import Contract, contract_at, value
+from fxxl.formulas.delta import log_cdf
+from fxxl.formulas.exotic import Contract, contract_at, is_watched, value
 from fxxl.formulas.kinds import Payoff
 from fxxl.formulas.vanna_volga import Point, SmilePoints, without_smile
 from fxxl.market.scenario import Marks, Moves, ScenarioMarket, Smiles
-from fxxl.market.surface.interpolation import at_the_money, moneyness_at_delta, shape_at
+from fxxl.market.surface.interpolation import Place, moneyness_at_delta, place_at, shape_in
 from fxxl.numerics.blocks import Floats, Mask
 from fxxl.numerics.jit import inline, kernel, subroutine
 from fxxl.pricers.pricer import pricer
@@ -20,6 +21,8 @@ from fxxl.products.touch import Touch, TouchTerms
 from fxxl.products.triggers import Triggers
 
 _HEDGE_DELTA = 0.25
+_HEDGE_DEVIATIONS = 0.7  # about how far from the money that delta is
+_MOST_STEPS = 6
 
 
 class _Hedges(NamedTuple):
@@ -30,41 +33,65 @@ class _Hedges(NamedTuple):
     adjusted: Mask
 
 
-class _Reading(NamedTuple):
-    """Where one trade reads one scenario's surface."""
+class _Strike(NamedTuple):
+    """On the surface of the pair as it is quoted."""
 
-    forward: float
-    time: float
+    moneyness: float  # ln(K/F)
+    stdev: float
+
+
+class _Reading(NamedTuple):
+    """How one trade reads one scenario's surface."""
+
+    forward: float  # on which the smile is centred, as ln(forward / spot)
     scale: float
     shift: float
     way_up: float
 
 
+@subroutine
+def _hedge_strike(
+    shapes: Floats, pillars: Floats, time: float, place: Place, forward_delta: float, adjusted: bool
+) -> _Strike:
+    """Halley's method on the logarithm of delta, which nearly always takes two readings of the smile.
+
+    Where that strays, on a steep smile or near the peak of a premium-adjusted delta, the surface's own search decides.
+    """
+    sign, target = math.copysign(1.0, forward_delta), math.log(abs(forward_delta))
+    tilt, convexity = (1.0, -0.5) if adjusted else (0.0, 0.5)
+    k = place.atm_knot + sign * _HEDGE_DEVIATIONS * place.atm_stdev
+    for _ in range(_MOST_STEPS):
+        stdev, slope, curvature = shape_in(shapes, place, k)
+        per_stdev = 1.0 / stdev
+        deviations = k * per_stdev
+        deviations_by_k = (1.0 - deviations * slope) * per_stdev
+        # Delta is exp(tilt · k) · N(d).
+        d, d_by_k = sign * (convexity * stdev - deviations), sign * (convexity * slope - deviations_by_k)
+        bend = (2.0 * deviations_by_k * slope + deviations * curvature) * per_stdev
+        d_by_k_twice = sign * (convexity * curvature + bend)
+        log_chance, hazard = log_cdf(d)
+        miss, first = tilt * k + log_chance - target, tilt + hazard * d_by_k
+        second = hazard * (d_by_k_twice - (d + hazard) * d_by_k * d_by_k)
+        step = -miss * first / (first * first - 0.5 * miss * second)
+        is_falling = sign * first * place.atm_stdev < -0.3  # as strikes go out of the money
+        if not (is_falling and abs(miss * second) < first * first and abs(step) < place.atm_stdev):
+            break
+        k += step
+        if abs(step) < 1e-4 * place.atm_stdev:  # the error that is left is about its cube
+            return _Strike(k, stdev + step * (slope + 0.5 * step * curvature))
+    k = moneyness_at_delta(shapes, pillars, time, forward_delta, adjusted)[0]
+    return _Strike(k, shape_in(shapes, place, k)[0])
+
+
 @inline
-def _point(level: float, at: _Reading, shapes: Floats, pillars: Floats) -> Point:
-    k = math.log(level / at.forward) if 0.0 < level < math.inf else 0.0
-    stdev, slope, _ = shape_at(shapes, pillars, at.time, at.way_up * k)
-    return Point(level, at.scale * stdev + at.shift, at.scale * at.way_up * slope)
+def _hedge_point(strike: _Strike, at: _Reading) -> Point:
+    return Point(at.forward + at.way_up * strike.moneyness, at.scale * strike.stdev + at.shift, 0.0)
 
 
 @subroutine
-def _smile_points(
-    contract: Contract, at: _Reading, forward_delta: float, adjusted: bool, shapes: Floats, pillars: Floats
-) -> SmilePoints:
-    put = moneyness_at_delta(shapes, pillars, at.time, -at.way_up * forward_delta, adjusted)[0]
-    call = moneyness_at_delta(shapes, pillars, at.time, at.way_up * forward_delta, adjusted)[0]
-    if math.isnan(put + call):
-        return without_smile(math.nan)
-    atm = at_the_money(pillars, at.time)[0]
-    return SmilePoints(
-        put=_point(at.forward * math.exp(at.way_up * put), at, shapes, pillars),
-        atm=_point(at.forward * math.exp(at.way_up * atm), at, shapes, pillars),
-        call=_point(at.forward * math.exp(at.way_up * call), at, shapes, pillars),
-        strike=_point(contract.strike, at, shapes, pillars),
-        lower=_point(contract.lower, at, shapes, pillars),
-        upper=_point(contract.upper, at, shapes, pillars),
-        is_upside_down=at.way_up < 0.0,
-    )
+def _point(distance: float, at: _Reading, shapes: Floats, place: Place) -> Point:
+    stdev, slope, _ = shape_in(shapes, place, at.way_up * (distance - at.forward))
+    return Point(distance, at.scale * stdev + at.shift, at.scale * at.way_up * slope)
 
 
 @inline
@@ -79,35 +106,66 @@ def _on_time(late: Contract, late_quote: float, late_base: float) -> tuple[Contr
     if int(late.payoff) == Payoff.KNOCK_OUT or int(late.payoff) == Payoff.KNOCK_IN:
         count = math.exp(-late_base)
         strike, rebate = strike * math.exp(late_base - late_quote), rebate * cash_discount / count
-    terms = late.payoff, late.sign, strike, late.lower, late.upper, rebate, late.in_base, late.at_hit, late.touched
-    return Contract(*terms), count
+    on_time = Contract(
+        late.payoff, late.sign, strike, late.lower, late.upper, rebate, late.in_base, late.at_hit, late.touched
+    )
+    return on_time, count
 
 
 @kernel
 def _prices(contracts: Contract, hedges: _Hedges, marks: Marks, moves: Moves, smiles: Smiles) -> Floats:
     prices = np.empty((len(moves.spot), len(marks.spot)))
+    unread = Point(math.nan, math.nan, math.nan)
+    forwards = np.empty(len(marks.spot))
+    for i in range(len(forwards)):
+        forwards[i] = math.log(marks.expiry_forward[i] / marks.spot[i])
     for scenario in range(len(prices)):
         spot_move, quote_rate, base_rate = moves.spot[scenario], moves.quote_rate[scenario], moves.base_rate[scenario]
         shapes, pillars = smiles.shapes[smiles.which[scenario]], smiles.pillars[smiles.which[scenario]]
-        quoted_base_rate = base_rate if marks.way_up > 0.0 else quote_rate
+        quoted_base_rate, spot_ratio = base_rate if marks.way_up > 0.0 else quote_rate, math.exp(spot_move)
+        # Trades are in order of expiry, so those that share these strikes are neighbours.
+        put = call = _Strike(math.nan, math.nan)
+        hedged = math.nan, math.nan, False
         for i in range(len(marks.spot)):
+            contract, count = contract_at(contracts, i), 1.0
             late_quote = marks.late_quote_growth[i] + quote_rate * marks.late_years[i]
             late_base = marks.late_base_growth[i] + base_rate * marks.late_years[i]
-            contract, count = _on_time(contract_at(contracts, i), late_quote, late_base)
-            years = marks.years[i] - marks.late_years[i]
+            if late_quote != 0.0 or late_base != 0.0:
+                contract, count = _on_time(contract, late_quote, late_base)
+            spot, time, years = marks.spot[i] * spot_ratio, marks.time[i], marks.years[i] - marks.late_years[i]
+            place = place_at(pillars, time)
             if marks.scale[i] == 0.0:
                 smile = without_smile(0.0)
             elif not math.isnan(marks.override[i]):
-                atm = marks.scale[i] * at_the_money(pillars, marks.time[i])[1]
-                smile = without_smile(max(marks.override[i] + atm + marks.shift[i], 0.0))
+                stdev = marks.override[i] + marks.scale[i] * place.atm_stdev + marks.shift[i]
+                smile = without_smile(max(stdev, 0.0))
             else:
                 drift = marks.follows * (spot_move + (quote_rate - base_rate) * years)
-                forward = marks.expiry_forward[i] * math.exp(drift)
-                at = _Reading(forward, marks.time[i], marks.scale[i], marks.shift[i], marks.way_up)
-                delta = hedges.forward_delta[i] * math.exp(hedges.on_spot[i] * quoted_base_rate * years)
-                smile = _smile_points(contract, at, delta, hedges.adjusted[i], shapes, pillars)
+                at = _Reading(forwards[i] + drift - spot_move, marks.scale[i], marks.shift[i], marks.way_up)
+                put_point = call_point = strike = lower = upper = unread
+                if is_watched(contract, spot):
+                    delta = marks.way_up * hedges.forward_delta[i]
+                    if hedges.on_spot[i]:
+                        delta *= math.exp(quoted_base_rate * years)
+                    if hedged != (time, delta, hedges.adjusted[i]):
+                        hedged = time, delta, hedges.adjusted[i]
+                        put = _hedge_strike(shapes, pillars, time, place, -delta, hedges.adjusted[i])
+                        call = _hedge_strike(shapes, pillars, time, place, delta, hedges.adjusted[i])
+                    if math.isnan(put.moneyness + call.moneyness):
+                        prices[scenario, i] = math.nan
+                        continue
+                    put_point, call_point = _hedge_point(put, at), _hedge_point(call, at)
+                    if contract.lower > 0.0:
+                        lower = _point(math.log(contract.lower / spot), at, shapes, place)
+                    if contract.upper < math.inf:
+                        upper = _point(math.log(contract.upper / spot), at, shapes, place)
+                if int(contract.payoff) != Payoff.ONE_TOUCH and int(contract.payoff) != Payoff.NO_TOUCH:
+                    strike = _point(math.log(contract.strike / spot), at, shapes, place)
+                # Read like any other point, as a fitted smile need not pass through its ATM quote.
+                atm = _point(at.forward + at.way_up * place.atm_knot, at, shapes, place)
+                smile = SmilePoints(put_point, atm, call_point, strike, lower, upper, at.way_up < 0.0)
             flat = Flat(
-                spot=marks.spot[i] * math.exp(spot_move),
+                spot=spot,
                 stdev=smile.atm.stdev,
                 quote_growth=marks.quote_growth[i] + quote_rate * marks.years[i] - late_quote,
                 base_growth=marks.base_growth[i] + base_rate * marks.years[i] - late_base,
@@ -133,16 +191,17 @@ def _watching(triggers: Triggers, **terms: Any) -> Contract:
     return Contract(lower=np.where(triggers.hit_today, np.inf, lower), upper=upper, touched=triggers.touched, **terms)
 
 
-@pricer(Digital, "black", cost=100)
+@pricer(Digital, "black", cost=15)
 def digital_prices(terms: DigitalTerms, market: ScenarioMarket) -> Floats:
-    return _valued(Contract(Payoff.DIGITAL, terms.option.sign, terms.option.strike, in_base=terms.in_base), market)
+    contract = Contract(float(Payoff.DIGITAL), terms.option.sign, terms.option.strike, in_base=terms.in_base)
+    return _valued(contract, market)
 
 
 @pricer(Barrier, "vanna-volga", cost=100)
 def barrier_prices(terms: BarrierTerms, market: ScenarioMarket) -> Floats:
     contract = _watching(
         terms.triggers,
-        payoff=np.where(terms.knocks_in, Payoff.KNOCK_IN, Payoff.KNOCK_OUT),
+        payoff=np.where(terms.knocks_in, float(Payoff.KNOCK_IN), float(Payoff.KNOCK_OUT)),
         sign=terms.option.sign,
         strike=terms.option.strike,
         rebate=terms.rebate,
@@ -153,5 +212,5 @@ def barrier_prices(terms: BarrierTerms, market: ScenarioMarket) -> Floats:
 
 @pricer(Touch, "vanna-volga", cost=100)
 def touch_prices(terms: TouchTerms, market: ScenarioMarket) -> Floats:
-    payoff = np.where(terms.pays_on_touch, Payoff.ONE_TOUCH, Payoff.NO_TOUCH)
+    payoff = np.where(terms.pays_on_touch, float(Payoff.ONE_TOUCH), float(Payoff.NO_TOUCH))
     return _valued(_watching(terms.triggers, payoff=payoff, in_base=terms.in_base, at_hit=terms.at_hit), market)

@@ -70,11 +70,11 @@ def test_quantlib_vanna_volga():
         spot, years, rd, rf, atm = (row[key] for key in ("spot", "t", "rd", "rf", "vol_atm"))
         root = math.sqrt(years)
         put, call_ = (
-            Point(fxxl.strike_from_delta(delta, spot, years, vol, rd, rf, "fwd"), vol * root, 0.0)
+            Point(math.log(fxxl.strike_from_delta(delta, spot, years, vol, rd, rf, "fwd") / spot), vol * root, 0.0)
             for delta, vol in ((-0.25, row["vol_25p"]), (0.25, row["vol_25c"]))
         )
-        middle = Point(spot * math.exp((rd - rf + atm * atm / 2) * years), atm * root, 0.0)
-        own = Point(row["strike"], row["vol_at_strike"] * root, 0.0)
+        middle = Point((rd - rf + atm * atm / 2) * years, atm * root, 0.0)
+        own = Point(math.log(row["strike"] / spot), row["vol_at_strike"] * root, 0.0)
         lower, upper = (0.0, row["barrier"]) if row["barrier_type"].startswith("Up") else (row["barrier"], math.inf)
         payoff = Payoff.KNOCK_OUT if row["barrier_type"].endswith("Out") else Payoff.KNOCK_IN
         contract = Contract(
@@ -83,7 +83,7 @@ def test_quantlib_vanna_volga():
         # The smile at the barrier, which only bounds the price, is read between the table's own strikes.
         quoted = sorted({(math.log(r["strike"]), r["vol_at_strike"] * root) for r in rows if r["t"] == years})
         level, beside = np.interp(math.log(row["barrier"]) + np.array([0, 1e-6]), *zip(*quoted))
-        at_barrier = Point(row["barrier"], level, (beside - level) / 1e-6)
+        at_barrier = Point(math.log(row["barrier"] / spot), level, (beside - level) / 1e-6)
         smile = SmilePoints(put, middle, call_, own, at_barrier, at_barrier)
         price = value(contract, Flat(spot, atm * root, rd * years, rf * years), smile)
         # Against what QuantLib gives today. Its hedge comes from one-sided differences, which cost it up to 9e-5.

@@ -19,13 +19,12 @@ NAMED_CAUSES = [name for name in CAUSES if name != "Left over"]
 def rounding_error(trade, quotes):
     """In yen, the most by which two routes to one trade's value may differ.
 
-    A value is a difference of amounts the size of its notional, each good to a few last bits. A barrier's hedge is made
-    of second differences with a step of 0.002 deviations, which divide that error by the step squared.
+    A value is a difference of amounts the size of its notional, each good to a few last bits.
     """
     terms, spots = dict(zip(HEADER, trade)), {row[1]: row[2] for row in quotes[1:]}
     in_yen = {"JPY": 1.0, "USD": spots["USDJPY"], "EUR": spots["EURJPY"], "GBP": spots["GBPUSD"] * spots["USDJPY"]}
     last_bit = np.finfo(float).eps * terms["Notional"] * in_yen[terms["Notional ccy"] or terms["Pair"][:3]]
-    return last_bit / 0.002**2 if terms["Barrier"] else 32 * last_bit
+    return 32 * last_bit
 
 
 def dated(trades, quotes):
