@@ -7,8 +7,10 @@ the European one plus an integral along it. The strike and the time to expiry ar
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.jit import inline, subroutine
@@ -17,8 +19,34 @@ from fxxl.numerics.special import exp, normal_cdf, normal_pdf
 # Times on the boundary, points in each one's integral, and points in the price's integral.
 _SIZES = ((9, 12, 32), (14, 20, 96), (22, 44, 512))
 _LEAST_ROUNDS, _MAX_ROUNDS = 12, 200  # the least nearly always do, which keeps the price smooth for its Greeks
+_VECTOR = 8  # a loop over a multiple of this many points has no slow remainder
 
-Scheme = tuple[Floats, Floats, Floats]
+# The rows of a scratch array.
+_EARLIER, _QUOTE_FLOW, _BASE_FLOW, _TOP, _BOTTOM = range(5)
+
+
+class Terms(NamedTuple):
+    """All that a put's boundary depends on."""
+
+    stdev: float
+    r: float
+    q: float
+
+
+class Points(NamedTuple):
+    """Of a quadrature along the boundary."""
+
+    ahead: Floats  # the root of the time until each
+    weights: Floats
+    from_times: Floats  # a row for each of the boundary's times, which interpolates onto the points
+
+
+class Scheme(NamedTuple):
+    roots: Floats  # of the times to expiry at which the boundary is found
+    each: int  # of `inner`, for one time. The last, of no weight, is expiry, where the strike stands for the boundary
+    owners: NDArray[np.uint64]  # the time to which each of `inner` belongs
+    inner: Points  # for the boundary's equation
+    outer: Points  # for the price
 
 
 @cache
@@ -30,14 +58,21 @@ def _angles(count: int) -> tuple[Floats, Floats, Floats]:
 
 
 def _scheme(times: int, inner: int, outer: int) -> Scheme:
-    """The roots of the times; each point's root of time ahead and its weight; and the map onto those points."""
     roots = (1 - np.cos(np.arange(times + 1) * math.pi / times)) / 2
-    rules = [(root, *_angles(inner)) for root in roots[1:]] + [(1.0, *_angles(outer))]
-    points = np.hstack([(root * ahead, root * root * weights) for root, ahead, _, weights in rules])
-    left = np.concatenate([root * remaining for root, _, remaining, _ in rules])
     basis = np.polynomial.chebyshev.chebvander
-    onto_points = basis(2 * left - 1, times) @ np.linalg.inv(basis(2 * roots - 1, times))
-    return roots[1:], np.ascontiguousarray(points), np.ascontiguousarray(onto_points.T[1:])
+    to_coefficients = np.linalg.inv(basis(2 * roots - 1, times))
+
+    def points(ahead: Floats, left: Floats, weights: Floats) -> Points:
+        spare = -ahead.size % _VECTOR
+        from_times = (basis(2 * np.pad(left.ravel(), (0, spare)) - 1, times) @ to_coefficients).T[1:]
+        ahead, weights = np.pad(ahead.ravel(), (0, spare), mode="edge"), np.pad(weights.ravel(), (0, spare))
+        return Points(ahead, weights, np.ascontiguousarray(from_times))
+
+    ahead, left, weights = (np.append(values, at_expiry) for values, at_expiry in zip(_angles(inner), (1, 0, 0)))
+    own = roots[1:, np.newaxis]
+    for_boundary = points(own * ahead, own * left, own * own * weights)
+    owners = np.minimum(np.arange(len(for_boundary.ahead)) // len(ahead), times - 1).astype(np.uint64)
+    return Scheme(roots[1:], len(ahead), owners, inner=for_boundary, outer=points(*_angles(outer)))
 
 
 @cache
@@ -45,11 +80,23 @@ def schemes() -> tuple[Scheme, ...]:
     return tuple(_scheme(*size) for size in _SIZES)
 
 
-@subroutine
-def difficulty(stdev: float, r: float, q: float) -> int:
+@inline
+def difficulty(terms: Terms) -> int:
     """Which scheme is needed. Where carry outruns vol, the integrands become steps."""
+    stdev, r, q = terms
     ratio = max(abs(r - q) / stdev / 1.5, max(abs(r), abs(q)) / 0.25, stdev / 0.6)
     return 0 if ratio < 1.0 else 1 if ratio < 5.0 else 2
+
+
+@inline
+def scratch_for(scheme: Scheme) -> Floats:
+    return np.empty((_BOTTOM + 1, len(scheme.inner.ahead)))
+
+
+@inline
+def log_start(terms: Terms) -> float:
+    """The logarithm of the boundary just before expiry. A depth is how far below that it lies at an earlier time."""
+    return math.log(terms.r / terms.q) if terms.q > terms.r else 0.0
 
 
 @inline
@@ -58,67 +105,87 @@ def _cdf(x: float) -> float:
 
 
 @subroutine
-def _depths(depth: Floats, onto_points: Floats, start: int, out: Floats) -> None:
-    """How far the log boundary is below its start, at some points. Its square is what interpolates well."""
-    out[:] = 0.0
-    for time in range(len(depth)):
-        square, row = depth[time] ** 2, onto_points[time, start:]
-        for i in range(len(out)):
-            out[i] += square * row[i]
-    for i in range(len(out)):
-        out[i] = math.sqrt(max(out[i], 0.0))
+def _interpolate(depths: Floats, from_times: Floats, scratch: Floats) -> None:
+    """The square of the depth, which is what interpolates well."""
+    for i in range(from_times.shape[1]):
+        scratch[_EARLIER, i] = 0.0
+    for time in range(len(depths)):
+        square = depths[time] * depths[time]
+        for i in range(from_times.shape[1]):
+            scratch[_EARLIER, i] += square * from_times[time, i]
 
 
 @subroutine
-def _boundary(stdev: float, r: float, q: float, log_start: float, scheme: Scheme, inner: int) -> Floats:
-    roots, points, onto_points = scheme
-    count, drift = len(roots) * inner, r - q - 0.5 * stdev * stdev
+def weigh(terms: Terms, scheme: Scheme, scratch: Floats) -> None:
+    """Readies `scratch` for `improve` at these rates."""
+    ahead, weights = scheme.inner.ahead, scheme.inner.weights
+    for row, rate in ((_QUOTE_FLOW, terms.r), (_BASE_FLOW, terms.q)):
+        for i in range(len(ahead)):
+            scratch[row, i] = (rate * weights[i] if weights[i] > 0.0 else 1.0) * exp(-rate * ahead[i] * ahead[i])
+
+
+@subroutine
+def improve(depths: Floats, terms: Terms, scheme: Scheme, scratch: Floats, better: Floats) -> None:
+    """One round of the fixed-point equation. A depth for which it has no solution is infinite."""
+    ahead, weights, owners, each = scheme.inner.ahead, scheme.inner.weights, scheme.owners, scheme.each
+    start = log_start(terms)
+    stdev, drift = terms.stdev, terms.r - terms.q - 0.5 * terms.stdev * terms.stdev
+    _interpolate(depths, scheme.inner.from_times, scratch)
+    earlier, top, bottom = scratch[_EARLIER], scratch[_TOP], scratch[_BOTTOM]
+    quote_flow, base_flow = scratch[_QUOTE_FLOW], scratch[_BASE_FLOW]
+    for i in range(len(ahead)):
+        top[i] = depths[owners[i]]
+    for i in range(len(ahead)):
+        depth = math.sqrt(max(earlier[i], 0.0)) if weights[i] > 0.0 else start
+        d2 = (depth - top[i] + drift * ahead[i] * ahead[i]) / (stdev * ahead[i])
+        top[i], bottom[i] = quote_flow[i] * _cdf(d2), base_flow[i] * _cdf(d2 + stdev * ahead[i])
+    for time in range(len(depths)):
+        above = below = 0.0
+        for i in range(time * each, time * each + each):
+            above, below = above + top[np.uint64(i)], below + bottom[np.uint64(i)]  # unsigned, so not checked for sign
+        better[time] = start - math.log(above / below) if above > 0.0 and below > 0.0 else math.inf
+
+
+@subroutine
+def boundary(terms: Terms, scheme: Scheme) -> Floats:
+    """Its depth at each of the scheme's times."""
+    stdev, r, q = terms
+    drift, roots = r - q - 0.5 * stdev * stdev, scheme.roots
     exponent = (drift + math.sqrt(drift * drift + 2.0 * r * stdev * stdev)) / (stdev * stdev)
-    deepest = max(log_start + math.log1p(1.0 / max(exponent, 1e-12)), 1e-12)  # a perpetual put's boundary
-    depth = np.empty(len(roots))
+    deepest = max(log_start(terms) + math.log1p(1.0 / max(exponent, 1e-12)), 1e-12)  # a perpetual put's boundary
+    depths, better, scratch = np.empty(len(roots)), np.empty(len(roots)), scratch_for(scheme)
     for time in range(len(roots)):
-        depth[time] = -deepest * math.expm1(-(2.0 if r >= q else 0.7) * stdev * roots[time] / deepest)
-    ahead, earlier, above, below = points[0], np.empty(count), np.empty(count), np.empty(count)
-    by_r, by_q = np.empty(count), np.empty(count)
-    for i in range(count):
-        by_r[i] = r * points[1, i] * exp(-r * ahead[i] ** 2)
-        by_q[i] = q * points[1, i] * exp(-q * ahead[i] ** 2)
+        depths[time] = -deepest * math.expm1(-(2.0 if r >= q else 0.7) * stdev * roots[time] / deepest)
+    weigh(terms, scheme, scratch)
     for done in range(1, _MAX_ROUNDS):
-        _depths(depth, onto_points, 0, earlier)
-        for i in range(count):
-            earlier[i] -= depth[i // inner]
-        for i in range(count):
-            d2 = (earlier[i] / ahead[i] + drift * ahead[i]) / stdev
-            above[i], below[i] = by_r[i] * _cdf(d2), by_q[i] * _cdf(d2 + stdev * ahead[i])
+        improve(depths, terms, scheme, scratch, better)
         change = 0.0
         for time in range(len(roots)):
-            root, own = roots[time], slice(time * inner, (time + 1) * inner)
-            d2 = ((log_start - depth[time]) / root + drift * root) / stdev
-            top = math.exp(-r * root * root) * _cdf(d2) + above[own].sum()
-            bottom = math.exp(-q * root * root) * _cdf(d2 + stdev * root) + below[own].sum()
-            new = log_start - math.log(top / bottom) if top > 0.0 and bottom > 0.0 else deepest
-            new = min(max(new, 0.0), deepest)
-            change, depth[time] = max(change, abs(new - depth[time])), new
+            new = min(max(better[time], 0.0), deepest)
+            change, depths[time] = max(change, abs(new - depths[time])), new
         # An error in the boundary costs about the interest earned on that much of the strike.
         if done >= _LEAST_ROUNDS and change * max(abs(r), abs(q)) < 3e-6 * min(stdev, 0.3):
             break
-    return depth
+    return depths
 
 
 @subroutine
-def early_exercise_premium(spot: float, stdev: float, r: float, q: float, scheme: Scheme, level: int) -> float:
+def early_exercise_premium(spot: float, terms: Terms, depths: Floats, scheme: Scheme) -> float:
     """What the put is worth over the European one; infinite where it is to be exercised now."""
-    roots, points, onto_points = scheme
-    inner = _SIZES[level][1]
-    log_start, first = math.log(r / q) if q > r else 0.0, len(roots) * inner
-    depth = _boundary(stdev, r, q, log_start, scheme, inner)
-    distance, drift = math.log(spot) - log_start, r - q - 0.5 * stdev * stdev
-    if distance + depth[-1] <= 0.0:
+    stdev, r, q = terms
+    distance, drift = math.log(spot) - log_start(terms), r - q - 0.5 * stdev * stdev
+    if distance + depths[-1] <= 0.0:
         return math.inf
-    flow, ahead, weights = np.empty(points.shape[1] - first), points[0, first:], points[1, first:]
-    _depths(depth, onto_points, first, flow)
+    ahead, weights = scheme.outer.ahead, scheme.outer.weights
+    scratch = np.empty((1, len(ahead)))
+    _interpolate(depths, scheme.outer.from_times, scratch)
+    flow = scratch[_EARLIER]
     for i in range(len(flow)):
-        d2 = ((distance + flow[i]) / ahead[i] + drift * ahead[i]) / stdev
-        earned = r * exp(-r * ahead[i] ** 2) * _cdf(-d2)
-        flow[i] = weights[i] * (earned - q * spot * exp(-q * ahead[i] ** 2) * _cdf(-d2 - stdev * ahead[i]))
-    return flow.sum()
+        time = ahead[i] * ahead[i]
+        d2 = (distance + math.sqrt(max(flow[i], 0.0)) + drift * time) / (stdev * ahead[i])
+        earned = r * exp(-r * time) * _cdf(-d2)
+        flow[i] = weights[i] * (earned - q * spot * exp(-q * time) * _cdf(-d2 - stdev * ahead[i]))
+    total = 0.0
+    for i in range(len(flow)):
+        total += flow[i]
+    return total

@@ -5,7 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.quantlib_options import QuantLibMarket
-from fxxl.formulas.american import american_price
+from fxxl.formulas.american import Options, american_price, prices_of
+from fxxl.formulas.american_boundary import schemes
+from fxxl.formulas.american_nearby import nearby_prices
 from fxxl.sheet import call
 from tests.support import assert_error, good, reference_table
 
@@ -97,3 +99,37 @@ def test_implied_vol(style, method, rates):
     price = good("FX_AMERICAN", "put", 1, 1.05, 1, 0.11, *rates, None, method)
     assert good("FX_IMPLIED_VOL", "put", price, 1, 1.05, 1, *rates, style) == pytest.approx(0.11, abs=1e-8)
     assert_error(call("FX_IMPLIED_VOL", "put", 0.04, 1, 1.05, 1, *rates, style), "#NUM!", "intrinsic value, 0.05")
+
+
+@pytest.mark.parametrize(
+    ("vols", "top_rate", "longest", "vol_move", "rate_move"),
+    [
+        ((0.04, 0.3), 0.08, 2, 0.05, 3e-4),
+        ((0.04, 0.3), 0.08, 2, 0.25, 3e-3),
+        ((0.003, 0.04), 0.06, 3, 0.1, 1e-3),
+        ((0.05, 0.6), 0.4, 10, 0.1, 3e-3),
+    ],
+)
+def test_a_shared_boundary_gives_the_prices_of_a_full_solution(vols, top_rate, longest, vol_move, rate_move):
+    random, count, scenarios = np.random.default_rng(longest), 100, 40
+    years, vol = np.exp(random.uniform(-5, np.log(longest), count)), np.exp(random.uniform(*np.log(vols), count))
+    rd, rf = random.uniform(0, top_rate, (2, count))
+    rf[:20], rf[20:30], rd[30:40] = rd[:20], -0.01, 0
+    stdev, moves = vol * np.sqrt(years), random.normal(size=(4, scenarios, count))
+    options = Options(
+        signs=np.tile(random.choice([-1.0, 1.0], count), (scenarios, 1)),
+        spots=np.exp(1.3 * stdev * moves[0]),
+        strikes=np.ones((scenarios, count)),
+        stdevs=stdev * np.exp(vol_move * moves[1]),
+        quote_growth=np.abs(rd + rate_move * moves[2]) * years,
+        base_growth=(rf + rate_move * moves[3]) * years,
+    )
+    shared = nearby_prices(options, np.arange(scenarios), schemes())
+    assert np.isnan(shared).mean() < 0.3
+    assert np.nanmax(np.abs(shared - prices_of(options)) / np.maximum(options.spots, 1)) < 1e-7
+
+
+def test_one_array_may_mix_every_kind_of_exercise():
+    rates = [(0.05, 0.01), (-0.01, -0.02), (-0.01, 0.02), (0.0, -0.01)]
+    alone = [american_price("put", 1.0, 1.0, 1.0, 0.08, rd, rf) for rd, rf in rates]
+    assert american_price("put", 1, 1, 1, 0.08, *zip(*rates)).tolist() == pytest.approx(alone, rel=1e-12)
