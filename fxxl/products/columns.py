@@ -30,7 +30,7 @@ TYPE = Column(
     "call/put|put/call|c/p|option type",
     words={"call|c": 1.0, "put|p": -1.0, FORWARD_WORDS: 0.0},
 )
-STRIKE = Column("Strike", "A rate, within a factor of 20 of the forward", "strike rate", is_rate=True)
+STRIKE = Column("Strike", "A rate, within a factor of 20 of spot or the forward", "strike rate", is_rate=True)
 STYLE = Column(
     "Style",
     "`american` makes a vanilla an American option",

@@ -16,16 +16,17 @@ from fxxl.market.surface.surface import Surface
 from fxxl.numerics.blocks import Mask
 from fxxl.valuation.lifecycle import Position
 
-_FURTHEST_LEVEL = 20.0  # times the forward, or its inverse
+_FURTHEST_LEVEL = 20.0  # the factor beyond both spot and the forward
 
 
 def mistyped(position: Position, schedule: Schedule) -> dict[int, FxxlError]:
     found: dict[int, FxxlError] = {}
     expiries, deliveries = position.dates.expiry, position.dates.delivery
-    forwards = schedule.way_up(position.pair).forwards(deliveries)
+    spot, forwards = schedule.way_up(position.pair).spot, schedule.way_up(position.pair).forwards(deliveries)
+    lowest, highest = np.minimum(forwards, spot) / _FURTHEST_LEVEL, np.maximum(forwards, spot) * _FURTHEST_LEVEL
     for level in position.product.levels(position.terms):
-        title, ratios = level.column.title, level.rates / forwards
-        for i in np.flatnonzero((ratios > _FURTHEST_LEVEL) | (ratios < 1 / _FURTHEST_LEVEL)).tolist():
+        title = level.column.title
+        for i in np.flatnonzero((level.rates < lowest) | (level.rates > highest)).tolist():
             found[i] = NumberError(
                 f"{title} is {level.rates[i]:g}, but the forward is {forwards[i]:.6g}. Check {title} and Pair."
             )

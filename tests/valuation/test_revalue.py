@@ -219,3 +219,8 @@ def test_a_rebate_typed_as_cash_is_refused_and_a_large_one_is_queried(spot, reba
     assert_error(result(rebate)["Value"], "#VALUE!", f"Rebate is {rebate:g}", "Divide cash by the notional")
     assert result(0.5 * spot)["Note"].startswith("Rebate is over 10% of the notional")
     assert result(0.005 * spot)["Note"] == ""
+
+
+def test_a_strike_at_spot_is_no_typo_however_far_carry_takes_the_forward():
+    (row,) = value(flat(rate=38.0, base_rate=4.0), [1, "EURUSD", "buy", "put", 1e6, 1.1, "10Y"])
+    assert row["Status"] == "OK"
