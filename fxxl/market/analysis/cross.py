@@ -3,16 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
+from fxxl.conventions.dates import date_rules
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.quoting import ButterflyType
 from fxxl.errors import InputError, MissingError, NumberError
 from fxxl.formulas.delta import moneyness_from_delta
 from fxxl.formulas.implied import implied_vol
 from fxxl.market.analysis.density import distribution
+from fxxl.market.curves.growth import FORWARD_TOLERANCE, Curve
 from fxxl.market.curves.schedule import Legs, Schedule, Terms
 from fxxl.market.labels import ATM
 from fxxl.market.market import Market
@@ -23,6 +25,7 @@ from fxxl.numerics.blocks import Floats
 
 _REACH = 7.0  # standard deviations of the copula's normals
 _DELTAS = (0.1, 0.25)
+_NEARBY_DAYS = 12  # enough to reach a delivery date across any run of holidays
 
 
 def orientation(first: Pair, second: Pair) -> int:
@@ -102,25 +105,74 @@ def _row(template: TenorQuotes, terms: Terms, base: Section, quote: Section, cor
 
     sides = [(delta, vol(delta), vol(-delta)) for delta in _DELTAS]
     wings = tuple(WingQuote(delta, call - put, (call + put) / 2 - atm) for delta, call, put in sides)
+    return replace(_with_curves(template, terms), atm=atm, wings=wings)
+
+
+def _with_curves(row: TenorQuotes, terms: Terms) -> TenorQuotes:
     rate = -math.log(terms.discount) / terms.settlement_years if terms.settlement_years else None
-    return replace(template, forward=terms.forward, rate=rate, continuous_rates=True, atm=atm, wings=wings)
+    return replace(row, forward=terms.forward, rate=rate, continuous_rates=True)
+
+
+def _expiries_near_bends(schedule: Schedule, legs: Legs) -> dict[int, date]:
+    """The cross's delivery days on or either side of each point of the legs' curves, with an expiry for each."""
+    taken, found = {row.expiry for row in schedule.rows}, {}
+    for bend in {row.delivery for leg in legs for row in leg.rows}:
+        nearby = (bend + timedelta(days) for days in range(-_NEARBY_DAYS, _NEARBY_DAYS))
+        free = [day for day in nearby if day > schedule.today and day not in taken]
+        free.sort(key=schedule.rules.both_open)  # so that of two with one delivery, a business day is kept
+        expiries = {schedule.rules.spot(day): day for day in free}
+        before = [delivery for delivery in expiries if schedule.spot_date < delivery <= bend]
+        after = [delivery for delivery in expiries if delivery >= bend and delivery > schedule.spot_date]
+        for delivery in sorted(before)[-1:] + sorted(after)[:1]:
+            found[delivery.toordinal()] = expiries[delivery]
+    return found
+
+
+def _forward_rows(schedule: Schedule, legs: Legs) -> list[TenorQuotes]:
+    """Rows without vols, on the dates where a line between the cross's tenors would miss the legs' forwards."""
+    start, expiries = schedule.spot_date.toordinal(), _expiries_near_bends(schedule, legs)
+
+    def carry(day: int) -> float:
+        return float(schedule.curves.quote.at(day) - schedule.curves.base.at(day))
+
+    points = {day: carry(day) for row in schedule.rows if (day := row.delivery.toordinal()) > start}
+    wanted, added = {day: carry(day) for day in sorted(expiries)}, []
+    while wanted:
+        line = Curve.through(start, points or {start + 1: 0.0})
+        misses = {day: abs(line.at(day) - growth) for day, growth in wanted.items()}
+        worst = max(misses, key=misses.__getitem__)
+        if points and misses[worst] < FORWARD_TOLERANCE:
+            break
+        points[worst] = wanted.pop(worst)
+        added.append(expiries[worst])
+    return [
+        _with_curves(
+            TenorQuotes(f"{schedule.pair} {expiry}", expiry, butterfly_type=ButterflyType.SMILE),
+            schedule.terms(*schedule.dates(expiry)),
+        )
+        for expiry in sorted(added)
+    ]
 
 
 def cross_quotes(market: Market, cross: Pair, correlation: Callable[[date], float], via: str = "USD") -> PairQuotes:
     """At the tenors of the base currency's leg. `correlation` is of the legs as the market holds them, by expiry."""
     if via in cross.currencies:
         raise InputError(f"{cross} has {via} in it, so is no cross by way of {via}. Name another currency in via.")
-    legs = [Pair(code, via) for code in cross.currencies]
-    held = [leg if leg in market.pairs else leg.inverse for leg in legs]
+    in_via = [Pair(code, via) for code in cross.currencies]
+    held = [leg if leg in market.pairs else leg.inverse for leg in in_via]
     if missing := [str(leg.as_quoted) for leg in held if leg not in market.pairs]:
         raise MissingError(f"The market has no {' or '.join(missing)}, which {cross} needs. Add it, or change via.")
-    base, quote = map(market.surface, legs)
+    base, quote = map(market.surface, in_via)
     rows = tuple(
         TenorQuotes(f"{cross} {p.quotes.tenor}", p.quotes.tenor, butterfly_type=ButterflyType.SMILE)
         for p in base.pillars
     )
-    bare = PairQuotes(cross, market.today, base.schedule.spot / quote.schedule.spot, rows)
-    schedule = Schedule(bare, Legs(quote.schedule, base.schedule))
+    legs = Legs(quote=quote.schedule, base=base.schedule)
+    holidays = base.schedule.quotes.holidays | quote.schedule.quotes.holidays
+    spot_date = date_rules(cross, holidays).spot(market.today)
+    spot = float(legs.outrights(cross, np.array([spot_date.toordinal()]))[0])
+    bare = PairQuotes(cross, market.today, spot, rows, holidays)
+    schedule = Schedule(bare, legs)
     filled = [
         _row(
             row,
@@ -131,4 +183,4 @@ def cross_quotes(market: Market, cross: Pair, correlation: Callable[[date], floa
         )
         for expiry, delivery, row in schedule.rows
     ]
-    return replace(bare, rows=tuple(filled))
+    return replace(bare, rows=(*filled, *_forward_rows(schedule, legs)))

@@ -17,6 +17,8 @@ from fxxl.formulas.inputs import MAX_RATE
 from fxxl.market.quotes import PairQuotes, TenorQuotes
 from fxxl.numerics.blocks import Floats
 
+FORWARD_TOLERANCE = 1e-6  # of the rate: about the hundredth of a pip to which points are quoted
+
 _LONGEST_SIMPLE_DEPOSIT = 372  # days: a year, and the holidays that may follow it
 _FAR = 100_000  # days
 
@@ -45,6 +47,13 @@ class Curve:
 
     def starting(self, start: int) -> "Curve":
         return Curve(self.days, self.growth - self.at(start))
+
+    def plus_gap(self, more: "Curve", less: "Curve") -> "Curve":
+        """With the difference of two curves added, unless it is only what interpolating one on other dates leaves."""
+        days = np.unique(np.concatenate([self.days, more.days, less.days]))
+        gaps = more.at(days) - less.at(days)
+        is_quoted = np.abs(days - self.days[1]) < _FAR / 2
+        return self if np.ptp(gaps[is_quoted]) < FORWARD_TOLERANCE else Curve(days, self.at(days) + gaps)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

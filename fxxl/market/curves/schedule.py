@@ -26,7 +26,7 @@ from fxxl.numerics.blocks import Floats, Ints, Mask
 
 Expiry = Tenor | date | str
 
-_LEG_LEEWAY = timedelta(7)  # a cross's tenors can deliver a few days after its legs'
+LEG_LEEWAY = timedelta(7)  # a cross's tenors can deliver a few days after its legs'
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,10 +57,23 @@ def _conventions(pair: Pair, beyond_one_year: bool) -> tuple[DeltaType, AtmType]
 
 
 class Legs(NamedTuple):
-    """The pairs that give a cross its quote and its base currency's curve."""
+    """The pairs of a cross's quote and base currencies with a third, each either way up."""
 
     quote: "Schedule"
     base: "Schedule"
+
+    def outrights(self, cross: Pair, deliveries: Ints) -> Floats:
+        """For days given as ordinals. Each leg is carried from its own spot date, which need not be the cross's."""
+        base, quote = self.base.price_of(cross.base), self.quote.price_of(cross.quote)
+        return base.forwards(deliveries) / quote.forwards(deliveries)
+
+    def curves(self, cross: Pair, spot_date: date) -> Curves:
+        """Their carry is that of the legs' forwards. Where the legs differ on the third's rate, the base gives way."""
+        base, quote = self.base.price_of(cross.base).curves, self.quote.price_of(cross.quote).curves
+        start = spot_date.toordinal()
+        return Curves(
+            quote=quote.base.starting(start), base=base.base.plus_gap(quote.quote, base.quote).starting(start)
+        )
 
 
 class CurvesEnd(NamedTuple):
@@ -87,11 +100,7 @@ class Schedule:
         self.curves = curves or self._built_curves()
 
     def _built_curves(self) -> Curves:
-        borrowed = None
-        if self._legs:
-            start = self.spot_date.toordinal()
-            quote, base = self._legs.quote.curve_of(self.pair.quote), self._legs.base.curve_of(self.pair.base)
-            borrowed = Curves(quote.starting(start), base.starting(start))
+        borrowed = self._legs.curves(self.pair, self.spot_date) if self._legs else None
         return build_curves(self.quotes, self.spot_date, [(row.delivery, row.quotes) for row in self.rows], borrowed)
 
     def _dated(self, row: TenorQuotes) -> DatedRow:
@@ -106,6 +115,10 @@ class Schedule:
     def way_up(self, pair: Pair) -> "Schedule":
         """For its pair, or the inverse."""
         return self if pair == self.pair else self._inverted
+
+    def price_of(self, code: str) -> "Schedule":
+        """The way up that has this currency as its base."""
+        return self if code == self.pair.base else self._inverted
 
     @cached_property
     def _inverted(self) -> "Schedule":
@@ -146,9 +159,6 @@ class Schedule:
             )
         return self.rules.dates(self.today, day)
 
-    def curve_of(self, code: str) -> Curve:
-        return self.curves.of(self.pair, code)
-
     @cached_property
     def curves_end(self) -> CurvesEnd:
         ends = []
@@ -158,7 +168,7 @@ class Schedule:
         ends.sort(key=lambda end: end.delivery)
         if not self._legs:
             return ends[-2]  # any two of the three give both curves
-        ends += [leg.curves_end._replace(delivery=leg.curves_end.delivery + _LEG_LEEWAY) for leg in self._legs]
+        ends += [leg.curves_end._replace(delivery=leg.curves_end.delivery + LEG_LEEWAY) for leg in self._legs]
         return min(ends, key=lambda end: end.delivery)
 
     def forward(self, expiry: Expiry) -> float:

@@ -68,7 +68,9 @@ def fx_cross_market(
 ) -> Result:
     """A market table for a cross, smile included, from its two legs and their correlation.
 
-    The ATM vol is the triangle's. The wings come from joining the legs' smiles by a Gaussian copula.
+    The ATM vol is the triangle's. The wings come from joining the legs' smiles by a Gaussian copula. Spot and
+    forwards are the legs' outrights for the cross's own dates. Where the legs' curves bend between the cross's tenors,
+    rows with a date and no vols follow, to hold the forward there.
 
     Args:
         pair: The cross, such as EURJPY.
