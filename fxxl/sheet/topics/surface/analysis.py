@@ -10,6 +10,7 @@ from fxxl.conventions import pairs
 from fxxl.errors import FxxlError, NumberError
 from fxxl.market.analysis import checks, density
 from fxxl.market.analysis.ticks import quote_findings
+from fxxl.market.analysis.triangles import findings_between_pairs
 from fxxl.market.labels import ATM
 from fxxl.sheet.core.arguments import Cells, Count, Expiry, Flag, Market, Number, Pair, Strike, read_strike
 from fxxl.sheet.core.registry import worksheet
@@ -99,7 +100,8 @@ def fx_check(market: Market, pair: Pair | None = None, everything: Flag = False,
     """What is wrong with a market: Pair, Tenor, Strike, Check, Level, Value and Detail, errors first.
 
     It looks for butterfly and calendar arbitrage, slopes of the smile and the term structure near their bounds, quotes
-    that are crossed or not matched, and suspect ticks. With nothing to report, it gives one row that says OK.
+    that are crossed or not matched, suspect ticks, triangles of spots or forwards that do not close, and a pair that
+    is held both ways up with different quotes. With nothing to report, it gives one row that says OK.
 
     Args:
         pair: By default, every pair in the table.
@@ -107,6 +109,7 @@ def fx_check(market: Market, pair: Pair | None = None, everything: Flag = False,
     """
     chosen = [market.held_pair(pair)] if pair else market.pairs
     found = [(str(held), finding) for held in chosen for finding in _findings(market, held)]
+    found += [(str(held), finding) for held, finding in findings_between_pairs(market, chosen)]
     shown = [entry for entry in found if everything or entry[1].level != checks.OK]
     shown.sort(key=lambda entry: (checks.ERROR, checks.WARNING, checks.OK).index(entry[1].level))
     if not shown:
