@@ -13,7 +13,7 @@ from fxxl.market.labels import ATM, Label
 from fxxl.market.quotes import WingQuote
 from fxxl.market.smile.pillars import Pillar, calibrate, wing_array
 from fxxl.market.smile.spline import BUTTERFLY, DELTA, REVERSAL
-from fxxl.market.smile.spline_refit import are_free_of_arbitrage, fit_splines
+from fxxl.market.smile.spline_fit import are_free_of_arbitrage, fit_splines
 from fxxl.market.surface.interpolation import ATM_KNOT, TIME
 from fxxl.market.surface.surface import Surface
 from fxxl.memo import Memo
