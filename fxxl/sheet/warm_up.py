@@ -20,6 +20,12 @@ _MARKET: list[list[Any]] = [
     ["Tenor", "Rate", "Base rate", "ATM", "RR25", "BF25"],
     ["3M", 4.4, 2.5, 8.0, -1.1, 0.18],
 ]
+_STEEP_SMILES: list[list[Any]] = [  # a spline that must be bent, and an SVI that must be searched for
+    ["Date", "2025-02-10", "Pair", "USDTRY", "Spot", 19.0],
+    ["Tenor", "Rate", "Base rate", "ATM", "RR25", "BF25", "RR10", "BF10", "Smile"],
+    ["1M", 4.0, 2.0, 9.0, 5.0, 1.2, 8.2, 3.1, "spline"],
+    ["3M", 4.0, 2.0, 17.0, 6.0, 0.6, None, None, "svi"],
+]
 _WITHOUT_SMILE = [_MARKET[0], *(row[:4] for row in _MARKET[1:])]
 
 
@@ -40,7 +46,8 @@ def _call_examples(topic: str) -> None:
     if topic == "forecasts":
         call("FX_GARCH_FIT", PRICES, "sv")
     if topic == _THE_REST:
-        call("FX_SURFACE", [["Butterfly", "smile"], *MARKET])
+        call("FX_SURFACE", _STEEP_SMILES)
+        call("FX_SCENARIOS", [["Smile", "sabr"], *MARKET], _book("vanilla"))
 
 
 def warm_up(topic: str) -> None:

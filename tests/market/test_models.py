@@ -4,6 +4,10 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
+import fxxl
+from fxxl.market.smile.shape import stdev_at
+from fxxl.market.surface.interpolation import KNOT_COUNT
+from fxxl.market.surface.recalibration import recalibration_of
 from tests.market.oracle import Tenor, assert_no_butterfly_arbitrage
 from tests.market.test_published import one_expiry
 from tests.support import TRADE_HEADER, WING_HEADER, good, records, skewed, table
@@ -102,3 +106,62 @@ def test_a_flat_quote_is_flat_in_every_model():
     for model in ("vanna-volga", "sabr", "svi"):
         market = table(["Tenor", *WING_HEADER[:3]], ["1Y", 10, 0, 0], Rate=4, Base_rate=2, Smile=model)
         assert math.isclose(good("FX_VOL", market, "1Y", "10P"), 0.1, abs_tol=1e-4)
+
+
+def vols_after(market, move):
+    """At each tenor and several strikes: from the scenario, and from a table with every ATM moved."""
+    surface = fxxl.read_market(market).surface()
+    shifts = np.zeros((1, *recalibration_of(surface).quotes.shape))
+    shifts[..., 0] = move / 100
+    found = recalibration_of(surface).smiles(shifts, np.zeros(1))
+    moved = [
+        [*row[:3], row[3] + move, *row[4:]] if isinstance(row[-1], float) and len(row) > 3 else row for row in market
+    ]
+    ours, theirs = [], []
+    for at, pillar in enumerate(fxxl.read_market(moved).surface().pillars):
+        smile = found.shapes[0, at, :, : int(found.pillars[0, at, KNOT_COUNT])].copy()
+        for k in pillar.atm_stdev * np.linspace(-4, 4, 9):
+            ours.append(stdev_at(smile, k) / math.sqrt(pillar.terms.years))
+            theirs.append(stdev_at(pillar.smile, k) / math.sqrt(pillar.terms.years))
+    return ours, theirs
+
+
+@pytest.mark.parametrize("model", ["vanna-volga", "sabr", "svi"])
+@pytest.mark.parametrize("columns", [6, 8])
+@pytest.mark.parametrize("move", [-3, 0.5, 6])
+def test_a_scenario_has_the_smiles_of_a_moved_table(model, columns, move):
+    ours, theirs = vols_after([row[:columns] for row in skewed(Smile=model, Pair="USDJPY", Spot=150)], move)
+    assert ours == pytest.approx(theirs, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("pair", "row", "move"),
+    [
+        ("USDJPY", ["ON", 0.8, 3.7, 10.195, -1.295, 0.201, -2.396, 0.662], -2),  # to rho's bound
+        ("USDZAR", ["2Y", 6.9, 3.4, 13.185, 2.292, 0.518, 4.24, 1.711], 2.5),  # into a valley
+        ("USDNOK", ["1M", 4, 2, 16.1725, 3.1275, 0.3825], 1),  # with loose parameters
+    ],
+)
+def test_so_does_an_svi_that_is_hard_to_fit(pair, row, move):
+    market = table(
+        ["Tenor", "Rate", "Base rate", *WING_HEADER][: len(row)],
+        row,
+        Date="2026-09-15",
+        Pair=pair,
+        Spot=15,
+        Smile="svi",
+    )
+    ours, theirs = vols_after(market, move)
+    assert ours == pytest.approx(theirs, abs=1e-7)
+
+
+def test_the_ladder_of_an_svi_with_loose_parameters_is_close_to_the_splines():
+    """Both smiles pass through the quoted 25 delta strike, so an option struck there has much the same risk."""
+
+    def ladder(smile):
+        header, row = ["Tenor", *WING_HEADER[:3]], ["1M", 16.1725, 3.1275, 0.3825]
+        market = table(header, row, Rate=4, Base_rate=2, Pair="USDNOK", Spot=1, Butterfly="smile", Smile=smile)
+        trade = [1, "USDNOK", "buy", "call", 1e6, good("FX_MARKET_STRIKE", market, "1M", "25C"), "1M"]
+        return good("FX_VEGA_LADDER", market, [TRADE_HEADER, trade])[1][2:]
+
+    assert ladder("svi") == pytest.approx(ladder("spline"), rel=0.05)

@@ -80,7 +80,7 @@ def test_quotes_with_arbitrage_fail_only_the_expiries_that_need_them():
     assert [row["Status"] == "OK" for row in records("FX_SURFACE", market)] == [True, True, False, True, True]
 
 
-def test_a_tenor_with_atm_alone_borrows_the_nearest_shape():
+def test_a_first_tenor_with_atm_alone_borrows_the_nearest_shape():
     market = skewed()
     market[-5][4:] = [None] * 4
     assert good("FX_QUOTE", market, "1W", "RR25") == pytest.approx(-0.008 * 9 / 8.3)

@@ -30,15 +30,16 @@ def test_each_column_sums_to_a_parallel_bump_for_a_random_book(pairs_market):
     assert_columns_sum_to_parallel_bumps(pairs_market, random_book(pairs_market, 200))
 
 
-def test_a_rung_is_the_bump_of_one_cell_and_wings_follow_their_donor():
+def test_a_rung_is_the_bump_of_one_cell_and_wings_follow_their_donors():
     table, trades = market(), every_product()
-    table[6][7:11] = [None] * 4  # EURUSD 3M takes the shape of 2M
+    table[6][7:11] = [None] * 4  # EURUSD 3M takes its shape from 2M and 6M
     ladder = {(row["Pair"], row["Tenor"]): row for row in records("FX_VEGA_LADDER", table, trades)}
     assert ladder["EURUSD", "3M"]["RR25"] == ""
     for pair, tenor, quote in [
         ("EURUSD", "3M", "ATM"),
         ("EURUSD", "2M", "ATM"),
         ("EURUSD", "2M", "RR10"),
+        ("EURUSD", "6M", "RR25"),
         ("USDJPY", "6M", "BF25"),
     ]:
         assert ladder[pair, tenor][quote] == pytest.approx(

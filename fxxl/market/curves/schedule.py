@@ -3,6 +3,7 @@
 import copy
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -52,8 +53,9 @@ class Terms:
 
 
 @lru_cache(maxsize=1024)
-def _conventions(pair: Pair, beyond_one_year: bool) -> tuple[DeltaType, AtmType]:
-    return pair.delta_type(beyond_one_year), pair.atm_type
+def _conventions(pair: Pair) -> dict[bool, tuple[DeltaType, AtmType]]:
+    """By whether the expiry is beyond one year."""
+    return {is_beyond: (pair.delta_type(is_beyond), pair.atm_type) for is_beyond in (False, True)}
 
 
 class Legs(NamedTuple):
@@ -92,6 +94,7 @@ class Schedule:
         self.spot_date = self.rules.spot(self.today)
         self.clock = Clock(self.today, quotes.weights, self.rules)
         self._one_year = self.rules.dates(self.today, ONE_YEAR)[0]
+        self._usual = _conventions(self.pair)
         self.rows = sorted(map(self._dated, quotes.rows), key=lambda row: row.expiry)
         for (expiry, _, row), (next_expiry, _, next_row) in pairwise(self.rows):
             if expiry == next_expiry:
@@ -126,6 +129,7 @@ class Schedule:
         other = copy.copy(self)
         other.pair, other.spot, other._inverted = self.pair.inverse, 1 / self.spot, self
         other.curves = Curves(quote=self.curves.base, base=self.curves.quote)
+        other._usual = _conventions(other.pair)
         return other
 
     def later(self, days: int) -> "Schedule":
@@ -183,7 +187,7 @@ class Schedule:
         return self.rows[min(bisect_left(self._expiries, expiry), len(self.rows) - 1)].quotes
 
     def _delta_type(self, expiry: date) -> DeltaType:
-        return self.row_for(expiry).delta_type or _conventions(self.pair, expiry > self._one_year)[0]
+        return self.row_for(expiry).delta_type or self._usual[expiry > self._one_year][0]
 
     @cached_property
     def _delta_spans(self) -> tuple[Ints, Mask, Mask]:
@@ -201,7 +205,17 @@ class Schedule:
 
     def terms(self, expiry: date, delivery: date) -> Terms:
         day = delivery.toordinal()
-        quote, base = float(self.curves.quote.at(day)), float(self.curves.base.at(day))
+        return self._terms(expiry, delivery, float(self.curves.quote.at(day)), float(self.curves.base.at(day)))
+
+    def terms_of(self, rows: Sequence[DatedRow]) -> list[Terms]:
+        days = np.array([row.delivery.toordinal() for row in rows])
+        growths = zip(rows, self.curves.quote.at(days).tolist(), self.curves.base.at(days).tolist())
+        return [self._terms(row.expiry, row.delivery, quote, base) for row, quote, base in growths]
+
+    def _terms(self, expiry: date, delivery: date, quote: float, base: float) -> Terms:
+        """`quote` and `base` are the currencies' growth to delivery."""
+        row = self.row_for(expiry)
+        delta_type, atm_type = self._usual[expiry > self._one_year]
         return Terms(
             expiry,
             delivery,
@@ -210,8 +224,8 @@ class Schedule:
             spot=self.spot,
             forward=self.spot * math.exp(quote - base),
             discount=math.exp(-quote),
-            delta_type=self._delta_type(expiry),
-            atm_type=self.row_for(expiry).atm_type or _conventions(self.pair, False)[1],
+            delta_type=row.delta_type or delta_type,
+            atm_type=row.atm_type or atm_type,
         )
 
 

@@ -1,110 +1,155 @@
 """Smile models with a formula: vanna-volga, SABR and SVI.
 
-Each gives a standard deviation at k = ln(K/F), from parameters that are free of bounds and of scale.
+Each gives a standard deviation at k = ln(K/F). Its parameters `x` are free of scale, and are the same for any expiry:
+
+- vanna-volga, Castagna and Mercurio's second-order formula: the log of the put's and the call's vol over the ATM;
+- SABR, Hagan's lognormal formula with beta 1: the log of alpha over the ATM, rho, and the log of nu;
+- SVI, Gatheral's raw form of total variance, a + b (rho (k - m) + sqrt((k - m)² + sigma²)), with `a` set by the ATM:
+  the log of b, rho, m's distance from the money and the log of sigma, all but rho in ATM standard deviations.
 """
 
 import math
-from abc import ABC, abstractmethod
+from typing import NamedTuple
 
-import numpy as np
-
-from fxxl.formulas.delta import moneyness_from_delta
-from fxxl.market.smile.spline import BUTTERFLY, DELTA, REVERSAL
+from fxxl.formulas.delta import moneyness_from_guess
 from fxxl.numerics.blocks import Floats
+from fxxl.numerics.jit import inline, kernel, subroutine
+
+SPLINE, VANNA_VOLGA, SABR, SVI = range(4)
+MODELS = {"vanna-volga": VANNA_VOLGA, "sabr": SABR, "svi": SVI}
+
+PARAMETER_COUNT = 4  # at most. Those that a fit does not use are zero
+RHO = 1  # its position, in SABR and SVI
 
 
-class Model(ABC):
-    """`wings` are as in `spline`. A model of three parameters matches the ATM and the first wing given."""
-
-    fits_all_wings = False
-
-    def __init__(self, atm_knot: float, atm: float, wings: Floats, adjusted: bool) -> None:
-        self.atm_knot, self.atm, self.wings, self.adjusted = atm_knot, atm, wings, adjusted
-        self.skew, self.bend = wings[REVERSAL, -1] / atm, wings[BUTTERFLY, -1] / atm
-
-    @abstractmethod
-    def starts(self) -> list[list[float]]: ...
-
-    @abstractmethod
-    def stdevs(self, x: Floats, k: Floats) -> Floats: ...
-
-    @abstractmethod
-    def parameters(self, x: Floats, root_years: float) -> dict[str, float]:
-        """Under the names, and in the units, of the literature."""
+class _VannaVolga(NamedTuple):
+    put_knot: float
+    call_knot: float
+    put_excess: float  # over the ATM standard deviation
+    call_excess: float
 
 
-class VannaVolga(Model):
-    """Castagna and Mercurio's second-order formula through three pillars. x is the put's and call's log vol ratio."""
-
-    def starts(self) -> list[list[float]]:
-        return [[math.log(max(1 + self.bend + side * self.skew, 0.2)) for side in (-0.5, 0.5)]]
-
-    def stdevs(self, x: Floats, k: Floats) -> Floats:
-        atm, delta = self.atm, self.wings[DELTA, -1]
-        put, call = atm * np.exp(x)
-        low, high = moneyness_from_delta(-delta, put, self.adjusted), moneyness_from_delta(delta, call, self.adjusted)
-        put_share = (k - self.atm_knot) * (k - high) / ((low - self.atm_knot) * (low - high))
-        call_share = (k - low) * (k - self.atm_knot) / ((high - low) * (high - self.atm_knot))
-
-        def d1_d2(at: Floats | float) -> Floats | float:
-            return (at / atm) ** 2 - atm * atm / 4
-
-        first = put_share * (put - atm) + call_share * (call - atm)
-        second = put_share * d1_d2(low) * (put - atm) ** 2 + call_share * d1_d2(high) * (call - atm) ** 2
-        lift = 2 * atm * first + second
-        return atm + lift / (atm + np.sqrt(atm * atm + d1_d2(k) * lift))
-
-    def parameters(self, x: Floats, root_years: float) -> dict[str, float]:
-        return dict(zip(("VV put vol", "VV call vol"), (self.atm * np.exp(x) / root_years).tolist()))
+class _Sabr(NamedTuple):
+    alpha: float
+    rho: float
+    nu: float
 
 
-class Sabr(Model):
-    """Hagan's lognormal formula with beta 1."""
-
-    def starts(self) -> list[list[float]]:
-        vol_of_vol = math.sqrt(9 * max(self.bend, 0.003) + 3 * self.skew**2)
-        return [[0.0, math.atanh(min(max(1.5 * self.skew / vol_of_vol, -0.9), 0.9)), math.log(vol_of_vol)]]
-
-    def _unpack(self, x: Floats) -> tuple[float, float, float]:
-        return self.atm * math.exp(x[0]), math.tanh(x[1]), math.exp(x[2])
-
-    def stdevs(self, x: Floats, k: Floats) -> Floats:
-        alpha, rho, nu = self._unpack(x)
-        z = -nu / alpha * k
-        z = np.where(np.abs(z) < 1e-12, 1e-12, z)
-        chi = np.log1p(z * (1 + (z - 2 * rho) / (np.sqrt(1 - 2 * rho * z + z * z) + 1)) / (1 - rho))
-        return alpha * z / chi * (1 + rho * nu * alpha / 4 + (2 - 3 * rho * rho) * nu * nu / 24)
-
-    def parameters(self, x: Floats, root_years: float) -> dict[str, float]:
-        alpha, rho, nu = self._unpack(x)
-        return {"SABR alpha": alpha / root_years, "SABR rho": rho, "SABR nu": nu / root_years}
+class _Svi(NamedTuple):
+    a: float
+    b: float
+    rho: float
+    m: float
+    sigma: float
 
 
-class Svi(Model):
-    """Gatheral's raw form of total variance, a + b (rho (k - m) + sqrt((k - m)² + sigma²)), with `a` set by the ATM.
+class Formula(NamedTuple):
+    """One type for all three, so that the fit is compiled once. Only the terms of `model` have a meaning."""
 
-    One wing cannot fix all of it, so m is then at the money and sigma one standard deviation, if that will do.
+    model: int
+    atm_knot: float
+    atm: float
+    vanna_volga: _VannaVolga
+    sabr: _Sabr
+    svi: _Svi
+
+
+@kernel
+def formula_of(model: int, x: Floats, atm_knot: float, atm: float, delta: float, adjusted: bool) -> Formula:
+    """`delta` is the forward delta of vanna-volga's pillars."""
+    vanna_volga, sabr, svi = _VannaVolga(0.0, 0.0, 0.0, 0.0), _Sabr(0.0, 0.0, 0.0), _Svi(0.0, 0.0, 0.0, 0.0, 0.0)
+    if model == VANNA_VOLGA:
+        put, call = atm * math.exp(x[0]), atm * math.exp(x[1])
+        put_knot = moneyness_from_guess(-delta, put, adjusted, math.nan)[0]
+        call_knot = moneyness_from_guess(delta, call, adjusted, math.nan)[0]
+        vanna_volga = _VannaVolga(put_knot, call_knot, put - atm, call - atm)
+    elif model == SABR:
+        sabr = _Sabr(alpha=atm * math.exp(x[0]), rho=x[RHO], nu=math.exp(x[2]))
+    else:
+        b, rho, shift, sigma = atm * math.exp(x[0]), x[RHO], atm * x[2], atm * math.exp(x[3])
+        a = atm * atm - b * (math.sqrt(shift * shift + sigma * sigma) - rho * shift)
+        svi = _Svi(a, b, rho, atm_knot + shift, sigma)
+    return Formula(model, atm_knot, atm, vanna_volga, sabr, svi)
+
+
+@inline
+def _d1_d2(k: float, atm: float) -> float:
+    return k * k / (atm * atm) - 0.25 * atm * atm
+
+
+@inline
+def _vanna_volga(terms: _VannaVolga, middle: float, atm: float, k: float) -> tuple[float, float]:
+    low, high, put, call = terms
+    put_lift = put * (2.0 * atm + _d1_d2(low, atm) * put) / ((low - middle) * (low - high))
+    call_lift = call * (2.0 * atm + _d1_d2(high, atm) * call) / ((high - low) * (high - middle))
+    per_distance = put_lift * (k - high) + call_lift * (k - low)
+    lift, lift_slope = (k - middle) * per_distance, per_distance + (k - middle) * (put_lift + call_lift)
+    root = math.sqrt(atm * atm + _d1_d2(k, atm) * lift)
+    root_slope = (k / (atm * atm) * lift + 0.5 * _d1_d2(k, atm) * lift_slope) / root
+    excess = lift / (atm + root)
+    return atm + excess, (lift_slope - excess * root_slope) / (atm + root)
+
+
+@inline
+def _sabr(terms: _Sabr, k: float) -> tuple[float, float]:
+    alpha, rho, nu = terms
+    level = 1.0 + rho * nu * alpha / 4.0 + (2.0 - 3.0 * rho * rho) * nu * nu / 24.0
+    z = -nu / alpha * k
+    if abs(z) < 1e-5:  # z / chi by its series, as its slope would cancel
+        bend = (2.0 - 3.0 * rho * rho) / 12.0
+        ratio, slope = 1.0 + z * (bend * z - 0.5 * rho), 2.0 * bend * z - 0.5 * rho
+    else:
+        if z < 0.0:  # chi is odd in z and rho together, and this side loses no figures as rho nears 1
+            size, tilt = -z, -rho
+        else:
+            size, tilt = z, rho
+        root = math.sqrt(1.0 - 2.0 * rho * z + z * z)
+        chi = math.log1p(size * (root + size + 1.0 - 2.0 * tilt) / ((root + 1.0) * (1.0 - tilt)))
+        ratio = size / chi
+        slope = ratio * (1.0 - ratio / root) / z
+    return alpha * level * ratio, -nu * level * slope
+
+
+@inline
+def _svi(terms: _Svi, k: float) -> tuple[float, float]:
+    gap = k - terms.m
+    root = math.sqrt(gap * gap + terms.sigma * terms.sigma)
+    stdev = math.sqrt(terms.a + terms.b * (terms.rho * gap + root))
+    return stdev, 0.5 * terms.b * (terms.rho * root + gap) / (root * stdev)
+
+
+@subroutine
+def stdev_and_slope(formula: Formula, k: float) -> tuple[float, float]:
+    """NaN where the formula gives nothing."""
+    if formula.model == VANNA_VOLGA:
+        return _vanna_volga(formula.vanna_volga, formula.atm_knot, formula.atm, k)
+    if formula.model == SABR:
+        return _sabr(formula.sabr, k)
+    return _svi(formula.svi, k)
+
+
+def starts(model: int, skew: float, bend: float, wing_count: int) -> list[list[float]]:
+    """Parameters to try in turn, for a risk reversal and a butterfly that are given over the ATM.
+
+    One wing cannot fix all of SVI, so m is then at the money and sigma one standard deviation, if that will do.
     """
-
-    fits_all_wings = True
-
-    def starts(self) -> list[list[float]]:
-        slope = max(8 * self.bend + self.skew**2, 1.6 * abs(self.skew), 0.01)
-        first = [math.log(slope), math.atanh(min(max(1.5 * self.skew / slope, -0.9), 0.9))]
-        return [first] * (self.wings.shape[1] == 1) + [[*first, 0.0, 0.0], [*first, -2 * self.skew, 0.7]]
-
-    def _unpack(self, x: Floats) -> tuple[float, float, float, float, float]:
-        log_slope, tilt, shift, log_width = [*x, 0.0, 0.0][:4]
-        b, rho, sigma = self.atm * math.exp(log_slope), math.tanh(tilt), self.atm * math.exp(log_width)
-        gap = -self.atm * shift
-        return self.atm**2 - b * (rho * gap + math.hypot(gap, sigma)), b, rho, self.atm_knot - gap, sigma
-
-    def stdevs(self, x: Floats, k: Floats) -> Floats:
-        a, b, rho, m, sigma = self._unpack(x)
-        return np.sqrt(a + b * (rho * (k - m) + np.hypot(k - m, sigma)))
-
-    def parameters(self, x: Floats, root_years: float) -> dict[str, float]:
-        return dict(zip(("SVI a", "SVI b", "SVI rho", "SVI m", "SVI sigma"), self._unpack(x)))
+    if model == VANNA_VOLGA:
+        return [[math.log(max(1 + bend + side * skew, 0.2)) for side in (-0.5, 0.5)]]
+    if model == SABR:
+        vol_of_vol = math.sqrt(9 * max(bend, 0.003) + 3 * skew**2)
+        return [[0.0, min(max(1.5 * skew / vol_of_vol, -0.9), 0.9), math.log(vol_of_vol)]]
+    slope = max(8 * bend + skew**2, 1.6 * abs(skew), 0.01)
+    first = [math.log(slope), min(max(1.5 * skew / slope, -0.9), 0.9)]
+    with_all = [[*first, 0.0, 0.0], [*first, -2 * skew, 0.7]]
+    return [first, *with_all] if wing_count == 1 else with_all
 
 
-MODELS: dict[str, type[Model]] = {"vanna-volga": VannaVolga, "sabr": Sabr, "svi": Svi}
+def named_parameters(formula: Formula, root_years: float) -> dict[str, float]:
+    """Under the names, and in the units, of the literature."""
+    if formula.model == VANNA_VOLGA:
+        put, call = formula.atm + formula.vanna_volga.put_excess, formula.atm + formula.vanna_volga.call_excess
+        return {"VV put vol": put / root_years, "VV call vol": call / root_years}
+    if formula.model == SABR:
+        alpha, rho, nu = formula.sabr
+        return {"SABR alpha": alpha / root_years, "SABR rho": rho, "SABR nu": nu / root_years}
+    return {f"SVI {name}": value for name, value in formula.svi._asdict().items()}

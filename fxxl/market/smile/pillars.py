@@ -1,42 +1,53 @@
-"""Calibrates the smile of one quoted expiry, or says why it cannot be."""
+"""Calibrates the smile of each quoted expiry, or says why it cannot be."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
-from fxxl.conventions.tenors import Tenor
 from fxxl.errors import NumberError
 from fxxl.market.curves.schedule import Terms
 from fxxl.market.quotes import TenorQuotes
-from fxxl.market.smile.model_fit import fit_model
-from fxxl.market.smile.models import MODELS
-from fxxl.market.smile.repair import LEAST_DENSITY_RATIO, repaired_smile
-from fxxl.market.smile.shape import KNOT, STDEV, density_profile, flat_smile, stdev_at
-from fxxl.market.smile.spline import through_pillars, through_strangles
+from fxxl.market.smile.batch import Row, batch_of, unmoved
+from fxxl.market.smile.model_search import ModelFit, fit_model
+from fxxl.market.smile.models import MODELS, formula_of, named_parameters
+from fxxl.market.smile.repair import repaired_smile
+from fxxl.market.smile.shape import KNOT, STDEV, density_profile
+from fxxl.market.smile.spline import DELTA
+from fxxl.market.smile.spline_fit import TODAYS_TOLERANCE, fit_splines
 from fxxl.numerics.blocks import Floats
 
 _BENT = "Spline bent to keep the density positive."
 
 
-@dataclass(frozen=True, slots=True)
+class Donor(NamedTuple):
+    """A tenor that gives its shape to one with ATM alone."""
+
+    at: int  # its position among the pillars
+    weight: float
+
+
+@dataclass(slots=True)
 class Pillar:
+    """Surfaces share these, so none may be changed. Freezing them would treble the time to make one."""
+
     quotes: TenorQuotes
     terms: Terms
     atm_knot: float
     atm_stdev: float
     smile: Floats | None  # None where calibration failed
     note: str = ""  # why it failed, or what the user should know of one that did not
-    is_doubtful: bool = False  # its model misses a quote or has arbitrage, so prices from it carry the note
+    is_doubtful: bool = False  # prices from it carry the note, as when its model misses a quote or has arbitrage
     parameters: Mapping[str, float] = field(default_factory=dict)
+    fit: ModelFit | None = None  # from which a model's scenarios start
     rejected: Floats | None = None  # the smile through the quotes, where it had arbitrage
-    donor: Tenor | date | None = None  # the tenor whose wings it took, having none
+    donors: tuple[Donor, ...] = ()
 
     @property
     def is_bent(self) -> bool:
-        return self.note == _BENT
+        return _BENT in self.note
 
     def require_smile(self) -> Floats:
         if self.smile is None:
@@ -44,8 +55,15 @@ class Pillar:
         return self.smile
 
 
-def wing_array(quotes: TenorQuotes, terms: Terms) -> Floats:
-    """The wing quotes as the kernels take them."""
+def _at_the_money(quotes: TenorQuotes, terms: Terms) -> tuple[float, float]:
+    """Its k and its standard deviation."""
+    assert quotes.atm is not None
+    atm = quotes.atm * math.sqrt(terms.years)
+    return terms.atm_type.variance_share * atm * atm, atm
+
+
+def _wing_array(quotes: TenorQuotes, terms: Terms) -> Floats:
+    """The wing quotes as `spline` has them."""
     root_years = math.sqrt(terms.years)
     return np.array(
         [
@@ -56,83 +74,95 @@ def wing_array(quotes: TenorQuotes, terms: Terms) -> Floats:
     )
 
 
-def calibrate(quotes: TenorQuotes, terms: Terms, note: str = "") -> Pillar:
-    assert quotes.atm is not None
-    atm = quotes.atm * math.sqrt(terms.years)
-    knot = terms.atm_type.variance_share * atm * atm
-    if not quotes.wings:
-        return Pillar(quotes, terms, knot, atm, flat_smile(knot, atm), note)
-    wings, adjusted, broker = wing_array(quotes, terms), terms.delta_type.adjusted, quotes.has_broker_wings
-    if quotes.model in MODELS:
-        return _calibrate_model(quotes, terms, knot, atm, wings, note)
-    rejected = None
-    smile = np.empty((3, 2 * len(quotes.wings) + 1))
-    fit = through_strangles if broker else through_pillars
-    if fit(smile, knot, atm, wings, adjusted, np.zeros(smile.shape[1])):
-        profile = density_profile(smile)
-        weakest = profile[1].argmin()
-        if profile[1, weakest] >= LEAST_DENSITY_RATIO:
-            return Pillar(quotes, terms, knot, atm, smile, note)
-        rejected = smile
-        strike = terms.forward * math.exp(min(max(profile[0, weakest], -8 * atm), 8 * atm))
-        cause = f"the quotes give butterfly arbitrage (a negative density) near strike {strike:.5g}"
-    else:
-        cause = "no arbitrage-free smile was found that has these quotes"
-    repaired = repaired_smile(knot, atm, wings, adjusted, broker)
+def calibrate(rows: Sequence[Row], nearby: Mapping[str, Pillar] | None = None) -> list[Pillar]:
+    """Each row from its own quotes. One without wings is flat. A model starts from any `nearby` pillar of its place."""
+    if not rows:
+        return []
+    batch = batch_of(rows)
+    width = batch.quotes.shape[1]
+    found = unmoved(batch, width)
+    fit_splines(*found, batch.deltas, batch.tenors, TODAYS_TOLERANCE, False)
+    pillars = []
+    each = zip(rows, found.smiles[0], found.pillars[0].tolist(), found.pending[0].tolist())
+    for (quotes, terms), smile, (_, atm_knot, atm, knots), is_pending in each:
+        if knots < width:
+            smile = smile[:, : int(knots)].copy()
+        if not is_pending:
+            pillars.append(Pillar(quotes, terms, atm_knot, atm, smile))
+        elif quotes.model in MODELS and quotes.wings:
+            pillars.append(_calibrate_model(quotes, terms, nearby.get(quotes.place) if nearby else None))
+        else:
+            pillars.append(_repair(quotes, terms, smile if knots else None))
+    return pillars
+
+
+def _repair(quotes: TenorQuotes, terms: Terms, rejected: Floats | None) -> Pillar:
+    """For quotes whose natural spline has arbitrage, or that have none."""
+    (knot, atm), broker = _at_the_money(quotes, terms), quotes.has_broker_wings
+    repaired = repaired_smile(knot, atm, _wing_array(quotes, terms), terms.delta_type.adjusted, broker)
     if repaired is not None:
         return Pillar(quotes, terms, knot, atm, repaired, _BENT)
+    cause = "no arbitrage-free smile was found that has these quotes"
+    if rejected is not None:
+        ks, ratios = density_profile(rejected)
+        strike = terms.forward * math.exp(min(max(ks[ratios.argmin()], -8 * atm), 8 * atm))
+        cause = f"the quotes give butterfly arbitrage (a negative density) near strike {strike:.5g}"
     shown = ", ".join(
         f"RR{100 * w.delta:g} {w.reversal:.3%}, BF{100 * w.delta:g} {w.butterfly:.3%}" for w in quotes.wings[::-1]
     )
     cure = "Check them, and set Butterfly to smile if they are not broker strangles" if broker else "Check them"
-    return Pillar(
-        quotes,
-        terms,
-        knot,
-        atm,
-        None,
-        f"{quotes.place}: {cause} (ATM {quotes.atm:.3%}, {shown}). {cure}.",
-        rejected=rejected,
-    )
+    reason = f"{quotes.place}: {cause} (ATM {quotes.atm:.3%}, {shown}). {cure}."
+    return Pillar(quotes, terms, knot, atm, None, reason, rejected=rejected)
 
 
-def calibrate_again(quotes: TenorQuotes, terms: Terms, earlier: Pillar | None, note: str = "") -> Pillar:
-    """`earlier` is the same row on an earlier day, if any. Most tenors keep their number of days, and so their smile.
-
-    Quotes that only just had a smile may have none on their new dates, and then keep the old one's shape.
-    """
-    if earlier is None or earlier.smile is None:
-        return calibrate(quotes, terms, note)
-    old = earlier.terms
-    is_alike = (old.years, old.delta_type, old.atm_type) == (terms.years, terms.delta_type, terms.atm_type)
-    if (
-        is_alike
-        and earlier.quotes == quotes
-        and math.isclose(old.forward_delta(1), terms.forward_delta(1), rel_tol=1e-14)
-    ):
-        return replace(earlier, terms=terms)
-    pillar = calibrate(quotes, terms, note)
-    if pillar.smile is not None:
-        return pillar
-    stretch, smile = pillar.atm_stdev / earlier.atm_stdev, earlier.smile.copy()
-    smile[KNOT] = pillar.atm_knot + stretch * (smile[KNOT] - earlier.atm_knot)
-    smile[STDEV] *= stretch
-    return replace(pillar, smile=smile, note=earlier.note)
-
-
-def _calibrate_model(quotes: TenorQuotes, terms: Terms, knot: float, atm: float, wings: Floats, note: str) -> Pillar:
+def _calibrate_model(quotes: TenorQuotes, terms: Terms, nearby: Pillar | None) -> Pillar:
     """A model was chosen for its shape, so one that only comes close is used, and says how close."""
-    root_years = math.sqrt(terms.years)
-    fit = fit_model(
-        MODELS[quotes.model], knot, atm, wings, terms.delta_type.adjusted, quotes.has_broker_wings, root_years
-    )
+    (knot, atm), wings = _at_the_money(quotes, terms), _wing_array(quotes, terms)
+    fit = fit_model(batch_of([(quotes, terms)]), atm, wings, nearby.fit if nearby else None)
     if fit is None:
         reason = f"{quotes.place}: no {quotes.model} smile comes near the quotes. Check them, or set Smile to spline."
         return Pillar(quotes, terms, knot, atm, None, reason)
-    doubts = []
-    if fit.worst_miss > 1e-8:
-        doubts.append(f"The {quotes.model} smile misses a quote by {100 * fit.worst_miss:.3f} vol points.")
+    root_years, doubts = math.sqrt(terms.years), []
+    if (miss := fit.worst_miss * atm / root_years) > 1e-8:
+        doubts.append(f"The {quotes.model} smile misses a quote by {100 * miss:.3f} vol points.")
     if density_profile(fit.smile)[1].min() < 0:
         doubts.append(f"The {quotes.model} smile has butterfly arbitrage.")
-    notes = " ".join(filter(None, (note, *doubts)))
-    return Pillar(quotes, terms, knot, stdev_at(fit.smile, knot), fit.smile, notes, bool(doubts), fit.parameters)
+    delta = min(wings[DELTA].tolist(), key=lambda delta: abs(delta - 0.25))
+    formula = formula_of(MODELS[quotes.model], fit.x, knot, atm, delta, terms.delta_type.adjusted)
+    parameters = named_parameters(formula, root_years)
+    return Pillar(quotes, terms, knot, fit.atm, fit.smile, " ".join(doubts), bool(doubts), parameters, fit)
+
+
+def _has_same_smile(earlier: Pillar, quotes: TenorQuotes, terms: Terms) -> bool:
+    old = earlier.terms
+    return (
+        (old.years, old.delta_type, old.atm_type) == (terms.years, terms.delta_type, terms.atm_type)
+        and earlier.quotes == quotes
+        and math.isclose(old.forward_delta(1), terms.forward_delta(1), rel_tol=1e-14)
+    )
+
+
+def _with_shape_of(earlier: Pillar, failed: Pillar) -> Pillar:
+    stretch, smile = failed.atm_stdev / earlier.atm_stdev, earlier.require_smile().copy()
+    smile[KNOT] = failed.atm_knot + stretch * (smile[KNOT] - earlier.atm_knot)
+    smile[STDEV] *= stretch
+    return replace(failed, smile=smile, note="" if earlier.donors else earlier.note)
+
+
+def calibrate_again(rows: Sequence[Row], earlier: Sequence[Pillar]) -> list[Pillar]:
+    """`earlier` has the same rows on an earlier day, if any. Most tenors keep their number of days, and so their smile.
+
+    Quotes that only just had a smile may have none on their new dates, and then keep the old one's shape.
+    """
+    if not earlier:
+        return calibrate(rows)
+    before = {pillar.quotes.place: pillar for pillar in earlier if pillar.smile is not None}
+    olds = [before.get(quotes.place) for quotes, _ in rows]
+    # A borrower's note is added to afterwards, so its pillar is not one to start from.
+    are_kept = [bool(old and not old.donors and _has_same_smile(old, *row)) for old, row in zip(olds, rows)]
+    fresh = iter(calibrate([row for row, is_kept in zip(rows, are_kept) if not is_kept], before))
+    pillars = []
+    for (_, terms), old, is_kept in zip(rows, olds, are_kept):
+        pillar = replace(old, terms=terms) if old and is_kept else next(fresh)
+        pillars.append(_with_shape_of(old, pillar) if old and pillar.smile is None else pillar)
+    return pillars

@@ -9,12 +9,30 @@ from functools import lru_cache
 
 import numpy as np
 
-from fxxl.market.smile.shape import density_profile
-from fxxl.market.smile.spline import BUTTERFLY, broker_strangles, strangle_misses, through_pillars
+from fxxl.market.smile.shape import LEAST_DENSITY_RATIO, SLOPE, density_profile
+from fxxl.market.smile.spline import BUTTERFLY, fill_strangles, place_pillars, strangle_misses
 from fxxl.numerics.blocks import Floats
+from fxxl.numerics.jit import kernel
 
-# The density is checked on a grid; a margin keeps it positive between the points.
-LEAST_DENSITY_RATIO = 0.01
+
+@kernel
+def _bend(
+    smile: Floats, atm_knot: float, atm: float, wings: Floats, adjusted: bool, changes: Floats, misses: Floats
+) -> bool:
+    """Fills `smile`, and its `misses` of the broker strangles in `wings`. False where it has no pillars.
+
+    `changes` are to each slope and then, for broker quotes, to each smile butterfly over ATM.
+    """
+    knots, strangles, trial = smile.shape[1], np.empty((4, wings.shape[1])), wings.copy()
+    for i in range(len(changes) - knots):
+        trial[BUTTERFLY, i] += atm * changes[knots + i]
+    if not place_pillars(smile, atm_knot, atm, trial, adjusted, np.full(knots, np.nan)):
+        return False
+    for at in range(knots):
+        smile[SLOPE, at] += changes[at]
+    fill_strangles(strangles, atm, wings, adjusted)
+    strangle_misses(smile, strangles, misses)
+    return True
 
 
 def repaired_smile(atm_knot: float, atm: float, wings: Floats, adjusted: bool, broker: bool) -> Floats | None:
@@ -24,29 +42,20 @@ def repaired_smile(atm_knot: float, atm: float, wings: Floats, adjusted: bool, b
     count = wings.shape[1]
     knots = 2 * count + 1
     smile = np.empty((3, knots))
-    strangles = broker_strangles(atm, wings, adjusted)
     points = density_profile(np.array([np.arange(knots), np.ones(knots), np.zeros(knots)])).shape[1]
-
-    def with_butterflies(x: Floats) -> Floats:
-        """x is the change to each slope and, for broker quotes, to each smile butterfly."""
-        trial = wings.copy()
-        trial[BUTTERFLY] += atm * x[knots:] if broker else 0.0
-        return trial
 
     @lru_cache(maxsize=64)
     def constraints(packed: bytes) -> tuple[Floats, Floats]:
-        x = np.frombuffer(packed).copy()
         misses = np.full(count, atm)
-        if not through_pillars(smile, atm_knot, atm, with_butterflies(x), adjusted, x[:knots]):
+        if not _bend(smile, atm_knot, atm, wings, adjusted, np.frombuffer(packed).copy(), misses):
             return np.full(points, -10.0), misses / atm
-        strangle_misses(smile, strangles, misses)
         return np.arcsinh(density_profile(smile)[1] - LEAST_DENSITY_RATIO), misses / atm
 
     rules = [{"type": "ineq", "fun": lambda x: constraints(x.tobytes())[0]}]
     if broker:
         rules.append({"type": "eq", "fun": lambda x: constraints(x.tobytes())[1]})
     weights = np.concatenate([np.ones(knots), np.full(count * broker, 0.01)])
-    for start in (0.0, 0.1, -0.1) if broker else (0.0,):
+    for start in (0.0, 0.1, -0.1, 0.5) if broker else (0.0,):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # trial points may overflow; the answer is checked below
             found = minimize(
@@ -59,6 +68,6 @@ def repaired_smile(atm_knot: float, atm: float, wings: Floats, adjusted: bool, b
             ).x
         margins, misses = constraints(found.tobytes())
         if margins.min() > -0.5 * LEAST_DENSITY_RATIO and (not broker or np.abs(misses).max() < 1e-10):
-            through_pillars(smile, atm_knot, atm, with_butterflies(found), adjusted, found[:knots])
+            _bend(smile, atm_knot, atm, wings, adjusted, found, np.empty(count))
             return smile
     return None

@@ -15,17 +15,16 @@ from fxxl.numerics.special import exp
 
 KNOT, STDEV, SLOPE = range(3)
 
-_POINTS_PER_INTERVAL = 24
+# The density is checked on a grid; a margin keeps it positive between the points.
+LEAST_DENSITY_RATIO = 0.01
+
+POINTS_PER_INTERVAL = 24
 _WING_POINTS = 32
 _MOST_PIECES = 24
 
 
-def flat_smile(knot: float, stdev: float) -> Floats:
-    return np.array([[knot], [stdev], [0.0]])
-
-
 @inline
-def _cubic(smile: Floats, left: int) -> tuple[float, float]:
+def cubic(smile: Floats, left: int) -> tuple[float, float]:
     """The second and third coefficients, from this knot to the next."""
     width = smile[KNOT, left + 1] - smile[KNOT, left]
     chord = (smile[STDEV, left + 1] - smile[STDEV, left]) / width
@@ -39,6 +38,25 @@ def _fall(stdev: float, slope: float) -> float:
     return stdev * abs(slope) / (1.0 + 2.0 * abs(slope))
 
 
+@inline
+def in_piece(stdev: float, slope: float, square: float, cube: float, x: float) -> tuple[float, float, float]:
+    """As `stdev_and_derivatives`, at a distance x into a cubic."""
+    value = stdev + x * (slope + x * (square + x * cube))
+    return value, slope + x * (2.0 * square + 3.0 * x * cube), 2.0 * square + 6.0 * x * cube
+
+
+@inline
+def _in_wing(stdev: float, slope: float, x: float) -> tuple[float, float, float]:
+    """As `stdev_and_derivatives`, at a distance x from a last knot that has this standard deviation and slope."""
+    if slope * x >= 0.0:
+        value = math.sqrt(stdev * (stdev + 2.0 * slope * x))
+        first = stdev * slope / value
+        return value, first, -first * first / value
+    fall = _fall(stdev, slope)
+    decay = math.exp(slope * x / fall)
+    return stdev - fall * (1.0 - decay), slope * decay, slope * slope * decay / fall
+
+
 @subroutine
 def stdev_and_derivatives(smile: Floats, k: float) -> tuple[float, float, float]:
     """sqrt(w) at k, with its first and second derivatives."""
@@ -48,20 +66,10 @@ def stdev_and_derivatives(smile: Floats, k: float) -> tuple[float, float, float]
         while right - left > 1:
             middle = (left + right) // 2
             left, right = (middle, right) if smile[KNOT, middle] < k else (left, middle)
-        start, (square, cube) = smile[SLOPE, left], _cubic(smile, left)
-        x = k - smile[KNOT, left]
-        value = smile[STDEV, left] + x * (start + x * (square + x * cube))
-        return value, start + x * (2.0 * square + 3.0 * x * cube), 2.0 * square + 6.0 * x * cube
+        square, cube = cubic(smile, left)
+        return in_piece(smile[STDEV, left], smile[SLOPE, left], square, cube, k - smile[KNOT, left])
     edge = 0 if k <= smile[KNOT, 0] else last
-    x = k - smile[KNOT, edge]
-    stdev, slope = smile[STDEV, edge], smile[SLOPE, edge]
-    if slope * x >= 0.0:
-        value = math.sqrt(stdev * (stdev + 2.0 * slope * x))
-        first = stdev * slope / value
-        return value, first, -first * first / value
-    fall = _fall(stdev, slope)
-    decay = math.exp(slope * x / fall)
-    return stdev - fall * (1.0 - decay), slope * decay, slope * slope * decay / fall
+    return _in_wing(smile[STDEV, edge], smile[SLOPE, edge], k - smile[KNOT, edge])
 
 
 @kernel
@@ -84,7 +92,7 @@ def fill_variances(smile: Floats, ks: Floats, variances: Floats) -> None:
             smile[KNOT, left],
             smile[STDEV, left],
             smile[SLOPE, left],
-            _cubic(smile, left),
+            cubic(smile, left),
         )
         for i in range(len(ks)):
             x, held = ks[i] - knot, variances[i]
@@ -121,28 +129,46 @@ def _weakest_in_rising_wing(knot: float, stdev: float, slope: float) -> float:
     return (max(variance, stdev * stdev * (1.0 + 1e-9)) - a) / b
 
 
+@inline
+def _wing_point(knot: float, stdev: float, slope: float, outward: float, point: int) -> float:
+    """One of the values of k at which a wing's density is checked."""
+    if point >= _WING_POINTS - 2 and slope * outward > 1e-6:
+        return _weakest_in_rising_wing(knot, stdev, slope) if point == _WING_POINTS - 2 else knot + outward * 1e6
+    return knot + outward * stdev * (1e-9 + 0.02 * point * point)
+
+
+@subroutine
+def wing_has_arbitrage(knot: float, stdev: float, slope: float, outward: float) -> bool:
+    """Of what would continue a smile from this knot. The furthest points come first, as the likeliest to tell."""
+    for point in range(_WING_POINTS - 1, -1, -1):
+        k = _wing_point(knot, stdev, slope, outward, point)
+        value, first, second = _in_wing(stdev, slope, k - knot)
+        if density_ratio(k, value, first, second) < 0.0:
+            return True
+    return False
+
+
 @kernel
 def density_profile(smile: Floats) -> Floats:
     """Two rows: values of k that cover the smile and both wings, and the density ratio at each."""
     intervals = smile.shape[1] - 1
-    profile = np.empty((2, intervals * _POINTS_PER_INTERVAL + 2 * _WING_POINTS))
+    profile = np.empty((2, intervals * POINTS_PER_INTERVAL + 2 * _WING_POINTS))
     at = 0
     for left in range(intervals):
-        width = smile[KNOT, left + 1] - smile[KNOT, left]
-        for point in range(_POINTS_PER_INTERVAL):
+        width, (square, cube) = smile[KNOT, left + 1] - smile[KNOT, left], cubic(smile, left)
+        for point in range(POINTS_PER_INTERVAL):
             # Curvature may jump at a knot, so each side of it is looked at.
-            share = 1e-9 + (1.0 - 2e-9) * point / (_POINTS_PER_INTERVAL - 1)
-            profile[0, at] = smile[KNOT, left] + share * width
+            share = 1e-9 + (1.0 - 2e-9) * point / (POINTS_PER_INTERVAL - 1)
+            x = share * width
+            value, first, second = in_piece(smile[STDEV, left], smile[SLOPE, left], square, cube, x)
+            profile[0, at] = smile[KNOT, left] + x
+            profile[1, at] = density_ratio(profile[0, at], value, first, second)
             at += 1
     for edge, outward in ((0, -1.0), (intervals, 1.0)):
         knot, stdev, slope = smile[KNOT, edge], smile[STDEV, edge], smile[SLOPE, edge]
         for point in range(_WING_POINTS):
-            profile[0, at] = knot + outward * stdev * (1e-9 + 0.02 * point * point)
+            profile[0, at] = _wing_point(knot, stdev, slope, outward, point)
+            value, first, second = _in_wing(stdev, slope, profile[0, at] - knot)
+            profile[1, at] = density_ratio(profile[0, at], value, first, second)
             at += 1
-        if slope * outward > 1e-6:
-            profile[0, at - 2] = _weakest_in_rising_wing(knot, stdev, slope)
-            profile[0, at - 1] = knot + outward * 1e6
-    for point in range(at):
-        stdev, slope, curvature = stdev_and_derivatives(smile, profile[0, point])
-        profile[1, point] = density_ratio(profile[0, point], stdev, slope, curvature)
     return profile

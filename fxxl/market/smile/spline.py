@@ -1,4 +1,4 @@
-"""Kernels that put a natural cubic spline through one expiry's quotes.
+"""A natural cubic spline through one expiry's pillars, and the broker strangles that a smile must price.
 
 Everything is in standard deviations (vol times root of time) and on a unit forward. Deltas are
 forward deltas, in rising order, so that the first is the furthest from the money.
@@ -8,18 +8,16 @@ import math
 
 import numpy as np
 
-from fxxl.formulas.delta import moneyness_from_delta, moneyness_from_guess
+from fxxl.formulas.delta import moneyness_from_guess
 from fxxl.formulas.vanilla import black
-from fxxl.market.smile.shape import KNOT, SLOPE, STDEV, stdev_at
+from fxxl.market.smile.shape import KNOT, SLOPE, STDEV, stdev_and_derivatives
 from fxxl.numerics.blocks import Floats
-from fxxl.numerics.jit import kernel, subroutine
-from fxxl.numerics.roots import solve_in_place
+from fxxl.numerics.jit import inline, subroutine
 
 # Rows of a `wings` array, which has a column for each delta.
 DELTA, REVERSAL, BUTTERFLY = range(3)
-
-_TOLERANCE = 1e-13  # of the ATM standard deviation
-_MAX_STEPS = 40
+# Rows of a `strangles` array, likewise: the strikes' k, and the value and vega at the strangle's one vol.
+PUT, CALL, VALUE, VEGA = range(4)
 
 
 @subroutine
@@ -37,7 +35,7 @@ def _natural_slopes(smile: Floats) -> None:
         if i < count - 1:
             total += 3.0 * after * after * (smile[STDEV, i + 1] - smile[STDEV, i])
         upper[i] = after / pivot
-        smile[SLOPE, i] = total / pivot
+        smile[SLOPE, i] = total / pivot if count > 1 else 0.0
     for i in range(count - 2, -1, -1):
         smile[SLOPE, i] -= upper[i] * smile[SLOPE, i + 1]
 
@@ -63,101 +61,37 @@ def place_pillars(smile: Floats, atm_knot: float, atm: float, wings: Floats, adj
     return True
 
 
-@kernel
-def through_pillars(smile: Floats, atm_knot: float, atm: float, wings: Floats, adjusted: bool, nudges: Floats) -> bool:
-    """As `place_pillars`, with `nudges` added to the slopes."""
-    if not place_pillars(smile, atm_knot, atm, wings, adjusted, np.full(len(nudges), math.nan)):
-        return False
-    for at in range(len(nudges)):
-        smile[SLOPE, at] += nudges[at]
-    return True
-
-
 @subroutine
 def strangle_value(put_knot: float, put_stdev: float, call_knot: float, call_stdev: float) -> float:
     return black(-1.0, 1.0, math.exp(put_knot), put_stdev) + black(1.0, 1.0, math.exp(call_knot), call_stdev)
 
 
-@kernel
-def strangle_misses(smile: Floats, strangles: Floats, misses: Floats) -> float:
-    """How far the smile's price of each broker strangle is out, in standard deviations; and the worst."""
-    worst = 0.0
-    for i in range(len(misses)):
-        put, call, value, vega = strangles[i, 0], strangles[i, 1], strangles[i, 2], strangles[i, 3]
-        misses[i] = (strangle_value(put, stdev_at(smile, put), call, stdev_at(smile, call)) - value) / vega
-        worst = max(worst, abs(misses[i])) if misses[i] == misses[i] else math.inf
-    return worst
+@subroutine
+def fill_strangles(strangles: Floats, atm: float, wings: Floats, adjusted: bool) -> None:
+    for i in range(wings.shape[1]):
+        stdev = atm + wings[BUTTERFLY, i]
+        put = moneyness_from_guess(-wings[DELTA, i], stdev, adjusted, math.nan)[0]
+        call = moneyness_from_guess(wings[DELTA, i], stdev, adjusted, math.nan)[0]
+        value = strangle_value(put, stdev, call, stdev)
+        strangles[PUT, i], strangles[CALL, i], strangles[VALUE, i] = put, call, value
+        strangles[VEGA, i] = (strangle_value(put, 1.0001 * stdev, call, 1.0001 * stdev) - value) / (0.0001 * stdev)
+
+
+@inline
+def strangle_miss(strangles: Floats, i: int, put_stdev: float, call_stdev: float) -> float:
+    """How far a smile with these at its strikes is from pricing one strangle, in standard deviations."""
+    value = strangle_value(strangles[PUT, i], put_stdev, strangles[CALL, i], call_stdev)
+    return (value - strangles[VALUE, i]) / strangles[VEGA, i]
 
 
 @subroutine
-def _match_strangles(
-    smile: Floats, atm_knot: float, atm: float, wings: Floats, adjusted: bool, nudges: Floats, strangles: Floats
-) -> float:
-    """Damped Newton steps on the smile butterflies in `wings`. Gives the worst miss that is left."""
-    count = wings.shape[1]
-    misses, bumped, jacobian = np.empty(count), np.empty(count), np.empty((count, count))
-    if not through_pillars(smile, atm_knot, atm, wings, adjusted, nudges):
-        return math.inf
-    worst = strangle_misses(smile, strangles, misses)
-    bump = 1e-7 * atm
-    for _ in range(_MAX_STEPS):
-        if worst < _TOLERANCE * atm:
-            break
-        trial = wings.copy()
-        for column in range(count):
-            trial[BUTTERFLY, column] += bump
-            through_pillars(smile, atm_knot, atm, trial, adjusted, nudges)
-            strangle_misses(smile, strangles, bumped)
-            trial[BUTTERFLY, column] = wings[BUTTERFLY, column]
-            for row in range(count):
-                jacobian[row, column] = (bumped[row] - misses[row]) / bump
-        solve_in_place(jacobian, misses)
-        length, reached = 1.0, math.inf
-        while length > 1e-3 and not reached < worst:
-            for i in range(count):
-                trial[BUTTERFLY, i] = wings[BUTTERFLY, i] - length * misses[i]
-            if through_pillars(smile, atm_knot, atm, trial, adjusted, nudges):
-                reached = strangle_misses(smile, strangles, bumped)
-            length *= 0.5
-        if not reached < worst:
-            through_pillars(smile, atm_knot, atm, wings, adjusted, nudges)
-            break
-        worst = reached
-        for i in range(count):
-            wings[BUTTERFLY, i], misses[i] = trial[BUTTERFLY, i], bumped[i]
+def strangle_misses(smile: Floats, strangles: Floats, misses: Floats) -> float:
+    """Fills in each strangle's miss, and gives the worst."""
+    worst = 0.0
+    for i in range(len(misses)):
+        put_stdev = stdev_and_derivatives(smile, strangles[PUT, i])[0]
+        call_stdev = stdev_and_derivatives(smile, strangles[CALL, i])[0]
+        misses[i] = strangle_miss(strangles, i, put_stdev, call_stdev)
+        if not abs(misses[i]) <= worst:
+            worst = math.inf if math.isnan(misses[i]) else abs(misses[i])
     return worst
-
-
-@kernel
-def broker_strangles(atm: float, wings: Floats, adjusted: bool) -> Floats:
-    """A row for each delta: the put's and the call's k, the value and the vega, all at one vol."""
-    strangles = np.empty((wings.shape[1], 4))
-    for i in range(wings.shape[1]):
-        stdev = atm + wings[BUTTERFLY, i]
-        put = moneyness_from_delta(-wings[DELTA, i], stdev, adjusted)
-        call = moneyness_from_delta(wings[DELTA, i], stdev, adjusted)
-        value = strangle_value(put, stdev, call, stdev)
-        vega = (strangle_value(put, 1.0001 * stdev, call, 1.0001 * stdev) - value) / (0.0001 * stdev)
-        strangles[i, 0], strangles[i, 1], strangles[i, 2], strangles[i, 3] = put, call, value, vega
-    return strangles
-
-
-@kernel
-def through_strangles(
-    smile: Floats, atm_knot: float, atm: float, wings: Floats, adjusted: bool, nudges: Floats
-) -> bool:
-    """Fills `smile` so that it has the risk reversals and prices the broker strangles in `wings`."""
-    strangles = broker_strangles(atm, wings, adjusted)
-    # Rounding in the strangle's price sets a floor under the miss where variance is tiny.
-    allowed = 1e-10 * atm + 1e-14
-    for stages in (1, 10):
-        # A steep skew may have no pillars at the first guess, so the second try brings it in by stages.
-        trial = wings.copy()
-        worst = math.inf
-        for stage in range(1, stages + 1):
-            for i in range(wings.shape[1]):
-                trial[REVERSAL, i] = wings[REVERSAL, i] * stage / stages
-            worst = _match_strangles(smile, atm_knot, atm, trial, adjusted, nudges, strangles)
-        if worst < allowed:
-            return True
-    return False

@@ -10,14 +10,16 @@ from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.errors import MissingError
 from fxxl.formulas.inputs import check_sign, signs
 from fxxl.market.curves.schedule import Expiry, Schedule, Terms
-from fxxl.market.quotes import TenorQuotes, WingQuote
-from fxxl.market.smile.pillars import Pillar, calibrate_again
+from fxxl.market.smile.borrowing import calibrate_tenors
+from fxxl.market.smile.pillars import Pillar
 from fxxl.market.surface.interpolation import at_the_money, neighbours
 from fxxl.market.surface.measures import option_measure
 from fxxl.market.surface.section import Section, Strike
 from fxxl.memo import Memo
+from fxxl.numerics.blocks import Floats
 
 _SECTIONS_KEPT = 2048
+_FAILED = np.full((3, 1), np.nan)
 
 
 class Surface:
@@ -31,16 +33,17 @@ class Surface:
         """`quoted` is the surface of the pair the other way up, to be mirrored. `earlier` had these quotes before."""
         self.schedule, self._quoted = schedule, quoted
         self.pillars: list[Pillar] = (
-            [_mirrored(p, schedule) for p in quoted.pillars] if quoted else _calibrate_all(schedule, earlier)
+            [_mirrored(p, schedule) for p in quoted.pillars] if quoted else _calibrated(schedule, earlier)
         )
-        widest = max(1 if pillar.smile is None else pillar.smile.shape[1] for pillar in self.pillars)
-        self.smiles = np.full((len(self.pillars), 3, widest), np.nan)
-        rows = []
-        for pillar, slot in zip(self.pillars, self.smiles):
-            knots = 1 if pillar.smile is None else pillar.smile.shape[1]
-            slot[:, :knots] = np.nan if pillar.smile is None else pillar.smile
-            rows.append((self._time(pillar.terms.expiry), pillar.atm_knot, pillar.atm_stdev, knots))
-        self.grid = np.array(rows)
+        smiles = [_FAILED if pillar.smile is None else pillar.smile for pillar in self.pillars]
+        self.smiles = _stacked(smiles)
+        days = np.array([(pillar.terms.expiry - schedule.today).days for pillar in self.pillars])
+        self.grid = np.array(
+            [
+                (time, pillar.atm_knot, pillar.atm_stdev, smile.shape[1])
+                for time, pillar, smile in zip(schedule.clock.time(days).tolist(), self.pillars, smiles)
+            ]
+        )
         self._terms: dict[Expiry, Terms] = {} if quoted else {p.quotes.tenor: p.terms for p in self.pillars}
         self._sections: dict[Expiry, Section] = {}
 
@@ -127,33 +130,25 @@ def surface_of(schedule: Schedule) -> Surface:
     return _SURFACES.get(schedule, lambda: Surface(schedule))
 
 
+def _stacked(smiles: list[Floats]) -> Floats:
+    widths = {smile.shape[1] for smile in smiles}
+    if len(widths) == 1:
+        return np.array(smiles)
+    stack = np.full((len(smiles), 3, max(widths)), np.nan)
+    for slot, smile in zip(stack, smiles):
+        slot[:, : smile.shape[1]] = smile
+    return stack
+
+
 def _mirrored(pillar: Pillar, schedule: Schedule) -> Pillar:
     smile = None if pillar.smile is None else pillar.smile[:, ::-1] * np.array([[-1.0], [1.0], [-1.0]])
     terms = schedule.terms(pillar.terms.expiry, pillar.terms.delivery)
     return replace(pillar, terms=terms, atm_knot=-pillar.atm_knot, smile=smile, parameters={}, rejected=None)
 
 
-def _calibrate_all(schedule: Schedule, earlier: Surface | None) -> list[Pillar]:
-    rows = [(schedule.terms(expiry, delivery), row) for expiry, delivery, row in schedule.rows if row.atm]
+def _calibrated(schedule: Schedule, earlier: Surface | None) -> list[Pillar]:
+    rows = [row for row in schedule.rows if row.quotes.atm]
     if not rows:
         raise MissingError(f"The market has no vols for {schedule.pair}. Enter ATM for at least one tenor.")
-    with_wings = [(terms, row) for terms, row in rows if row.wings]
-    before = {pillar.quotes.place: pillar for pillar in earlier.pillars} if earlier else {}
-    pillars = []
-    for terms, row in rows:
-        if row.wings or not with_wings:
-            pillars.append(calibrate_again(row, terms, before.get(row.place)))
-        else:
-            _, donor = min(with_wings, key=lambda item: abs(math.log(item[0].years / terms.years)))
-            note = f"Smile shape taken from {donor.tenor}."
-            pillar = calibrate_again(_with_wings_of(row, donor), terms, before.get(row.place), note)
-            pillars.append(replace(pillar, donor=donor.tenor))
-    return pillars
-
-
-def _with_wings_of(row: TenorQuotes, donor: TenorQuotes) -> TenorQuotes:
-    """A flat smile among skewed ones would misprice every expiry near it."""
-    assert row.atm and donor.atm
-    scale = row.atm / donor.atm
-    wings = tuple(WingQuote(w.delta, scale * w.reversal, scale * w.butterfly) for w in donor.wings)
-    return replace(row, wings=wings, from_pillar_vols=not donor.has_broker_wings)
+    dated = [(row.quotes, terms) for row, terms in zip(rows, schedule.terms_of(rows))]
+    return calibrate_tenors(dated, earlier.pillars if earlier else ())
