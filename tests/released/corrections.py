@@ -1,4 +1,4 @@
-"""The released figures that were wrong, and have moved. docs/releases.md tells users of each."""
+"""The released figures that were wrong, and have moved. docs/upgrading.md tells users of each."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,42 @@ class Correction(NamedTuple):
     most: float | None = None  # the share of itself by which a figure may have moved; None for any
 
 
-CORRECTIONS: list[Correction] = []
+THETA = "Theta left out day weights, carry and the roll of the spot date"
+DAYS_PASSING = "Days that passed did not give the later day's table with its quotes unchanged"
+HEDGE = "The vanna-volga hedge of a barrier came from differences, and carried their error"
+CARRY = "A leg that settles a day before its cross lost that day's carry"
+
+CORRECTIONS = [
+    Correction(THETA, "FX_REVALUE", "F2:F5"),
+    Correction(THETA, "FX_TOTALS", "G2:G3"),
+    Correction(THETA, "FX_PIN_RISK", "K2"),
+    Correction(THETA, "every column of the sample book", "F2:F27"),
+    Correction(THETA, "revaluation:Summary", "G11:G17"),
+    Correction(THETA, "revaluation:Results", "O5:O30"),
+    Correction(THETA, "revaluation:Pins", "K7:K12"),
+    Correction(THETA, "pricer:Pricer", "B38:H38"),
+    Correction(THETA, "pricer:Workings", "X5:X11"),
+    Correction(THETA, "pegged:Book", "N5:N7"),
+    Correction(THETA, "synthetic:Book", "N5:N7"),
+    Correction(DAYS_PASSING, "FX_PNL_EXPLAIN", "E2:G3 O2:O3"),
+    Correction(DAYS_PASSING, "revaluation:Explain", "E8:G31 O8:O31"),
+    Correction(DAYS_PASSING, "revaluation:Scenarios", "C22:K25", most=0.06),
+    Correction(DAYS_PASSING, "revaluation:Stress", "B10", most=0.04),
+    Correction(HEDGE, "FX_REVALUE", "C4:E4", most=3e-5),
+    Correction(HEDGE, "FX_TOTALS", "E2", most=3e-5),
+    Correction(HEDGE, "FX_PIN_RISK", "J2", most=3e-5),
+    Correction(HEDGE, "FX_VEGA_LADDER", "D3:G3", most=3e-5),
+    Correction(HEDGE, "FX_SCENARIOS", "D3:E4", most=3e-5),
+    Correction(HEDGE, "FX_VAR", "C2:F3", most=3e-5),
+    Correction(HEDGE, "sticky delta scenarios of the sample book", "D3", most=3e-5),
+    Correction(HEDGE, "sticky strike scenarios of the sample book", "D3", most=3e-5),
+    Correction(HEDGE, "the sample book on vanna-volga", "B22", most=3e-5),
+    Correction(HEDGE, "the sample book on sabr", "B22", most=3e-5),
+    Correction(HEDGE, "revaluation:Scenarios", "H12", most=1e-3),
+    Correction(HEDGE, "pricer:Pricer", "E36", most=1e-3),
+    Correction(HEDGE, "pricer:Workings", "V11", most=1e-3),
+    Correction(CARRY, "FX_CROSS_MARKET", "C2 E2", most=1e-4),
+]
 
 
 def is_corrected(where, cell, old, new):

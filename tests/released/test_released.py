@@ -61,8 +61,6 @@ def test_python_names_keep_their_parameters():
         if parameters == ["*arguments", "**named"]:  # those of the worksheet function
             parameters = re.findall(r"\w+", recorded("surface")["functions"][f"FX_{name.upper()}"])[1:]
             now[name] = [each.partition("=")[0] for each in now[name]]
-            if now[name] == ["*arguments", "**named"]:
-                continue
         assert now[name][: len(parameters)] == parameters
         assert all("=" in added for added in now[name][len(parameters) :])
 
