@@ -167,7 +167,7 @@ def test_refusals():
     assert_error(call("FX_VAR", quotes, trades, HISTORY[:60]), "#NUM!", "58 daily changes", "needs 100")
     assert_error(call("FX_VAR", quotes, trades, HISTORY[::20]), "#N/A", "not daily")
     assert_error(call("FX_VAR", quotes, trades, HISTORY, None, 99), "#NUM!", "confidence is 99")
-    assert_error(call("FX_VAR", market("svi"), trades, HISTORY, "mc"), "#NUM!", "Ask for fewer")
+    assert_error(call("FX_VAR", market("svi"), trades, HISTORY, "mc", *[None] * 6, 100_000), "#NUM!", "Ask for fewer")
     assert "days old" in var(quotes, trades, HISTORY[:-30], "historical")[0]["Note"]
 
 
