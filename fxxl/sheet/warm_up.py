@@ -5,8 +5,8 @@ from typing import Any
 from fxxl.sheet import call
 from fxxl.sheet.core.registry import FUNCTIONS
 
-# Vanillas come first, then the slowest, so that the processes finish together.
-BOOK_TOPICS = ("vanillas", "American options", "scenarios", "barriers and touches")
+# The second needs no surface, which the first is still compiling. The last is short, so that processes finish together.
+BOOK_TOPICS = ("vanillas", "American options", "barriers and touches", "scenarios")
 _CATEGORIES = {
     "forecasts": ("History", "Forecasts"),
     "term-structure models": ("Term structure",),
@@ -48,20 +48,23 @@ def _call_examples(topic: str) -> None:
     if topic == _THE_REST:
         call("FX_SURFACE", _STEEP_SMILES)
         call("FX_SCENARIOS", [["Smile", "sabr"], *MARKET], _book("vanilla"))
+        header, american = _book("american")
+        many_moves = [[step / 10_000 for step in range(1, 201)]]  # enough to be shared among threads
+        call("FX_SCENARIOS", _WITHOUT_SMILE, [header, *[american] * 32], many_moves, 0.0)
 
 
 def warm_up(topic: str) -> None:
     if topic == "vanillas":
         call("FX_REVALUE", _MARKET, _book("vanilla"))
-        call("FX_SURFACE", _MARKET)
-        call("FX_CHECK", _MARKET)
     elif topic == "American options":
         call("FX_AMERICAN", "put", 1.1, 1.1, 1.0, 0.1, 0.04, 0.02)
-        call("FX_SCENARIOS", _WITHOUT_SMILE, _book("american"))
-    elif topic == "scenarios":
-        call("FX_SCENARIOS", _MARKET, _book("forward"))
-        call("FX_VEGA_LADDER", _MARKET, _book("vanilla"))
+        call("FX_GK", "put", [[1.1]] * 16, 1.1, 1.0, 0.1, 0.04, 0.02)
     elif topic == "barriers and touches":
         call("FX_SCENARIOS", _MARKET, _book("up-out", 1.2))
+    elif topic == "scenarios":
+        call("FX_SURFACE", _MARKET)
+        call("FX_CHECK", _MARKET)
+        call("FX_VEGA_LADDER", _MARKET, _book("vanilla"))
+        call("FX_SCENARIOS", _WITHOUT_SMILE, _book("american"))
     else:
         _call_examples(topic)
