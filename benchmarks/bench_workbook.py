@@ -49,8 +49,10 @@ def _grown(trades: list[list[Any]], count: int) -> list[list[Any]]:
 def _turns(folder: Path, count: int | None, *, hosts_trim: bool) -> list[Turn]:
     """Each version has its own template, and is sent the ranges as its own add-in sends them."""
     book = Workbook.open(folder / "workbooks" / "revaluation.xlsx")
-    market, atm = book.values("Market"), book.values("Market")[0].index("ATM (%)")
-    calls = [request for request in _recorded_calls(book) if market in request]
+    recorded = _recorded_calls(book)
+    market = next(request[1] for request in recorded if request[0] == "FX_REVALUE")
+    atm = market[0].index("ATM (%)")
+    calls = [request for request in recorded if market in request]
 
     def sent(argument: Any, turn: int) -> Any:
         if not isinstance(argument, list):
