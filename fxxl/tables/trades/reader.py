@@ -61,9 +61,9 @@ def trade_table(rows: Rows) -> Table:
 
 def _in_quote_currency(columns: Columns, pair: Coded[Any]) -> Mask:
     ccy = columns.coded("Notional ccy", read_currency, optional=True)
-    given = np.array([code or "" for code in ccy.values], dtype="U3")[ccy.codes]
     if not any(ccy.values):
-        return np.zeros(len(given), dtype=bool)
+        return np.zeros(len(ccy.codes), dtype=bool)
+    given = np.array([code or "" for code in ccy.values], dtype="U3")[ccy.codes]
     base, quote = np.array([p.currencies if p else ("", "") for p in pair.values], dtype="U3")[pair.codes].T
     columns.refuse(
         (given != "") & (given != base) & (given != quote),
