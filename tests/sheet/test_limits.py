@@ -7,6 +7,7 @@ import sys
 import tracemalloc
 import zipfile
 
+import numpy as np
 import pytest
 
 from fxxl.errors import InputError, NumberError
@@ -82,10 +83,11 @@ def test_memory_stays_level_over_a_day_of_ticks():
     tick(0, 1)
     tracemalloc.start()
     try:
-        settled, later = tick(0, 250), tick(250, 500)
+        levels = [tick(first, 250) for first in range(0, 1000, 250)]
     finally:
         tracemalloc.stop()
-    assert later - settled < 100 * 500  # bytes a tick, where one kept market is tens of thousands
+    # A leak shows in every span. A hash table that earlier tests left large shows once, when it is next rebuilt.
+    assert min(np.diff(levels)) < 100 * 250  # bytes a tick, where one kept market is tens of thousands
 
 
 def test_a_zip_bomb_is_not_unpacked(monkeypatch):
