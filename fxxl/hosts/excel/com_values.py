@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from fxxl.errors import CellError
-from fxxl.tables.cells.values import Cell, filled_height
+from fxxl.tables.cells.values import Cell, Rows, filled_height
 
 _OMITTED = -2147352572
 _ERROR_BASE = -2146828288  # a cell error is this plus Excel's number for it
@@ -25,14 +25,17 @@ _CODES = {number: code for code, number in _NUMBERS.items()}
 _PLAIN = frozenset([float, str, bool, type(None)])
 
 
+def _is_plain(rows: Rows) -> bool:
+    return _PLAIN.issuperset(map(type, chain.from_iterable(rows[: filled_height(rows)])))
+
+
 def from_com(value: Any) -> Any:
     kind = type(value)
     if kind in _PLAIN:
         return value
     if kind is tuple or kind is list:
-        is_range = len(value) > 1 and set(map(type, value)) == {tuple}
-        cells = chain.from_iterable(value[: filled_height(value)]) if is_range else value
-        return value if _PLAIN.issuperset(map(type, cells)) else [from_com(item) for item in value]
+        is_plain = _PLAIN.issuperset(map(type, value)) or (set(map(type, value)) == {tuple} and _is_plain(value))
+        return value if is_plain else [from_com(item) for item in value]
     if kind is int:
         if 2000 <= value - _ERROR_BASE < 2100:
             return CellError(_CODES.get(value - _ERROR_BASE, "#VALUE!"))
@@ -51,7 +54,8 @@ def to_com(result: Any, error: Callable[[CellError], Any] = error_as_integer) ->
     def convert(cell: Cell) -> Cell:
         return error(cell) if type(cell) is CellError else float(cell) if type(cell) is int else cell
 
-    rows = result if isinstance(result, list) else [[result]]
-    if _PLAIN.issuperset(map(type, chain.from_iterable(rows[: filled_height(rows)]))):
-        return rows
-    return [row if _PLAIN.issuperset(map(type, row)) else list(map(convert, row)) for row in rows]
+    if not isinstance(result, list):
+        return [[convert(result)]]
+    if _is_plain(result):
+        return result
+    return [row if _PLAIN.issuperset(map(type, row)) else list(map(convert, row)) for row in result]
