@@ -2,12 +2,13 @@
 
 import gc
 import io
+import multiprocessing
 import subprocess
 import sys
 import tracemalloc
 import zipfile
+from concurrent.futures import ProcessPoolExecutor
 
-import numpy as np
 import pytest
 
 from fxxl.errors import InputError, NumberError
@@ -71,23 +72,28 @@ def test_a_slow_broadcast_is_stopped_early_but_not_for_one_slow_part(monkeypatch
     assert clock[0] < 2
 
 
-def test_memory_stays_level_over_a_day_of_ticks():
+def bytes_kept_by_500_ticks():
     def tick(first, count):
         for at in range(first, first + count):
             market = [[*MARKET[0][:5], 1.1 + at * 1e-6], *MARKET[1:]]
             good("FX_TOTALS", market, TRADES[:3])
             call("FX_VOL", market, "3M", -1.0 - at)
         gc.collect()
+        sys._clear_type_cache()  # numba's lookups slowly fill it with names
         return tracemalloc.get_traced_memory()[0]
 
     tick(0, 1)
     tracemalloc.start()
-    try:
-        levels = [tick(first, 250) for first in range(0, 1000, 250)]
-    finally:
-        tracemalloc.stop()
-    # A leak shows in every span. A hash table that earlier tests left large shows once, when it is next rebuilt.
-    assert min(np.diff(levels)) < 100 * 250  # bytes a tick, where one kept market is tens of thousands
+    tick(0, 250)
+    settled = tick(250, 250)
+    return tick(500, 500) - settled
+
+
+def test_memory_stays_level_over_a_day_of_ticks():
+    """In a new process, as tracemalloc shows growth while the blocks that earlier tests left are being replaced."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        kept = pool.submit(bytes_kept_by_500_ticks).result()
+    assert kept < 100 * 500  # bytes a tick, where one kept market is tens of thousands
 
 
 def test_a_zip_bomb_is_not_unpacked(monkeypatch):
