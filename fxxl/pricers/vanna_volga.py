@@ -85,7 +85,7 @@ def _hedge_strike(
 
 @inline
 def _hedge_point(strike: _Strike, at: _Reading) -> Point:
-    return Point(at.forward + at.way_up * strike.moneyness, at.scale * strike.stdev + at.shift, 0.0)
+    return Point(at.forward + at.way_up * strike.moneyness, at.scale * strike.stdev + at.shift, slope=0.0)
 
 
 @subroutine
@@ -107,7 +107,15 @@ def _on_time(late: Contract, late_quote: float, late_base: float) -> tuple[Contr
         count = math.exp(-late_base)
         strike, rebate = strike * math.exp(late_base - late_quote), rebate * cash_discount / count
     on_time = Contract(
-        late.payoff, late.sign, strike, late.lower, late.upper, rebate, late.in_base, late.at_hit, late.touched
+        payoff=late.payoff,
+        sign=late.sign,
+        strike=strike,
+        lower=late.lower,
+        upper=late.upper,
+        rebate=rebate,
+        in_base=late.in_base,
+        at_hit=late.at_hit,
+        touched=late.touched,
     )
     return on_time, count
 
@@ -125,7 +133,7 @@ def _prices(contracts: Contract, hedges: _Hedges, marks: Marks, moves: Moves, sm
         quoted_base_rate, spot_ratio = base_rate if marks.way_up > 0.0 else quote_rate, math.exp(spot_move)
         # Trades are in order of expiry, so those that share these strikes are neighbours.
         put = call = _Strike(math.nan, math.nan)
-        hedged = math.nan, math.nan, False
+        hedged = math.nan, math.nan, False  # the time, delta and adjustment for which they were found
         for i in range(len(marks.spot)):
             contract, count = contract_at(contracts, i), 1.0
             late_quote = marks.late_quote_growth[i] + quote_rate * marks.late_years[i]
@@ -141,7 +149,12 @@ def _prices(contracts: Contract, hedges: _Hedges, marks: Marks, moves: Moves, sm
                 smile = without_smile(max(stdev, 0.0))
             else:
                 drift = marks.follows * (spot_move + (quote_rate - base_rate) * years)
-                at = _Reading(forwards[i] + drift - spot_move, marks.scale[i], marks.shift[i], marks.way_up)
+                at = _Reading(
+                    forward=forwards[i] + drift - spot_move,
+                    scale=marks.scale[i],
+                    shift=marks.shift[i],
+                    way_up=marks.way_up,
+                )
                 put_point = call_point = strike = lower = upper = unread
                 if is_watched(contract, spot):
                     delta = marks.way_up * hedges.forward_delta[i]
@@ -163,7 +176,7 @@ def _prices(contracts: Contract, hedges: _Hedges, marks: Marks, moves: Moves, sm
                     strike = _point(math.log(contract.strike / spot), at, shapes, place)
                 # Read like any other point, as a fitted smile need not pass through its ATM quote.
                 atm = _point(at.forward + at.way_up * place.atm_knot, at, shapes, place)
-                smile = SmilePoints(put_point, atm, call_point, strike, lower, upper, at.way_up < 0.0)
+                smile = SmilePoints(put_point, atm, call_point, strike, lower, upper, is_upside_down=at.way_up < 0.0)
             flat = Flat(
                 spot=spot,
                 stdev=smile.atm.stdev,

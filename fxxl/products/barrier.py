@@ -49,7 +49,7 @@ class Barrier(Product[BarrierTerms]):
             "That is far more than the notional, as a rebate is for each unit of base. Divide cash by the notional.",
         )
         knocks_in = entry.by_kind(lambda kind: kind.payoff) == Payoff.KNOCK_IN
-        return BarrierTerms(option, triggers, knocks_in, rebate, ~knocks_in & (entry[PAY_AT] != 0))
+        return BarrierTerms(option, triggers, knocks_in, rebate, rebate_at_hit=~knocks_in & (entry[PAY_AT] != 0))
 
     def levels(self, terms: BarrierTerms) -> list[Level]:
         strike = Level(STRIKE, "strike", terms.option.strike, is_live=terms.knocks_in | terms.triggers.is_live)

@@ -28,7 +28,7 @@ class Digital(Product[DigitalTerms]):
     def read(self, entry: Entry) -> DigitalTerms:
         entry.refuse(entry[STYLE] == 1, STYLE, "For that, enter one-touch as Product.")
         entry.refuse(entry[PAY_AT] == 1, PAY_AT, ONLY_AT_EXPIRY)
-        return DigitalTerms(Option.read(entry), ~entry.in_quote)
+        return DigitalTerms(Option.read(entry), in_base=~entry.in_quote)
 
     def levels(self, terms: DigitalTerms) -> list[Level]:
         strike = terms.option.strike

@@ -34,7 +34,7 @@ class Touch(Product[TouchTerms]):
         triggers, at_hit = Triggers.read(entry), entry[PAY_AT] == 1
         pays_on_touch = entry.by_kind(lambda kind: kind.payoff) == Payoff.ONE_TOUCH
         entry.refuse(at_hit & ~pays_on_touch, PAY_AT, ONLY_AT_EXPIRY)
-        return TouchTerms(triggers, pays_on_touch, at_hit, ~entry.in_quote)
+        return TouchTerms(triggers, pays_on_touch, at_hit, in_base=~entry.in_quote)
 
     def levels(self, terms: TouchTerms) -> list[Level]:
         return terms.triggers.levels("touch", terms.in_base)

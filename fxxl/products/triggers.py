@@ -55,7 +55,14 @@ class Triggers(NamedTuple):
         barrier, upper = entry.rate(BARRIER), entry.rate(UPPER, needed=is_double)
         entry.refuse(~is_double & ~np.isnan(upper), UPPER, UPPER.cure_if_stray)
         entry.refuse(upper <= barrier, UPPER, "Enter the lower barrier in Barrier, and the higher here.")
-        return cls(placing, barrier, upper, entry[TOUCHED] == 1, np.zeros_like(is_double), placing == Placing.BY_SPOT)
+        return cls(
+            placing,
+            barrier,
+            upper,
+            touched=entry[TOUCHED] == 1,
+            hit_today=np.zeros_like(is_double),
+            side_from_spot=placing == Placing.BY_SPOT,
+        )
 
     @property
     def is_live(self) -> Mask:

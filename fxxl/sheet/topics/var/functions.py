@@ -75,7 +75,7 @@ def fx_var_backtest(
         paths: For monte-carlo, on each day; 1,000 by default.
         output: summary (default), or running for each day's P&L and VaR.
     """
-    settings = Settings(method, confidence, 1, vols, window, decay, paths, seed)
+    settings = Settings(method, confidence, days=1, vols=vols, window=window, decay=decay, paths=paths, seed=seed)
     found = var_tables.run_backtest(market.latest, trades, history or market, settings, report_ccy, tested, no_progress)
     return (
         latest_rows(var_tables.daily_table(found), rows)
