@@ -56,6 +56,10 @@ class Product(ABC, Generic[Terms]):
         """Once spot has been seen at a level, wherever it goes next."""
         return terms
 
+    def terms_at(self, terms: Terms, spot: float) -> Terms:
+        """On a day with this spot: a barrier that it is already past stays hit."""
+        return self.after_fixing(self.booked_at(terms, spot), spot)
+
     def corridor(self, terms: Terms) -> tuple[Floats | float, Floats | float]:
         """The spots below and above at which value has a kink, so that Greeks are not taken across them."""
         return 0.0, np.inf

@@ -89,7 +89,7 @@ class Trades:
         """In quote currency, if spot goes straight to each of `spots` and every trade ends there. For one pair."""
         total = np.zeros(spots.shape)
         for product, index, terms in self.lots:
-            fixed = product.after_fixing(product.booked_at(terms, spot_now), spot_now)
+            fixed = product.terms_at(terms, spot_now)
             total += product.payoff(fixed, spots[..., np.newaxis]) @ self.notional[index]
         return total
 

@@ -110,7 +110,7 @@ class PairBook:
     @cached_property
     def terms(self) -> list[Any]:
         """Of each position. A barrier that spot is already past stays hit, wherever a scenario takes spot."""
-        return [position.terms_at(self.schedule.way_up(position.pair).spot) for position in self.positions]
+        return [each.product.terms_at(each.terms, self.schedule.way_up(each.pair).spot) for each in self.positions]
 
     @cached_property
     def today(self) -> "Horizon":

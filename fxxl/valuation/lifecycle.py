@@ -55,9 +55,6 @@ class Position:
             digest.update(values)
         return digest.digest()
 
-    def terms_at(self, spot: float) -> Any:
-        return self.product.after_fixing(self.product.booked_at(self.terms, spot), spot)
-
 
 class Dated(NamedTuple):
     """The readable trades of one pair."""
