@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import lru_cache
 
-from fxxl.conventions.calendars import SATURDAY, Calendar
+from fxxl.conventions.calendars import FRIDAY, SATURDAY, Calendar
 from fxxl.conventions.currencies import currency
 from fxxl.conventions.pairs import Pair, as_pair
 from fxxl.conventions.tenors import Tenor, as_tenor
@@ -23,6 +23,7 @@ class DateRules:
         self._settlement = Calendar((*pair.currencies, "USD"), holidays)
         self._both = Calendar(pair.currencies, holidays)
         self._centres = [Calendar((code,), holidays) for code in pair.currencies]
+        self._needs_fixing, self._fixing = bool(pair.non_deliverable), Calendar(pair.non_deliverable, holidays)
         # A US holiday between trade and spot does not count, except for a few Latin American currencies.
         self._counted = [
             Calendar((code, "USD") if currency(code).counts_us_holiday else (code,), holidays)
@@ -33,14 +34,18 @@ class DateRules:
     def spot(self, trade_date: date) -> date:
         """Each currency counts its own business days; the date must then suit both, and the dollar."""
         earliest = max([calendar.advance(trade_date, self._lag) for calendar in self._counted])
+        if trade_date.weekday() == FRIDAY:  # a Sunday that counts in the Gulf does not count for the dollar
+            earliest = max(earliest, trade_date + timedelta(2 + self._lag))
         return self._settlement.following(earliest)
+
+    def next_settlement(self, day: date) -> date:
+        return self._settlement.advance(day, 1)
 
     def _dates(self, today: date, expiry: Tenor | date) -> tuple[date, date]:
         """Expiry and delivery, for a tenor or for an expiry date."""
         if isinstance(expiry, Tenor) and expiry.months:
-            delivery = self._add_months(self.spot(today), expiry.months)
-            return self._expiry_for(delivery), delivery
-        if isinstance(expiry, Tenor):
+            expiry = self._expiry_for(self._add_months(self.spot(today), expiry.months))
+        elif isinstance(expiry, Tenor):
             days, expiry = expiry.days, today + timedelta(expiry.days)
             while days and not self._can_expire(expiry):
                 expiry += _DAY
@@ -51,7 +56,11 @@ class DateRules:
 
     def _can_expire(self, day: date) -> bool:
         is_new_year = (day.month, day.day) == (1, 1)
-        return day.weekday() < SATURDAY and not is_new_year and any(c.is_open(day) for c in self._centres)
+        if day.weekday() >= SATURDAY or is_new_year:
+            return False
+        if self._needs_fixing:
+            return self._fixing.is_open(day)
+        return any(centre.is_open(day) for centre in self._centres)
 
     def _add_months(self, spot: date, months: int) -> date:
         """Modified following; from a month's last business day to a month's last business day."""
@@ -62,7 +71,10 @@ class DateRules:
         return self._settlement.following(month_end.replace(day=spot.day))
 
     def _expiry_for(self, delivery: date) -> date:
-        """The last day whose spot date is `delivery`, with both centres open if there is such a day."""
+        """The last day whose spot date is `delivery`, with both centres open if there is such a day.
+
+        Where no day has that spot date, it is the last day with an earlier one.
+        """
         matches: list[date] = []
         day = delivery
         while True:

@@ -4,7 +4,17 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from fxxl.conventions.currencies import CURRENCIES, G10, MANAGED, METALS, PREMIUM_ORDER, QUOTATION_ORDER, currency
+from fxxl.conventions.currencies import (
+    AFTER_THE_YEN,
+    CURRENCIES,
+    G10,
+    MANAGED,
+    METALS,
+    NON_DELIVERABLE,
+    PREMIUM_ORDER,
+    QUOTATION_ORDER,
+    currency,
+)
 from fxxl.conventions.quoting import AtmType, DeltaType
 from fxxl.errors import InputError
 
@@ -32,6 +42,8 @@ class Pair:
     @property
     def as_quoted(self) -> "Pair":
         """The way round that the market quotes it."""
+        if "JPY" in self.currencies and AFTER_THE_YEN.intersection(self.currencies):
+            return self if self.base == "JPY" else self.inverse
         reversed_ = _rank(self.quote, QUOTATION_ORDER) < _rank(self.base, QUOTATION_ORDER)
         return self.inverse if reversed_ else self
 
@@ -39,7 +51,19 @@ class Pair:
     def pip(self) -> float:
         if self.quote == "JPY" and self.base in METALS:
             return 1.0
+        if self.base == "JPY" and self.quote in AFTER_THE_YEN:
+            return 1e-4
         return _METAL_PIPS.get(self.base) or currency(self.quote).pip
+
+    @property
+    def premium_pip(self) -> float:
+        """Of a premium in quote currency for each unit of base. Dollars for each yen are counted in millionths."""
+        is_upside_down = self != self.as_quoted
+        return 1e-6 if is_upside_down and currency(self.base).pip == 0.01 and self.pip == 1e-4 else self.pip
+
+    @property
+    def non_deliverable(self) -> tuple[str, ...]:
+        return tuple(code for code in self.currencies if code in NON_DELIVERABLE)
 
     @property
     def spot_lag(self) -> int:

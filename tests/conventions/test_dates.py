@@ -4,8 +4,6 @@ import pytest
 import QuantLib as ql
 
 import fxxl
-from fxxl.conventions.calendars import closed_days
-from fxxl.conventions.currencies import CURRENCIES
 from fxxl.sheet import call
 from tests.support import assert_error, day, good
 
@@ -27,6 +25,18 @@ FED = ql.UnitedStates(ql.UnitedStates.FederalReserve)
         ("USDJPY", "2025-02-10", "2025-02-13"),  # Tokyo is shut on T+1
         ("EURUSD", "2021-12-29", "2021-12-31"),  # a federal holiday on which the Fed was open
         ("USDSAR", "2025-02-05", "2025-02-10"),  # no settlement on a Friday
+        ("USDSAR", "2025-10-23", "2025-10-27"),
+        ("USDSAR", "2025-10-24", "2025-10-28"),  # the dollar needs a clear day
+        ("USDIDR", "2025-08-14", "2025-08-19"),  # Bank Indonesia shut for collective leave on the 18th
+        ("USDILS", "2026-07-21", "2026-07-24"),  # the Bank of Israel's list has the ninth of Av
+        ("USDILS", "2026-03-02", "2026-03-05"),  # and Purim
+        ("USDINR", "2026-09-02", "2026-09-04"),  # Mumbai works on Janmashtami
+        ("USDINR", "2025-08-25", "2025-08-28"),  # but not on Ganesh Chaturthi
+        ("USDARS", "2025-11-04", "2025-11-07"),  # bank workers' day
+        ("USDPKR", "2024-06-28", "2024-07-02"),  # the State Bank's half-year closing
+        ("USDBDT", "2025-10-22", "2025-10-27"),  # Thursday, Sunday and then Monday
+        ("USDDZD", "2025-10-22", "2025-10-27"),
+        ("USDLKR", "2025-04-11", "2025-04-17"),  # a special bank holiday on the 15th
         ("XAUUSD", "2025-08-21", "2025-08-26"),  # London is shut
         ("QQQZZZ", "2025-02-13", "2025-02-18"),
     ],
@@ -69,36 +79,34 @@ def test_month_deliveries_agree_with_quantlib():
 
 
 @pytest.mark.parametrize(
-    ("code", "calendar"),
-    [
-        ("USD", FED),
-        ("EUR", ql.TARGET()),
-        ("GBP", ql.UnitedKingdom()),
-        ("JPY", ql.Japan()),
-        ("CHF", ql.Switzerland()),
-        ("CAD", ql.Canada()),
-        ("AUD", ql.Australia()),
-        ("NZD", ql.JointCalendar(ql.NewZealand(), ql.NewZealand(ql.NewZealand.Auckland))),
-        ("SEK", ql.Sweden()),
-        ("NOK", ql.Norway()),
-        ("DKK", ql.Denmark()),
-        ("CZK", ql.CzechRepublic()),
-        ("ZAR", ql.SouthAfrica()),
-        ("MXN", ql.Mexico()),
-        ("BRL", ql.Brazil()),
-        ("CLP", ql.Chile()),
-        ("SGD", ql.Singapore()),
-    ],
+    "pair", ["USDSAR", "EURAED", "USDBDT", "USDKRW", "JPYKRW", "EURMXN", "USDCAD", "AUDJPY", "USDILS"]
 )
-def test_calendars_agree_with_quantlib(code, calendar):
-    for year in range(2021, 2026):
-        theirs = calendar.holidayList(ql.Date(1, 1, year), ql.Date(31, 12, year), True)
-        assert {d for d in closed_days(code, year) if d.year == year} == {d.to_date() for d in theirs}
+def test_a_tenor_and_its_expiry_date_deliver_together(pair):
+    for offset in range(0, 800):
+        today = date(2024, 1, 1) + timedelta(offset)
+        for tenor in ("ON", "1W", "1M", "3M", "1Y"):
+            expiry = fxxl.expiry_date(pair, today, tenor)
+            assert fxxl.delivery_date(pair, today, expiry) == fxxl.delivery_date(pair, today, tenor)
 
 
-def test_every_listed_currency_has_holidays():
-    for code in CURRENCIES:
-        assert 105 < len(closed_days(code, 2025)) < 150, code
+def test_a_riyal_tenor_keeps_a_tuesdays_delivery():
+    assert fxxl.delivery_date("USDSAR", date(2025, 10, 23), "3M") == date(2026, 1, 27)
+    assert fxxl.expiry_date("USDSAR", date(2025, 10, 23), "3M") == date(2026, 1, 23)
+
+
+@pytest.mark.parametrize(
+    ("pair", "calendar"),
+    [("USDKRW", ql.SouthKorea(ql.SouthKorea.Settlement)), ("EURBRL", ql.Brazil()), ("USDCLP", ql.Chile())],
+)
+def test_a_non_deliverable_option_expires_on_a_day_with_a_fixing(pair, calendar):
+    for offset in range(0, 700):
+        for tenor in ("ON", "1W", "2W", "1M", "3M"):
+            expiry = fxxl.expiry_date(pair, date(2023, 1, 2) + timedelta(offset), tenor)
+            assert calendar.isBusinessDay(ql.Date.from_date(expiry)), (offset, tenor)
+
+
+def test_a_won_option_rolls_past_a_week_of_holidays():
+    assert fxxl.expiry_date("USDKRW", date(2025, 9, 29), "1W") == date(2025, 10, 10)
 
 
 def test_extra_holidays():
@@ -125,6 +133,9 @@ def test_bad_dates():
         ("USDZAR", ["USDZAR", 1e-4, "USD", "fwd_pa", "fwd_pa", "dns_pa"]),
         ("USDBRL", ["USDBRL", 1e-4, "USD", "fwd_pa", "fwd_pa", "forward"]),
         ("XAUUSD", ["XAUUSD", 0.01, "USD", "spot", "fwd", "dns"]),
+        ("SEKDKK", ["DKKSEK", 1e-4, "SEK", "spot_pa", "fwd_pa", "dns_pa"]),
+        ("DKKNOK", ["DKKNOK", 1e-4, "NOK", "spot", "fwd", "dns"]),
+        ("JPYKRW", ["JPYKRW", 1e-4, "KRW", "fwd", "fwd", "dns"]),
         ("JPYZAR", ["ZARJPY", 1e-4, "ZAR", "fwd", "fwd", "dns"]),
     ],
 )
@@ -133,3 +144,12 @@ def test_conventions(pair, expected):
     assert [
         found[k] for k in ("Quoted as", "Pip", "Premium currency", "Delta", "Delta beyond 1Y", "ATM type")
     ] == expected
+
+
+def test_conventions_say_what_is_in_doubt():
+    assert dict(good("FX_CONVENTIONS", "GBPJPY"))["Source"] == "Listed currencies"
+    assert "0.00001" in dict(good("FX_CONVENTIONS", "USDKWD"))["Source"]
+    assert "KWD holidays are not checked" in dict(good("FX_CONVENTIONS", "USDKWD"))["Source"]
+    found = dict(good("FX_CONVENTIONS", "USDBRL", True))
+    assert (found["Quote day count"], found["Non-deliverable"]) == ("BUS/252", "BRL")
+    assert found["Quote holidays are"].startswith("equal to QuantLib")

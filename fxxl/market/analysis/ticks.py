@@ -34,7 +34,7 @@ def _rate_doubts(schedule: Schedule, delivery_ordinal: int, row: TenorQuotes) ->
         given = (
             row.base_rate * days / 365
             if row.continuous_rates
-            else deposit_growth(row.base_rate, days, schedule.pair.base)
+            else deposit_growth(row.base_rate, delivery_ordinal - days, delivery_ordinal, schedule.pair.base)
         )
         if abs(gap := (float(schedule.curves.base.at(delivery_ordinal)) - given) * 365 / days) > _RATE_GAP:
             yield (

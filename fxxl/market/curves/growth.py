@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fxxl.conventions.calendars import business_days
 from fxxl.conventions.currencies import currency
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.pairs import Pair
@@ -67,16 +68,24 @@ class Curves:
         return self.base if code == pair.base else self.quote
 
 
-def deposit_growth(rate: float, days: int, code: str) -> float:
-    """Simple interest up to a year; compounded yearly beyond."""
-    years = days / DAYS_PER_YEAR if days > _LONGEST_SIMPLE_DEPOSIT else 1.0
-    interest = rate * days / years / currency(code).day_basis
-    return years * math.log1p(interest) if interest > -1 else -math.inf
+def deposit_growth(rate: float, start: int, end: int, code: str) -> float:
+    """Between two ordinals. Simple interest up to a year and compounded yearly beyond, except by business days."""
+    periods, accrual = _accrual(start, end, code)
+    return periods * math.log1p(rate * accrual) if rate * accrual > -1 else -math.inf
 
 
-def deposit_rate(growth: float, days: int, code: str) -> float:
+def deposit_rate(growth: float, start: int, end: int, code: str) -> float:
+    periods, accrual = _accrual(start, end, code)
+    return math.expm1(growth / periods) / accrual
+
+
+def _accrual(start: int, end: int, code: str) -> tuple[float, float]:
+    """How many times interest is compounded, and the share of the rate that each time earns."""
+    convention, days = currency(code), end - start
+    if convention.counts_business_days:
+        return max(business_days(code, start, end), 1) / convention.day_basis, 1.0
     years = days / DAYS_PER_YEAR if days > _LONGEST_SIMPLE_DEPOSIT else 1.0
-    return math.expm1(growth / years) * years * currency(code).day_basis / days
+    return years, days / years / convention.day_basis
 
 
 def _quoted_growth(
@@ -96,7 +105,7 @@ def _quoted_growth(
         for rate, code, points in ((row.rate, quotes.pair.quote, quote), (row.base_rate, quotes.pair.base, base)):
             if rate is not None:
                 continuous = rate * days / DAYS_PER_YEAR
-                points[day] = continuous if row.continuous_rates else deposit_growth(rate, days, code)
+                points[day] = continuous if row.continuous_rates else deposit_growth(rate, start, day, code)
         for points in (carry, quote, base):
             if abs(points.get(day, 0.0)) > MAX_RATE * days / DAYS_PER_YEAR:
                 raise NumberError(

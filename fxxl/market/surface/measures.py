@@ -48,8 +48,8 @@ def option_measures(
 
 _DELTA_NAMES = {"spot": "delta", "fwd": "delta_fwd", "spot_pa": "delta_pa", "fwd_pa": "delta_fwd_pa"}
 _RESTATED: dict[str, Callable[[dict[str, float], float, Terms, Pair], float]] = {
-    "pips": lambda m, strike, terms, pair: m["price"] / pair.pip,
-    "pips_base": lambda m, strike, terms, pair: m["price"] / (terms.spot * strike) / pair.inverse.pip,
+    "pips": lambda m, strike, terms, pair: m["price"] / pair.premium_pip,
+    "pips_base": lambda m, strike, terms, pair: m["price"] / (terms.spot * strike) / pair.inverse.premium_pip,
     "pct_base": lambda m, strike, terms, pair: m["price"] / terms.spot,
     "pct_quote": lambda m, strike, terms, pair: m["price"] / strike,
     "delta_quoted": lambda m, strike, terms, pair: m[_DELTA_NAMES[terms.delta_type]],

@@ -38,10 +38,10 @@ def biases(history: Iterable[PairQuotes]) -> list[Bias]:
     for day in history:
         rules = date_rules(day.pair, day.holidays)
         for row in day.rows:
-            days = (rules.dates(day.today, row.tenor)[1] - rules.spot(day.today)).days
-            if days > 0 and row.forward and row.rate is not None and row.base_rate is not None:
+            start, end = rules.spot(day.today).toordinal(), rules.dates(day.today, row.tenor)[1].toordinal()
+            if (days := end - start) > 0 and row.forward and row.rate is not None and row.base_rate is not None:
                 years, rates = days / DAYS_PER_YEAR, ((row.rate, day.pair.quote), (row.base_rate, day.pair.base))
-                rate, base = (r if row.continuous_rates else deposit_growth(r, days, c) / years for r, c in rates)
+                rate, base = (r if row.continuous_rates else deposit_growth(r, start, end, c) / years for r, c in rates)
                 bias = math.log(row.forward / day.spot) - (rate - base) * years
                 if not abs(bias) < 1:
                     raise NumberError(

@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from fxxl.conventions import calendars
-from fxxl.conventions.currencies import CURRENCIES, currency
+from fxxl.conventions import calendars, pairs
+from fxxl.conventions.currencies import CURRENCIES, DOUBTS, METALS, currency
 from fxxl.conventions.dates import date_rules
 from fxxl.errors import NumberError
-from fxxl.sheet.core.arguments import Date, Expiry, Holidays, Pair, Tenor
+from fxxl.sheet.core.arguments import Date, Expiry, Flag, Holidays, Pair, Tenor
 from fxxl.sheet.core.registry import worksheet
 from fxxl.sheet.core.results import Result
 
@@ -50,14 +50,32 @@ def fx_delivery(pair: Pair, trade_date: Date, expiry: Expiry, holidays: Holidays
     return date_rules(pair, holidays).dates(trade_date, expiry)[1]
 
 
+def _source(pair: pairs.Pair) -> str:
+    """With whatever is less than certain."""
+    unlisted = [code for code in pair.currencies if code not in CURRENCIES]
+    said = [f"General rules for {' and '.join(unlisted)}" if unlisted else "Listed currencies"]
+    for code in pair.currencies:
+        if code not in calendars.EQUAL_TO_QUANTLIB | METALS:
+            said.append(f"{code} holidays are {calendars.how_far_checked(code)}")
+    return ". ".join(said + [DOUBTS[code] for code in pair.currencies if code in DOUBTS])
+
+
 @worksheet("Dates", table=True)
-def fx_conventions(pair: Pair) -> Result:
+def fx_conventions(pair: Pair, detail: Flag = False) -> Result:
     """The conventions that fxxl assumes for a pair, as labels and values.
+
+    Source names any calendar that is not fully checked, and any convention on which vendors differ.
 
     Args:
         pair: Such as EURUSD.
+        detail: TRUE adds how far each calendar is checked, any non-deliverable currency, and the size of a base pip.
     """
-    unlisted = [code for code in pair.currencies if code not in CURRENCIES]
+    further: Result = [
+        ["Base holidays are", calendars.how_far_checked(pair.base)],
+        ["Quote holidays are", calendars.how_far_checked(pair.quote)],
+        ["Non-deliverable", " and ".join(pair.non_deliverable) or "neither"],
+        ["Base pip", pair.inverse.premium_pip],
+    ]
     return [
         ["Pair", str(pair)],
         ["Quoted as", str(pair.as_quoted)],
@@ -69,9 +87,10 @@ def fx_conventions(pair: Pair) -> Result:
         ["Delta", str(pair.delta_type())],
         ["Delta beyond 1Y", str(pair.delta_type(beyond_one_year=True))],
         ["ATM type", str(pair.atm_type)],
-        ["Base day count", f"ACT/{currency(pair.base).day_basis}"],
-        ["Quote day count", f"ACT/{currency(pair.quote).day_basis}"],
+        ["Base day count", currency(pair.base).day_count],
+        ["Quote day count", currency(pair.quote).day_count],
         ["Base holidays", calendars.describe(pair.base)],
         ["Quote holidays", calendars.describe(pair.quote)],
-        ["Source", f"General rules for {' and '.join(unlisted)}" if unlisted else "Listed currencies"],
+        ["Source", _source(pair)],
+        *(further if detail else ()),
     ]

@@ -40,18 +40,16 @@ def _headers(labels: list[Label]) -> list[str]:
 
 def _terms(surface: Surface, pillar: Pillar) -> list[Cell]:
     schedule, terms = surface.schedule, pillar.terms
-    days = max((terms.delivery - schedule.spot_date).days, 1)
-    growth = {
-        code: schedule.curves.of(schedule.pair, code).at(schedule.spot_date.toordinal() + days)
-        for code in schedule.pair.currencies
-    }
+    start = schedule.spot_date.toordinal()
+    end = max(terms.delivery.toordinal(), start + 1)
+    growth = {code: schedule.curves.of(schedule.pair, code).at(end) for code in schedule.pair.currencies}
     return [
         tenor_cell(pillar),
         serial(terms.expiry),
         serial(terms.delivery),
         float((terms.expiry - schedule.today).days),
         terms.forward,
-        *(deposit_rate(float(growth[code]), days, code) for code in (schedule.pair.quote, schedule.pair.base)),
+        *(deposit_rate(float(growth[code]), start, end, code) for code in (schedule.pair.quote, schedule.pair.base)),
         str(terms.delta_type),
         str(terms.atm_type),
     ]
