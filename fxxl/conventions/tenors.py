@@ -2,13 +2,15 @@
 
 import re
 from dataclasses import dataclass
+from datetime import date
 from functools import lru_cache
 
 from fxxl.errors import InputError
 
 MAX_YEARS = 50
 
-_SYNONYMS = {"ON": "1D", "O/N": "1D", "OVERNIGHT": "1D", "SW": "1W", "S/W": "1W"}
+_SYNONYMS = {"ON": "1D", "O/N": "1D", "OVERNIGHT": "1D", "SW": "1W", "S/W": "1W", "隔夜": "1D"}
+_CHINESE = str.maketrans({"天": "D", "日": "D", "周": "W", "週": "W", "月": "M", "年": "Y", "个": None, "個": None})
 _TERM = r"(\d{1,5}(?:\.\d{1,3})?)(D(?:AYS?)?|W(?:KS?|EEKS?)?|M(?:OS?|THS?|ONTHS?)?|Y(?:RS?|EARS?)?)"
 
 
@@ -30,11 +32,22 @@ class Tenor:
 ONE_YEAR = Tenor(months=12)
 
 
+def nominal_days(tenor: Tenor) -> int:
+    return tenor.days or round(tenor.months * 365 / 12)
+
+
+def days_to(expiry: Tenor | date, today: date) -> int:
+    """Roughly, for a tenor: no calendar is asked."""
+    return nominal_days(expiry) if isinstance(expiry, Tenor) else (expiry - today).days
+
+
 @lru_cache(maxsize=1024)
 def find_tenor(text: str) -> Tenor | None:
     """The tenor that the text spells, or None where it is something else."""
     compact = "".join(text.upper().split())
     compact = _SYNONYMS.get(compact, compact)
+    if not compact.isascii() and not re.search(r"\d{4}", compact):  # which would be a date
+        compact = compact.translate(_CHINESE)
     if not re.fullmatch(f"(?:{_TERM})+", compact):
         return None
     count = dict.fromkeys("DWMY", 0.0)

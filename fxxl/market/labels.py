@@ -13,8 +13,8 @@ _DELTA = r"(?P<delta>\d{1,2}(?:\.\d+)?)(?:D|DELTA|Δ)?"
 _WORDS = {
     "C": "C|CALL",
     "P": "P|PUT",
-    "RR": "RR|R|RISKREVERSAL",
-    "BF": "BF|B|FLY|BFLY|BUTTERFLY|STR|STRANGLE",
+    "RR": "RR|R|R/R|RISKREVERSALS?|RISKREV|RISKY",
+    "BF": "BF|B|B/F|FLY|BFLY|BUTTERFLY|STR|STRANGLE",
     "MS": "MS",
     "SF": "SF",
 }
@@ -50,6 +50,11 @@ def find_label(text: str) -> Label | None:
         if found and float(found["delta"]) > 0:
             return Label(kind, float(found["delta"]) / 100)
     return None
+
+
+def is_atm(strike: object) -> bool:
+    label = find_label(strike) if isinstance(strike, str) else strike
+    return isinstance(label, Label) and label == ATM
 
 
 @lru_cache(maxsize=256)

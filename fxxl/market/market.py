@@ -87,7 +87,7 @@ class Market:
 
     def quote(self, pair: Pair | None, expiry: Expiry, label: Label, side: int) -> float:
         if not side or label.kind != "RR":
-            return self.on_side(side).surface(pair).at(expiry).quote(label)
+            return self.on_side(side).surface(pair).quote(expiry, label)
         section = self.surface(pair).at(expiry)
         return section.quote(label) + side * reversal_half_spread(
             self.schedule(pair), label, section.terms.expiry.toordinal()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import NamedTuple
 
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.quoting import AtmType, ButterflyType, DeltaType
@@ -34,6 +35,7 @@ class TenorQuotes:
     atm_type: AtmType | None = None
     model: str = "spline"
     half_spreads: tuple[tuple[Label, float], ...] = ()  # of the vols that have a bid and an ask
+    refusal: str = ""  # why its wings could not be read. It then has its ATM and no smile
 
     @property
     def has_broker_wings(self) -> bool:
@@ -54,6 +56,22 @@ class DayWeights:
 
 
 @dataclass(frozen=True, slots=True)
+class ShortDates:
+    """ln(outright / spot) for the days around the spot date, from the ON, TN and SN swaps."""
+
+    today: float | None = None
+    tomorrow: float | None = None
+    spot_next: float | None = None
+
+
+class Remark(NamedTuple):
+    """How quotes were read, where that was a judgement."""
+
+    tenor: str
+    detail: str
+
+
+@dataclass(frozen=True, slots=True)
 class PairQuotes:
     pair: Pair
     today: date
@@ -61,6 +79,8 @@ class PairQuotes:
     rows: tuple[TenorQuotes, ...]
     holidays: frozenset[date] = frozenset()
     weights: DayWeights = field(default_factory=DayWeights)
+    short_dates: ShortDates | None = None
+    remarks: tuple[Remark, ...] = ()
 
     @property
     def has_vols(self) -> bool:

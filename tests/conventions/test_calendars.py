@@ -101,8 +101,9 @@ ONLY_QUANTLIBS = {
     "CNY": {"2024-02-09": EXCHANGE},
     "IDR": {"-12-31": EXCHANGE},
     "ILS": {
-        "-01-0[12]|-12-2[56]|-05-(26|27|29|31)|2021-(04-02|09-06)|2022-(04-15|06-03)|2023-04-(07|10)|2024-03-29|2025-04-18": "SHIR is not fixed when London or Frankfurt is shut, nor on the eve of a festival; banks settle",
-        "2023-(04-05|09-15)|2024-(04-22|10-02)|2025-09-22": "the eve of a festival, which is a half day for banks",
+        "-01-0[12]|-12-2[56]|-05-(26|27|29|31)|2022-06-03": "SHIR is not fixed when London is shut",
+        "2021-04-02|2022-04-15|2023-04-(07|10)|2024-03-29|2025-04-18": "nor over the Western Easter",
+        "2021-09-06|2023-(04-05|09-15)|2024-(04-22|10-02)|2025-09-22": "a festival's eve is a half day for banks",
         "2022-03-18|2023-03-08|2024-03-25": "Purim in Jerusalem alone",
         "2022-11-01|2024-02-27": "elections, which the holidays package lacks",
     },
@@ -111,7 +112,7 @@ ONLY_QUANTLIBS = {
         "2024-01-22": "declared at short notice too",
     },
     "MYR": {"2022-02-03": "in lieu of a day that had two holidays, which the holidays package lacks"},
-    "PHP": {"2022-09-26": "a typhoon", "2022-12-26": "declared a month before, which the holidays package lacks"},
+    "PHP": {"2022-12-26": "declared a month before, which the holidays package lacks"},
     "RSD": {"-0[34]-": "the Western Easter", "-12-31": EXCHANGE},
     "RUB": {
         "2023-01-09|2025-02-24|2025-03-10": "QuantLib moves a weekend's holiday to Monday; the decree chose other days"

@@ -211,7 +211,7 @@ def test_nineteen_years_of_month_ends_calibrate_or_say_why():
     for day, pair, _, *quotes, _ in shared_rows("data/history/smile_1m_monthend_21pairs_2007_2026.csv")[1:]:
         market = table(["Tenor", *WING_HEADER], ["1M", *quotes], Date=day, Pair=pair, Spot=1, Rate=4, Base_rate=2)
         found = call("FX_QUOTE", market, "1M", [WING_HEADER])
-        first = found if isinstance(found, CellError) else found[0][0]
+        first = found if isinstance(found, CellError) else found[0][1]
         if isinstance(first, CellError):
             assert f"({pair} 1M)" in first.reason
             outcomes["refused"] += 1

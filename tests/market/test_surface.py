@@ -75,8 +75,8 @@ def test_quotes_with_arbitrage_fail_only_the_expiries_that_need_them():
     market = skewed()
     market[-3][5] = 4.0  # the 3M BF25, far above its BF10
     for expiry in ("3M", "2M", "6M"):
-        assert_error(call("FX_VOL", market, expiry, "ATM"), "#NUM!", "Market row 8 (EURUSD 3M)", "arbitrage")
-    assert good("FX_VOL", market, [["1M", "1Y"]], "ATM") == [pytest.approx([0.083, 0.078])]
+        assert_error(call("FX_VOL", market, expiry, "25C"), "#NUM!", "Market row 8 (EURUSD 3M)", "arbitrage")
+    assert good("FX_VOL", market, [["1M", "3M", "1Y"]], "ATM") == [pytest.approx([0.083, 0.08, 0.078])]
     assert [row["Status"] == "OK" for row in records("FX_SURFACE", market)] == [True, True, False, True, True]
 
 
@@ -107,7 +107,7 @@ def test_premium_styles():
     price, *styles = good("FX_PRICE", market, "c", "3M", 152, [["price", "pips", "% base", "pct_quote", "pips_base"]])[
         0
     ]
-    assert styles == pytest.approx([100 * price, price / 150, price / 152, 1e4 * price / 150 / 152])
+    assert styles == pytest.approx([100 * price, price / 150, price / 152, 1e6 * price / 150 / 152])
     assert good("FX_PRICE", market, "c", "3M", "25C", "delta_quoted") == pytest.approx(0.25)
 
 

@@ -16,6 +16,7 @@ THETA = "Theta left out day weights, carry and the roll of the spot date"
 DAYS_PASSING = "Days that passed did not give the later day's table with its quotes unchanged"
 HEDGE = "The vanna-volga hedge of a barrier came from differences, and carried their error"
 CARRY = "A leg that settles a day before its cross lost that day's carry"
+FRIDAY = "A Friday's riyal trade settled on Monday, with no clear day for the dollar"
 
 CORRECTIONS = [
     Correction(THETA, "FX_REVALUE", "F2:F5"),
@@ -47,6 +48,7 @@ CORRECTIONS = [
     Correction(HEDGE, "pricer:Pricer", "E36", most=1e-3),
     Correction(HEDGE, "pricer:Workings", "V11", most=1e-3),
     Correction(CARRY, "FX_CROSS_MARKET", "C2 E2", most=1e-4),
+    Correction(FRIDAY, "pegged:Forwards", "M27 M32", most=0.07),
 ]
 
 

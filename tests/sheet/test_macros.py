@@ -71,7 +71,7 @@ def test_a_shorter_result_clears_the_old_rows_and_a_failed_tenor_says_so():
     header, *rows = [row for row in book.values("Pillars") if any(row)]
     assert (outcome.sound, outcome.quality[:6], len(rows)) == (False, "1 of 2", 2)
     assert "arbitrage" in rows[1][header.index("Status")]
-    assert rows[1][header.index("ATM vol")] is None
+    assert rows[1][header.index("25C vol")] is None
 
 
 def test_snapshots_append_and_make_a_market_table():

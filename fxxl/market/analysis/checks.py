@@ -49,6 +49,8 @@ def _slope_share(smile: Floats, k: float) -> float:
 def _smile_findings(surface: Surface, pillar: Pillar) -> Iterator[Finding]:
     tenor, forward = str(pillar.quotes.tenor), pillar.terms.forward
     smile = pillar.rejected if pillar.smile is None else pillar.smile
+    if pillar.quotes.refusal:
+        return  # it is among the findings on the quotes
     if smile is None:
         yield Finding(tenor, forward * math.exp(pillar.atm_knot), "Butterfly arbitrage", ERROR, None, pillar.note)
         return

@@ -1,26 +1,38 @@
 """Looks through quotes for what is possible but probably mistyped."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from fxxl.conventions.currencies import G10, METALS, currency
+from fxxl.conventions.dates import DAYS_PER_YEAR
+from fxxl.conventions.tenors import days_to
 from fxxl.market.analysis.checks import ERROR, WARNING, Finding
 from fxxl.market.curves.growth import deposit_growth
+from fxxl.market.curves.rolling import DatedRow
 from fxxl.market.curves.schedule import Schedule
 from fxxl.market.labels import Label
-from fxxl.market.quotes import TenorQuotes
+from fxxl.market.quotes import PairQuotes, TenorQuotes
 
-_SPIKE = 1.4  # times both neighbours
+_SPIKE = 1.4  # times both neighbouring tenors
 _RATE_GAP = 0.02
-_WEEK = 7
+_WEEK = 7  # shorter tenors are left out, since one event or one year end moves them a long way
+_LOWEST_RATE, _LOWEST_ON_DOLLAR_PEG = -0.04, -0.005
+_HIGHEST_STEADY_RATE, _HIGHEST_RATE = 0.2, 1.0
+_NO_CARRY, _LIKELY_CARRY = 1e-3, (0.005, 0.15)
 
 
-def _row_doubts(row: TenorQuotes) -> Iterator[tuple[float, str]]:
+def suspect(tenor: object, value: float, detail: str) -> Finding:
+    return Finding(str(tenor), None, "Suspect tick", WARNING, value, detail)
+
+
+def _wing_doubts(row: TenorQuotes) -> Iterator[tuple[float, str]]:
     for outer, inner in pairwise(row.wings):
-        far, near = (f"{Label('RR', wing.delta)} ({wing.reversal:.3%})" for wing in (outer, inner))
-        if outer.reversal * inner.reversal < 0:
-            yield outer.reversal, f"{near} and {far} have opposite signs."
-        elif abs(outer.reversal) < abs(inner.reversal) - 5e-4:
-            yield outer.reversal, f"{far} is smaller than {near}."
+        is_opposite = outer.reversal * inner.reversal < 0
+        if is_opposite or abs(outer.reversal) < abs(inner.reversal) - 5e-4:
+            far, near = (f"{Label('RR', wing.delta)} ({wing.reversal:.3%})" for wing in (outer, inner))
+            detail = f"{near} and {far} have opposite signs." if is_opposite else f"{far} is smaller than {near}."
+            yield outer.reversal, detail
         if outer.butterfly < inner.butterfly:
             yield outer.butterfly, f"{Label('BF', outer.delta)} is below {Label('BF', inner.delta)}."
     for wing in row.wings:
@@ -28,35 +40,79 @@ def _row_doubts(row: TenorQuotes) -> Iterator[tuple[float, str]]:
             yield wing.butterfly, f"{Label('BF', wing.delta)} is negative."
 
 
-def _rate_doubts(schedule: Schedule, delivery_ordinal: int, row: TenorQuotes) -> Iterator[tuple[float, str]]:
-    days = delivery_ordinal - schedule.spot_date.toordinal()
-    if row.base_rate is not None and days > _WEEK:
-        given = (
-            row.base_rate * days / 365
-            if row.continuous_rates
-            else deposit_growth(row.base_rate, delivery_ordinal - days, delivery_ordinal, schedule.pair.base)
-        )
-        if abs(gap := (float(schedule.curves.base.at(delivery_ordinal)) - given) * 365 / days) > _RATE_GAP:
-            yield (
-                gap,
-                f"The forward implies a base rate {gap:+.2%} from the one given, which is not used. Check Points.",
-            )
+def wing_findings(row: TenorQuotes) -> Iterator[Finding]:
+    if row.refusal:
+        yield Finding(str(row.tenor), None, "Wings not read", ERROR, None, row.refusal)
+    for label, half in row.half_spreads:
+        if half < 0:
+            yield Finding(str(row.tenor), None, "Crossed quote", ERROR, 2 * half, f"{label}'s bid is above its ask.")
+    yield from (suspect(row.tenor, value, detail) for value, detail in _wing_doubts(row))
+
+
+def curve_spikes(curve: Sequence[tuple[object, float, float]]) -> Iterator[Finding]:
+    """Of one day's tenors, days to expiry and ATM vols, shortest first."""
+    vols = [(tenor, atm) for tenor, days, atm in curve if days >= _WEEK]
+    for (_, before), (tenor, atm), (_, after) in zip(vols, vols[1:], vols[2:]):
+        if not min(before, after) / _SPIKE < atm < max(before, after) * _SPIKE:
+            yield suspect(tenor, atm, f"ATM is {atm:.2%}, between tenors at {before:.2%} and {after:.2%}.")
+
+
+def atm_findings(quotes: PairQuotes) -> Iterator[Finding]:
+    curve = [(row.tenor, days_to(row.tenor, quotes.today), row.atm) for row in quotes.rows if row.atm]
+    return curve_spikes(sorted(curve, key=lambda point: point[1]))
+
+
+def _is_absurd(rate: float, code: str) -> bool:
+    anchor = currency(code).anchor
+    is_steady = bool(anchor) or code in G10 or code in METALS
+    lowest = _LOWEST_ON_DOLLAR_PEG if anchor == "USD" and code != "HKD" else _LOWEST_RATE
+    return not lowest < rate < (_HIGHEST_STEADY_RATE if is_steady else _HIGHEST_RATE)
+
+
+def _rate_findings(schedule: Schedule, dated: DatedRow) -> Iterator[Finding]:
+    row, pair, start, end = dated.quotes, schedule.pair, schedule.spot_date.toordinal(), dated.delivery.toordinal()
+    if end - start <= _WEEK:
+        return
+    years = (end - start) / DAYS_PER_YEAR
+    if row.base_rate is not None:
+        given = row.base_rate * years if row.continuous_rates else deposit_growth(row.base_rate, start, end, pair.base)
+        if abs(gap := (float(schedule.curves.base.at(end)) - given) / years) > _RATE_GAP:
+            detail = f"The forward implies a base rate {gap:+.2%} from the one given, which is not used. Check Points."
+            yield suspect(row.tenor, gap, detail)
+            return
+    for code, quoted in ((pair.quote, row.rate), (pair.base, row.base_rate)):
+        if row.forward is not None and quoted is None:
+            rate = float(schedule.curves.of(pair, code).at(end)) / years
+            if _is_absurd(rate, code):
+                cure = f"Check Points, and set Pip if they are not in units of {pair.pip:g}."
+                yield suspect(row.tenor, rate, f"The forward implies a {code} rate of {rate:.2%}. {cure}")
+
+
+def _no_carry_findings(schedule: Schedule) -> Iterator[Finding]:
+    """Points in the units of the rate, if they are taken for pips, leave two very unlike currencies with one rate."""
+    pair, start, rows = schedule.pair, schedule.spot_date, schedule.rows
+    carries = [
+        abs(math.log(row.quotes.forward / schedule.spot)) * DAYS_PER_YEAR / (row.delivery - start).days
+        for row in rows
+        if row.quotes.forward and (row.delivery - start).days > _WEEK
+    ]
+    has_both_rates = any(None not in (row.quotes.rate, row.quotes.base_rate) for row in rows)
+    if not carries or has_both_rates or pair.may_be_pegged:
+        return
+    least, most = _LIKELY_CARRY
+    if max(carries) < _NO_CARRY and least < max(carries) / pair.pip < most:
+        cure = "If Points are in the units of the rate, and not pips, set Pip to 1."
+        yield suspect("", max(carries), f"The forwards imply that {pair.base} and {pair.quote} have one rate. {cure}")
+
+
+def remark_findings(quotes: PairQuotes) -> Iterator[Finding]:
+    return (Finding(remark.tenor, None, "Reading", WARNING, None, remark.detail) for remark in quotes.remarks)
 
 
 def quote_findings(schedule: Schedule) -> Iterator[Finding]:
-    for _, delivery, row in schedule.rows:
-        for label, half in row.half_spreads:
-            if half < 0:
-                yield Finding(
-                    str(row.tenor), None, "Crossed quote", ERROR, 2 * half, f"{label}'s bid is above its ask."
-                )
-        for value, detail in (*_row_doubts(row), *_rate_doubts(schedule, delivery.toordinal(), row)):
-            yield Finding(str(row.tenor), None, "Suspect tick", WARNING, value, detail)
-    # Short dates are left out, since one event moves them this much.
-    vols = [
-        (row.tenor, row.atm) for expiry, _, row in schedule.rows if row.atm and (expiry - schedule.today).days >= _WEEK
-    ]
-    for (_, before), (tenor, atm), (_, after) in zip(vols, vols[1:], vols[2:]):
-        if not min(before, after) / _SPIKE < atm < max(before, after) * _SPIKE:
-            detail = f"ATM is {atm:.2%}, between tenors at {before:.2%} and {after:.2%}."
-            yield Finding(str(tenor), None, "Suspect tick", WARNING, atm, detail)
+    yield from remark_findings(schedule.quotes)
+    for row in schedule.rows:
+        yield from wing_findings(row.quotes)
+        yield from _rate_findings(schedule, row)
+    yield from _no_carry_findings(schedule)
+    yield from atm_findings(schedule.quotes)

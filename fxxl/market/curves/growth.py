@@ -1,6 +1,7 @@
 """Forward and discount curves, from any two of forwards, quote-currency rates and base rates."""
 
 import math
+from bisect import insort
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from fxxl.conventions.calendars import business_days
 from fxxl.conventions.currencies import currency
-from fxxl.conventions.dates import DAYS_PER_YEAR
+from fxxl.conventions.dates import DAYS_PER_YEAR, date_rules
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import MissingError, NumberError
 from fxxl.formulas.inputs import MAX_RATE
@@ -28,7 +29,7 @@ _FAR = 100_000  # days
 class Curve:
     """Continuous rate times time, from the spot date to a day given as an ordinal.
 
-    It is linear between quoted days, and the zero rate is flat outside them.
+    It is linear between quoted days, and the zero rate is flat outside them. Some may be before the spot date.
     """
 
     days: Floats
@@ -38,9 +39,10 @@ class Curve:
     def through(cls, start: int, points: Mapping[int, float]) -> "Curve":
         days = sorted(points)
         before, after = (points[day] * _FAR / (day - start) for day in (days[0], days[-1]))
+        insort(days, start)
         return cls(
-            np.array([start - _FAR, start, *days, start + _FAR], dtype=np.float64),
-            np.array([-before, 0.0, *(points[day] for day in days), after]),
+            np.array([start - _FAR, *days, start + _FAR], dtype=np.float64),
+            np.array([-before, *(points.get(day, 0.0) for day in days), after]),
         )
 
     def at(self, day: ArrayLike) -> Any:
@@ -115,6 +117,18 @@ def _quoted_growth(
     return carry, quote, base
 
 
+def _short_carry(quotes: PairQuotes, spot_date: date) -> dict[int, float]:
+    if quotes.short_dates is None:
+        return {}
+    rules, short = date_rules(quotes.pair, quotes.holidays), quotes.short_dates
+    given = [
+        (quotes.today, short.today),
+        (rules.next_settlement(quotes.today), short.tomorrow),
+        (rules.next_settlement(spot_date), short.spot_next),
+    ]
+    return {day.toordinal(): carry for day, carry in given if carry is not None and day != spot_date}
+
+
 def has_own_curves(quotes: PairQuotes) -> bool:
     columns = zip(*((row.forward, row.rate, row.base_rate) for row in quotes.rows))
     return sum(any(value is not None for value in column) for column in columns) >= 2
@@ -137,7 +151,11 @@ def build_curves(
             f"{quotes.pair} has no forward curve. Enter two of Points (or Forward), Rate and Base rate; "
             "or, for a cross, add both its legs to the market."
         )
-    return _complete(start, carry, quote, base)
+    short = _short_carry(quotes, spot_date)
+    if short and not carry:  # or the rates would give way to a curve drawn through the short dates alone
+        by_rates = _complete(start, carry, quote, base)
+        carry = {day: float(by_rates.quote.at(day) - by_rates.base.at(day)) for day in {*quote, *base}}
+    return _complete(start, short | carry, quote, base)
 
 
 def _complete(start: int, carry: dict[int, float], quote: dict[int, float], base: dict[int, float]) -> Curves:

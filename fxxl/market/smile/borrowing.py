@@ -50,6 +50,8 @@ def _donors(at: int, years: float, candidates: Mapping[int, Pillar]) -> tuple[Do
 def _with_wings_of(row: TenorQuotes, givers: list[Pillar], weights: list[float]) -> TenorQuotes:
     """Neighbours that are quoted unalike are read from their smiles, at every delta that either has."""
     assert row.atm
+    if givers[0].quotes.refusal:
+        return replace(row, refusal=givers[0].quotes.refusal)
     deltas = sorted({wing.delta for giver in givers for wing in giver.quotes.wings})
     is_alike = are_quoted_alike([giver.quotes for giver in givers])
     shape = np.zeros((len(deltas), 2))
@@ -77,6 +79,8 @@ def _noted(pillar: Pillar, donors: tuple[Donor, ...], usual: tuple[Donor, ...], 
     used = {donor.at for donor in donors}
     skipped = " or ".join(str(quoted[donor.at].quotes.tenor) for donor in usual if donor.at not in used)
     note += f", as there is no smile at {skipped}." if skipped else "."
+    if pillar.quotes.refusal:
+        return replace(pillar, donors=donors)
     notes = (pillar.note, note) if pillar.smile is None else (note, pillar.note)
     is_doubtful = pillar.is_doubtful or (bool(skipped) and pillar.smile is not None)
     return replace(pillar, note=" ".join(filter(None, notes)), is_doubtful=is_doubtful, donors=donors)
@@ -84,7 +88,7 @@ def _noted(pillar: Pillar, donors: tuple[Donor, ...], usual: tuple[Donor, ...], 
 
 def calibrate_tenors(rows: Sequence[Row], earlier: Sequence[Pillar] = ()) -> list[Pillar]:
     """All of a pair's rows that have an ATM, in order of expiry. `earlier` is as for `calibrate_again`."""
-    with_wings = [at for at, (quotes, _) in enumerate(rows) if quotes.wings]
+    with_wings = [at for at, (quotes, _) in enumerate(rows) if quotes.wings or quotes.refusal]
     if len(with_wings) in (0, len(rows)):
         return calibrate_again(rows, earlier)
     quoted = dict(zip(with_wings, calibrate_again([rows[at] for at in with_wings], earlier)))

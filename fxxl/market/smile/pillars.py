@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fxxl.errors import NumberError
+from fxxl.errors import InputError, NumberError
 from fxxl.market.curves.schedule import Terms
 from fxxl.market.quotes import TenorQuotes
 from fxxl.market.smile.batch import Row, batch_of, unmoved
@@ -51,7 +51,7 @@ class Pillar:
 
     def require_smile(self) -> Floats:
         if self.smile is None:
-            raise NumberError(self.note)
+            raise (InputError if self.quotes.refusal else NumberError)(self.note)
         return self.smile
 
 
@@ -87,7 +87,9 @@ def calibrate(rows: Sequence[Row], nearby: Mapping[str, Pillar] | None = None) -
     for (quotes, terms), smile, (_, atm_knot, atm, knots), is_pending in each:
         if knots < width:
             smile = smile[:, : int(knots)].copy()
-        if not is_pending:
+        if quotes.refusal:
+            pillars.append(Pillar(quotes, terms, *_at_the_money(quotes, terms), None, quotes.refusal))
+        elif not is_pending:
             pillars.append(Pillar(quotes, terms, atm_knot, atm, smile))
         elif quotes.model in MODELS and quotes.wings:
             pillars.append(_calibrate_model(quotes, terms, nearby.get(quotes.place) if nearby else None))

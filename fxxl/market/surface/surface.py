@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.errors import MissingError
 from fxxl.formulas.inputs import check_sign, signs
 from fxxl.market.curves.schedule import Expiry, Schedule, Terms
+from fxxl.market.labels import ATM, Label, is_atm
 from fxxl.market.smile.borrowing import calibrate_tenors
 from fxxl.market.smile.pillars import Pillar
 from fxxl.market.surface.interpolation import at_the_money, neighbours
@@ -22,11 +24,16 @@ _SECTIONS_KEPT = 2048
 _FAILED = np.full((3, 1), np.nan)
 
 
+class _AtTheMoney(NamedTuple):
+    strike: float
+    vol: float
+
+
 class Surface:
     """Vols, strikes, quotes and prices at any expiry.
 
     An expiry is a date or a tenor such as "3M". A strike is a rate, or "ATM", "ATMF", "25C", "10P".
-    A tenor that cannot be calibrated fails the expiries that depend on it, and no others.
+    A tenor that cannot be calibrated fails the expiries that depend on it, and no others. They keep their ATM.
     """
 
     def __init__(self, schedule: Schedule, quoted: "Surface | None" = None, earlier: "Surface | None" = None) -> None:
@@ -37,6 +44,7 @@ class Surface:
         )
         smiles = [_FAILED if pillar.smile is None else pillar.smile for pillar in self.pillars]
         self.smiles = _stacked(smiles)
+        self._has_failures = any(smile is _FAILED for smile in smiles)
         days = np.array([(pillar.terms.expiry - schedule.today).days for pillar in self.pillars])
         self.grid = np.array(
             [
@@ -52,14 +60,28 @@ class Surface:
         return self.schedule.forward(expiry)
 
     def vol(self, expiry: Expiry, strike: Strike) -> float:
+        if is_atm(strike) and (bare := self._without_smile(expiry)):
+            return bare.vol
         return self.at(expiry).vol(strike)
 
     def strike(self, expiry: Expiry, strike: Strike) -> float:
+        if is_atm(strike) and (bare := self._without_smile(expiry)):
+            return bare.strike
         return self.at(expiry).strike(strike)
 
-    def quote(self, expiry: Expiry, quote: str) -> float:
+    def quote(self, expiry: Expiry, quote: Label | str) -> float:
         """ATM, or a risk reversal or butterfly at any delta, such as "RR25" or "BF10"."""
-        return self.at(expiry).quote(quote)
+        return self.vol(expiry, ATM) if is_atm(quote) else self.at(expiry).quote(quote)
+
+    def _without_smile(self, expiry: Expiry) -> _AtTheMoney | None:
+        """The ATM quotes stand where wings are refused. None where the expiry has a smile."""
+        if not self._has_failures:
+            return None
+        terms = self.schedule.terms(*self.schedule.dates(expiry))
+        if all(pillar.smile is not None for pillar in self.pillars_for(terms.expiry)):
+            return None
+        knot, stdev = at_the_money(self.grid, self._time(terms.expiry))
+        return _AtTheMoney(terms.forward * math.exp(knot), stdev / math.sqrt(max(terms.years, 1 / DAYS_PER_YEAR)))
 
     def price(self, call_put: str | float, expiry: Expiry, strike: Strike, measure: str = "price") -> float:
         """A vanilla's price at the spot date in quote currency per unit of base, or another measure."""

@@ -2,24 +2,19 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fxxl.conventions.dates import DAYS_PER_YEAR
-from fxxl.conventions.tenors import Tenor
+from fxxl.conventions.tenors import Tenor, nominal_days
 from fxxl.errors import MissingError, NumberError
 from fxxl.numerics.blocks import Floats, Ints
 
 SHORTEST = 6  # calendar days; overnight vol follows the day of the week, not the curve
 
 _USUAL_SHARE = 0.8  # of the dates, for a tenor to be taken without being asked for
-
-
-def nominal_days(tenor: Tenor) -> int:
-    return tenor.days or round(tenor.months * DAYS_PER_YEAR / 12)
 
 
 @dataclass(frozen=True)
@@ -32,11 +27,11 @@ class Panel:
     sources: Ints  # 0, or 1 for the second source
     tenors: NDArray[np.object_]  # None for a fixed expiry
     skipped: int = 0
+    warnings: tuple[str, ...] = ()  # of suspect quotes
 
     def where(self, kept: NDArray[np.bool_]) -> "Panel":
-        return Panel(
-            self.dates[kept], self.days[kept], self.vols[kept], self.sources[kept], self.tenors[kept], self.skipped
-        )
+        arrays = {name: getattr(self, name)[kept] for name in ("dates", "days", "vols", "sources", "tenors")}
+        return replace(self, **arrays)
 
     @cached_property
     def bounds(self) -> Ints:
@@ -67,6 +62,7 @@ class Grid:
     dates: Ints
     vols: Floats  # a row for each date
     skipped: int
+    warnings: tuple[str, ...] = ()
 
     @property
     def changes(self) -> Floats:
@@ -90,4 +86,4 @@ def grid_of(panel: Panel, chosen: Sequence[Tenor] | None, fewest_dates: int) -> 
     whole = ~np.isnan(vols).any(axis=1)
     if whole.sum() < fewest_dates:
         raise NumberError(f"history has {whole.sum()} dates with every tenor, and needs {fewest_dates}. Select more.")
-    return Grid(tenors, dates[whole], vols[whole], int((~whole).sum()))
+    return Grid(tenors, dates[whole], vols[whole], int((~whole).sum()), panel.warnings)

@@ -32,7 +32,7 @@ def fx_vol(market: Market, expiry: Expiry, strike: Strike, pair: Pair | None = N
     Args:
         strike: A rate, or ATM, ATMF, 25C, 10P (any delta).
     """
-    return market.on_side(side).surface(pair).at(expiry).vol(strike)
+    return market.on_side(side).surface(pair).vol(expiry, strike)
 
 
 @worksheet("Surface")
@@ -42,7 +42,7 @@ def fx_market_strike(market: Market, expiry: Expiry, strike: Strike, pair: Pair 
     Args:
         strike: ATM, ATMF, ATMS (spot), or a delta such as 25C or 10P. A rate is given back as it is.
     """
-    return market.surface(pair).at(expiry).strike(strike)
+    return market.surface(pair).strike(expiry, strike)
 
 
 @worksheet("Surface")

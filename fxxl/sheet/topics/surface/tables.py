@@ -1,12 +1,13 @@
 """A surface's pillars as rows of cells."""
 
 from collections.abc import Callable
+from datetime import date
 
+from fxxl.conventions.tenors import Tenor
 from fxxl.errors import FxxlError
 from fxxl.market.curves.growth import deposit_rate
 from fxxl.market.labels import ATM, Label
 from fxxl.market.smile.pillars import Pillar
-from fxxl.market.surface.section import Section
 from fxxl.market.surface.surface import Surface
 from fxxl.sheet.core.error_log import failure
 from fxxl.sheet.core.results import Result
@@ -56,13 +57,13 @@ def _terms(surface: Surface, pillar: Pillar) -> list[Cell]:
 
 
 def _vols_and_strikes(surface: Surface, pillar: Pillar, labels: list[Label]) -> list[Cell]:
-    def cell(measure: Callable[[Section, Label], float], label: Label) -> Cell:
+    def cell(measure: Callable[[Tenor | date, Label], float], label: Label) -> Cell:
         try:
-            return measure(surface.at(pillar.quotes.tenor), label)
+            return measure(pillar.quotes.tenor, label)
         except FxxlError as error:
             return failure(error)
 
-    return [cell(measure, label) for measure in (Section.vol, Section.strike) for label in labels]
+    return [cell(measure, label) for measure in (surface.vol, surface.strike) for label in labels]
 
 
 def _status(pillar: Pillar, previous: Pillar | None) -> str:
