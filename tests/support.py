@@ -111,3 +111,8 @@ def assert_error(result, code, *words):
     assert result.code == code, result
     for word in words:
         assert word in result.reason, result.reason
+
+
+def csv_rows(text):
+    """As a file would give them: all text. Cells are divided by `|`."""
+    return [[cell.strip() or None for cell in line.split("|")] for line in text.strip().splitlines()]

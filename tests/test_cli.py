@@ -132,3 +132,25 @@ def test_import_says_what_is_lacking_and_takes_it(run, tmp_path):
     run("import", "export.csv", "-o", "m.xlsx", "--date=2025-02-10", "--spot=1.1", "--rate=4%", "--base-rate=2%")
     assert fxxl.read_market(tmp_path / "m.xlsx").surface().vol("1Y", "ATM") == pytest.approx(0.078)
     assert "one of the inputs" in run("import", "export.csv", "-o", "export.csv", status=2)
+
+
+def test_a_blotter_is_mapped_imported_and_revalued(run, tmp_path):
+    files = {
+        "market.csv": "Date,Pair,Spot,Tenor,Rate (%),Base rate (%),ATM (%),Farbe\n2025-02-10,EURUSD,1.1,1Y,4,2,8,rot\n",
+        "blotter.csv": "Cross,L/S,P/C,Amount,K,Exp,Stufe,State\n"
+        "EURUSD,L,C,1m,1.1,03/04/2025,1.2,\nEURUSD,L,C,1m,1.1,1M,,Void\n",
+        "desk.csv": "Yours,Means\nStufe,RKO\n",
+        "empty.csv": "",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    book = ("revalue", "market.csv", "blotter.csv", "--day-first")
+    shown = run(*book, status=1)
+    assert all(words in shown for words in ('"Farbe"', '"Stufe"', "cancelled trades: 1"))
+    run(*book, "--mapping", "desk.csv", "-o", "mapped.csv")
+    assert "Stufe   RKO level" in run("import", "blotter.csv", "--mapping", "desk.csv", "--day-first")
+    clean = (tmp_path / "blotter-clean.csv").read_text()
+    assert clean.splitlines()[1] == "EURUSD,up-out,buy,call,1000000,1.1,2025-04-03,1.2"
+    run("revalue", "market.csv", "blotter-clean.csv", "-o", "clean.csv")
+    assert (tmp_path / "clean.csv").read_text() == (tmp_path / "mapped.csv").read_text()
+    assert "empty.csv is empty" in run("var", "market.csv", "blotter-clean.csv", "--history", "empty.csv", status=2)

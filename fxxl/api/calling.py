@@ -13,7 +13,9 @@ import pandas as pd
 from fxxl.api.sources import rows_of
 from fxxl.errors import CellError, FxxlError, InputError, MissingError, NumberError
 from fxxl.sheet import call
+from fxxl.sheet.core.arguments import blotters, markets
 from fxxl.sheet.core.registry import FUNCTIONS, Argument
+from fxxl.tables.cells.layout import quoted
 from fxxl.tables.cells.values import Cell, Rows, is_blank
 from fxxl.tables.frames import as_cell, cells_of
 
@@ -93,11 +95,23 @@ def _note_rows(error: FxxlError, arguments: dict[str, Any], cells: dict[str, Any
                     error.add_note(f"Row {number} of {name} is {name}.iloc[{position}], at {frame.index[position]}.")
 
 
+def _warn_of_unknown_columns(arguments: dict[str, Any], cells: dict[str, Any]) -> None:
+    for name in ("market", "trades", "old_market", "old_trades"):
+        if isinstance(arguments.get(name), Table) and cells[name]:
+            unknown = markets(cells[name]).unknown if "market" in name else blotters(cells[name]).table.unknown
+            if unknown:
+                warn(
+                    f"{name} has columns that are not known, so were not read: {quoted(unknown)}. Rename or drop them."
+                )
+
+
 def evaluate(name: str, /, **arguments: Any) -> Any:
     """The cells that a worksheet function gives. An argument that is None, or is not named, is left blank."""
     declared = {argument.name: argument for argument in FUNCTIONS[name].arguments}
     cells = {key: _cells(given, declared[key]) for key, given in arguments.items()}
     result = call(name, *map(cells.get, declared))
+    if not isinstance(result, CellError) and name != "FX_CHECK":
+        _warn_of_unknown_columns(arguments, cells)
     if isinstance(result, CellError):
         error = as_exception(result)
         _note_rows(error, arguments, cells)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fxxl.api.calling import Table, evaluate
-from fxxl.api.hints import MarketLike
+from fxxl.api.hints import MarketLike, TableLike
 from fxxl.api.results import as_frame
 
 
@@ -17,7 +17,13 @@ def surface(market: MarketLike, pair: str | None = None, side: str = "mid") -> p
     return as_frame(evaluate("FX_SURFACE", market=Table(market, "Market"), pair=pair, side=side), "Tenor")
 
 
-def check(market: MarketLike, pair: str | None = None, everything: bool = False) -> pd.DataFrame:
+def check(
+    market: MarketLike,
+    pair: str | None = None,
+    everything: bool = False,
+    dates: str = "latest",
+    trades: TableLike | None = None,
+) -> pd.DataFrame:
     """Arbitrage and suspect quotes, as FX_CHECK: Pair, Tenor, Strike, Check, Level, Value and Detail, errors first.
 
     With nothing to report, there is one row whose Level is OK.
@@ -25,5 +31,16 @@ def check(market: MarketLike, pair: str | None = None, everything: bool = False)
     Args:
         pair: By default, every pair in the market.
         everything: True lists the checks that passed too.
+        dates: latest; or all, which checks every date of a history and adds Date.
+        trades: A table of trades, to list its unknown columns and the rows that cannot be read.
     """
-    return as_frame(evaluate("FX_CHECK", market=Table(market, "Market"), pair=pair, everything=everything))
+    return as_frame(
+        evaluate(
+            "FX_CHECK",
+            market=Table(market, "Market"),
+            pair=pair,
+            everything=everything,
+            dates=dates,
+            trades=Table(trades, "Trades"),
+        )
+    )

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fxxl.cli.tables import Encoding, Files
+from fxxl.cli.tables import DayFirst, Encoding, Files, MappingFile
 from fxxl.errors import DateOrderError, InputError, UnitsError
 from fxxl.hosts.templates import unused_path
 
@@ -21,23 +21,21 @@ def import_files(
     rate: Annotated[str | None, typer.Option(help="The quote currency's deposit rate, as 4.5%.")] = None,
     base_rate: Annotated[str | None, typer.Option(help="The base currency's, as 2.8%.")] = None,
     units: Annotated[str | None, typer.Option(help="Of bare vols and rates: percent or decimal.")] = None,
-    day_first: Annotated[
-        bool | None, typer.Option("--day-first/--month-first", help="For dates such as 03/04/2025.")
-    ] = None,
+    day_first: DayFirst = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet or named range of a workbook.")] = None,
     column: Annotated[str | None, typer.Option(help="Take this column alone, as a series.")] = None,
     encoding: Encoding = None,
+    mapping: MappingFile = None,
+    tenor: Annotated[str | None, typer.Option(help="The tenor of the quotes, where the file does not name it.")] = None,
 ) -> None:
-    """Make a clean market table or series from a file of quotes or prices."""
-    from fxxl.tables.cells.dates import with_iso_dates
+    """Make a clean market table, table of trades or series from a file as it came."""
     from fxxl.tables.cleaning import Cleaner, joined
 
-    files = Files(output or unused_path(Path(f"{sources[0].stem}-clean.csv")), encoding)
+    files = Files(output or unused_path(Path(f"{sources[0].stem}-clean.csv")), encoding, mapping, day_first)
     clean = Cleaner()
     tables = [files.rows(source, "Market", clean, sheet) for source in sources]
-    if day_first is not None:
-        tables = [with_iso_dates(rows, day_first) for rows in tables]
     given = {"Pair": pair, "Date": date, "Spot": spot, "Rate": rate, "Base rate": base_rate, "Units": units}
+    given["Tenor"] = tenor
     rows, notes = joined(dict(zip(map(str, sources), tables))) if len(tables) > 1 else (tables[0], [])
     try:
         cleaned = clean(rows, {name: cell for name, cell in given.items() if cell}, column)

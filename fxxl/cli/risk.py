@@ -7,7 +7,18 @@ from typing import Annotated, Any
 import typer
 
 from fxxl.cli import show
-from fxxl.cli.tables import Encoding, Files, MarketFile, Output, ReportCcy, TradesFile, arguments_of, table_of
+from fxxl.cli.tables import (
+    DayFirst,
+    Encoding,
+    Files,
+    MappingFile,
+    MarketFile,
+    Output,
+    ReportCcy,
+    TradesFile,
+    arguments_of,
+    table_of,
+)
 from fxxl.errors import CellError
 
 Sticky = Annotated[str, typer.Option(help="delta or strike.")]
@@ -33,9 +44,11 @@ def revalue(
     report_ccy: ReportCcy = "USD",
     encoding: Encoding = None,
     also: Annotated[str | None, typer.Option(help='Further columns, as "Smile delta,Weighted vega".')] = None,
+    mapping: MappingFile = None,
+    day_first: DayFirst = None,
 ) -> None:
     """Revalue a book of trades on a market table."""
-    files = Files(output, encoding)
+    files = Files(output, encoding, mapping, day_first)
     arguments = files.market(market), files.trades(trades), report_ccy
     results, totals = table_of("FX_REVALUE", *arguments), table_of("FX_TOTALS", *arguments)
     reasons = [row[-1] for row in results if isinstance(row[1], CellError)]
@@ -61,9 +74,11 @@ def ladders(
     pair: Annotated[str | None, typer.Option(help="Add this pair's P&L, delta and gamma by spot.")] = None,
     spot: Annotated[str | None, typer.Option(help="Its spot moves, as --spot=-2%,0,2%; by default up to 5%.")] = None,
     sticky: Sticky = "delta",
+    mapping: MappingFile = None,
+    day_first: DayFirst = None,
 ) -> None:
     """Vega by quote and tenor, delta by currency, rate risk, and the strikes near expiry."""
-    files = Files(output, encoding)
+    files = Files(output, encoding, mapping, day_first)
     book = files.market(market), files.trades(trades), report_ccy
     functions = {"Vega": "FX_VEGA_LADDER", "Delta": "FX_CURRENCY_DELTA", "Rates": "FX_RATE_LADDER"}
     tables = {name: table_of(function, *book) for name, function in functions.items()}
@@ -85,13 +100,15 @@ def scenarios(
     stresses: Annotated[Path | None, typer.Option(help="A table of named stresses, as CSV or xlsx.")] = None,
     report_ccy: ReportCcy = "USD",
     encoding: Encoding = None,
+    mapping: MappingFile = None,
+    day_first: DayFirst = None,
 ) -> None:
     """A book's gain on a grid of spot, vol and time, and under named stresses."""
     from fxxl.sheet.topics.risk.tables import grid_table
     from fxxl.tables.trades.stresses import read_stresses
     from fxxl.valuation.portfolio import Portfolio
 
-    files = Files(output, encoding)
+    files = Files(output, encoding, mapping, day_first)
     quotes, book = files.market(market), files.trades(trades)
     named = stresses and files.rows(stresses, "Stresses", read_stresses)
     moves = {"spot_moves": spot, "vol_moves": vol, "days": days, "sticky": sticky, "moved": moved}
@@ -114,9 +131,11 @@ def explain(
     by: Annotated[str, typer.Option(help="pair, book or trade.")] = "pair",
     report_ccy: ReportCcy = "USD",
     encoding: Encoding = None,
+    mapping: MappingFile = None,
+    day_first: DayFirst = None,
 ) -> None:
     """Split the change in a book's value between two markets into its causes."""
-    files = Files(output, encoding)
+    files = Files(output, encoding, mapping, day_first)
     # One workbook that is given for both days holds the earlier one as its close.
     old = (
         old_market and files.market(old_market, "OldMarket" if old_market == market else "Market"),
@@ -142,11 +161,13 @@ def var(
     tested: Annotated[int, typer.Option(help="Backtest this many of the latest days.", show_default=False)] = 0,
     report_ccy: ReportCcy = "USD",
     encoding: Encoding = None,
+    mapping: MappingFile = None,
+    day_first: DayFirst = None,
 ) -> None:
     """Value at risk and expected shortfall, by pair and book, and their backtest."""
     from fxxl.sheet.topics.var.macros import var_outcome
 
-    files = Files(output, encoding)
+    files = Files(output, encoding, mapping, day_first)
     book = {"market": files.market(market), "trades": files.trades(trades), "report_ccy": report_ccy}
     settings = {"method": method, "confidence": confidence, "days": days, "vols": vols, "window": window}
     past = history and files.market(history, "RiskHistory")

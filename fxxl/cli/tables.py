@@ -1,6 +1,6 @@
 """What the commands on tables in files share: their arguments, and reading and saving."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,42 +16,59 @@ TradesFile = Annotated[Path, typer.Argument(help="The trades, as CSV or xlsx.")]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Save the results, as CSV or xlsx.")]
 ReportCcy = Annotated[str, typer.Option(help="Currency of the amounts.")]
 Encoding = Annotated[str | None, typer.Option(help="The code page of CSV that is not Unicode, such as cp1251.")]
+MappingFile = Annotated[Path | None, typer.Option("--mapping", help="Your own titles and words, as CSV or xlsx.")]
+DayFirst = Annotated[bool | None, typer.Option("--day-first/--month-first", help="For dates such as 03/04/2025.")]
 
 
 class Files:
     """A command's inputs, and its output, which may not be one of them."""
 
-    def __init__(self, output: Path | None, encoding: str | None) -> None:
+    def __init__(
+        self, output: Path | None, encoding: str | None, mapping: Path | None = None, day_first: bool | None = None
+    ) -> None:
         self._output, self._encoding, self._inputs = output, encoding, set[Path]()
+        self._mapping, self._day_first = mapping, day_first
 
     def _refuse_overwriting(self, path: Path | None) -> None:
         if path and path.resolve() in self._inputs:
             raise InputError(f"{path} is one of the inputs. Save the results under another name.")
 
-    def rows(self, path: Path, title: str, check: Callable[["Rows"], object], sheet: str | None = None) -> "Rows":
+    def _read(self, path: Path, title: str, check: Callable[["Rows"], object], sheet: str | None = None) -> "Rows":
         from fxxl.tables.files.reader import read_rows
 
         self._inputs.add(path.resolve())
         self._refuse_overwriting(self._output)
         return read_rows(path, title, check, sheet=sheet, encoding=self._encoding, tell=print)
 
+    def rows(self, path: Path, title: str, check: Callable[["Rows"], object], sheet: str | None = None) -> "Rows":
+        from fxxl.tables.cells.dates import with_iso_dates
+        from fxxl.tables.cells.mapping import read_mapping, with_mapping
+
+        own = read_mapping(self._read(self._mapping, "Mapping", read_mapping) if self._mapping else ())
+        rows = with_mapping(self._read(path, title, lambda rows: check(with_mapping(rows, own)), sheet), own)
+        return rows if self._day_first is None else with_iso_dates(rows, self._day_first)
+
     def market(self, path: Path, title: str = "Market") -> "Rows":
         from fxxl.sheet.core.arguments import markets
-        from fxxl.tables.cells.layout import listed
 
         rows = self.rows(path, title, markets)
         try:
-            skipped = markets(rows).skipped
+            table = markets(rows)
         except InputError as error:
             raise error.at(str(path)) from None
-        if skipped:
-            print(f"Skipped in {path} ({listed(skipped)}).")
+        _report(path, table.skipped, table.unknown, table.remarks)
         return rows
 
     def trades(self, path: Path, title: str = "Trades") -> "Rows":
-        from fxxl.tables.trades.reader import trade_table
+        from fxxl.sheet.core.arguments import blotters
 
-        return self.rows(path, title, trade_table)
+        rows = self.rows(path, title, blotters)
+        try:
+            table = blotters(rows).table
+        except InputError as error:
+            raise error.at(str(path)) from None
+        _report(path, table.skipped, table.unknown, ())
+        return rows
 
     def save(self, tables: Mapping[str, "Rows"], hint: str = "Add -o FILE to save the results.") -> None:
         from fxxl.tables.files.writer import files_for, write_tables
@@ -62,6 +79,17 @@ class Files:
         for path in files_for(self._output, list(tables)):
             self._refuse_overwriting(path)
         print(f"Saved {', '.join(map(str, write_tables(self._output, tables)))}")
+
+
+def _report(path: Path, skipped: Mapping[str, int], unknown: Sequence[str], remarks: Sequence[str]) -> None:
+    from fxxl.tables.cells.layout import MAPPING_CURE, listed, quoted
+
+    if any(skipped.values()):
+        print(f"Skipped in {path} ({listed(skipped)}).")
+    if unknown:
+        print(f"Columns in {path} that are not known, so were not read: {quoted(unknown, 50)}. {MAPPING_CURE}")
+    for remark in remarks:
+        print(f"In {path}, {remark}")
 
 
 def table_of(function: str, *arguments: Any) -> list[list[Any]]:

@@ -27,14 +27,20 @@ class Column:
 TYPE = Column(
     "Type",
     "`call` or `put`, on the base currency",
-    "call/put|put/call|c/p|option type",
+    "call/put|put/call|c/p|p/c|option type|call or put|put or call|cp flag|right",
     words={"call|c": 1.0, "put|p": -1.0, FORWARD_WORDS: 0.0},
 )
-STRIKE = Column("Strike", "A rate, within a factor of 20 of spot or the forward", "strike rate", is_rate=True)
+STRIKE = Column(
+    "Strike",
+    "A rate, within a factor of 20 of spot or the forward",
+    "strike rate|strike price|exercise price|exercise rate|k|rate|deal rate|dealt rate|"
+    "contract rate|fx rate|trade rate",
+    is_rate=True,
+)
 STYLE = Column(
     "Style",
     "`american` makes a vanilla an American option",
-    "exercise|exercise style",
+    "exercise|exercise style|exercise type|option style",
     words={"european|e": 0.0, "american|a": 1.0},
 )
 

@@ -14,27 +14,27 @@ from fxxl.products.product import Level
 BARRIER = Column(
     "Barrier",
     "The barrier, or the lower of two",
-    "barrier level|lower|lower barrier",
+    "barrier level|lower|lower barrier|barrier rate|barrier 1|low barrier|trigger|trigger level|touch level",
     is_rate=True,
     cure_if_stray="The Product has none. Clear it, or enter a kind such as up-out.",
 )
 UPPER = Column(
     "Upper",
     "The upper of two barriers",
-    "upper barrier",
+    "upper barrier|barrier 2|high barrier",
     is_rate=True,
     cure_if_stray="The Product has no second barrier. Clear it, or enter a double kind.",
 )
 PAY_AT = Column(
     "Pay at",
     "`hit` (the default for a knock-out's rebate) or `expiry` (the default for a one-touch)",
-    "paid at",
+    "paid at|payout at|rebate at|payment at",
     words={"expiry|at expiry|maturity": 0.0, "hit|at hit|touch": 1.0},
 )
 TOUCHED = Column(
     "Touched",
     "`yes` once a barrier has been hit. fxxl sees only today's spot, so you must record this",
-    "knocked|barrier hit",
+    "knocked|barrier hit|knocked out|knocked in|triggered",
     words={"yes|y|true|1": 1.0, "no|n|false|0": 0.0},
 )
 ONLY_AT_EXPIRY = "That product can only pay at expiry. Clear it."

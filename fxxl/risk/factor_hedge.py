@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fxxl.conventions.pairs import Pair
-from fxxl.conventions.tenors import Tenor
+from fxxl.conventions.tenors import Tenor, nominal_days
 from fxxl.errors import NumberError
 from fxxl.market.market import Market
 from fxxl.models.term.factors import FactorModel
-from fxxl.models.term.panel import nominal_days
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.spreading import linear_weights
 from fxxl.products.product import PRODUCTS

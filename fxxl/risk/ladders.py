@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fxxl.conventions.pairs import Pair
-from fxxl.conventions.tenors import Tenor
+from fxxl.conventions.tenors import Tenor, nominal_days
 from fxxl.errors import NumberError
 from fxxl.market.labels import Label
-from fxxl.models.term.panel import nominal_days
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.numerics.spreading import linear_weights
 from fxxl.risk.currency_moves import currency_moves, move_spot

@@ -25,6 +25,7 @@ EXPORT: list[list[Any]] = [
     ["14/02/2025", "1.1010", "8.25", "#N/A N/A", "52.5", "4.4"],
     ["13/02/2025", "1.0985", "8.30", "8.05", "52.0", "4.4"],
 ]
+MAPPING: list[list[Any]] = [["Yours", "Means", "In"], ["Lvl", "Barrier", None], ["K", "buy", "Side"]]
 STRUCTURE: list[list[Any]] = [
     ["Pair", "Side", "Type", "Notional", "Strike", "Expiry"],
     ["EURUSD", "buy", "put", 1e6, "?", "3M"],
@@ -176,6 +177,8 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_PREMIUM_REGRESSION": [SMILES, None, "1W", PRICES],
     "FX_CLEAN": [EXPORT],
     "FX_MARKET_INFO": [EXPORT],
+    "FX_TRADES_INFO": [TRADES],
+    "FX_MAPPING": [MAPPING],
     "FX_ERRORS": [],
     "FX_FINGERPRINT": [MARKET],
 }

@@ -1,31 +1,39 @@
 """Says what kind of table some rows are, and gives it in its plain form with a report."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import PurePath
 
 import numpy as np
 
 from fxxl.errors import FxxlError, InputError, NoDatesError
-from fxxl.market.labels import Label
+from fxxl.market.labels import ATM, Label
+from fxxl.models.forecast.filler import FILLER, without_filler
 from fxxl.tables.cells.dated_columns import DatedColumns, read_dated_columns
 from fxxl.tables.cells.dates import serial_zero
 from fxxl.tables.cells.headers import DEEPEST_HEADER
-from fxxl.tables.cells.layout import Table, listed
+from fxxl.tables.cells.layout import MAPPING_CURE, Table, listed
 from fxxl.tables.cells.values import Cell, Rows, is_blank
 from fxxl.tables.market.clean import add_given, clean_market
-from fxxl.tables.market.columns import quote_of
+from fxxl.tables.market.columns import quote_of, recognise_ticker
 from fxxl.tables.market.layouts import market_layout
 from fxxl.tables.market.table import MarketTable
 from fxxl.tables.series.layout import names_one_close
 from fxxl.tables.series.reader import read_series
-from fxxl.tables.trades.reader import trade_table
+from fxxl.tables.trades.clean import clean_trades
+from fxxl.tables.trades.layout import holds_trades
+from fxxl.tables.trades.reader import Blotter
+from fxxl.tables.trades.titles import NOT_READ
+
+_MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
 class Cleaned:
-    name: str  # Market or Series
+    name: str  # Market, Series or Trades
     rows: list[list[Cell]]
     notes: list[str]
     lacking: list[str] = field(default_factory=list)  # what a market table needs before it can price
@@ -41,9 +49,29 @@ def _report(kind: str, rows: Rows, skipped: Mapping[str, int]) -> list[str]:
     ]
 
 
+def _left_out(titles: Sequence[str]) -> list[str]:
+    return [f"Columns left out: {', '.join(titles)}."] if titles else []
+
+
+def _as_trades(rows: Rows) -> Cleaned:
+    try:
+        blotter = Blotter(rows)
+    except InputError as error:
+        raise InputError(f"It looks like a table of trades. {error}") from None
+    table, trades = blotter.table, blotter.trades
+    cleaned, width = clean_trades(blotter), max(len(reading.title) for reading in table.readings)
+    notes = _report("A table of trades", cleaned, table.skipped)
+    notes += [f"  {title:<{width}}  {meaning}" for title, meaning in table.readings]
+    notes += [f"Not known, so not read: {', '.join(table.unknown)}. {MAPPING_CURE}"] * bool(table.unknown)
+    if trades.problems:
+        notes.append(f"Trades that could not be read, and have the reason under {NOT_READ}: {len(trades.problems):,}.")
+        notes += [f"  {trades.problems[at].at(trades.place(at))}" for at in sorted(trades.problems)[:_MOST_LISTED]]
+    return Cleaned("Trades", cleaned, notes, usable=not trades.problems)
+
+
 def _lacking(table: Table) -> list[str]:
     held = {quote_of(key) for key in table.columns}
-    lacking = [name for name in ("Date", "Pair", "Spot") if name not in held]
+    lacking = [name for name in ("Date", "Pair", "Spot", "Tenor") if name not in held]
     rates = [name for name in ("Rate", "Base rate") if name not in held]
     return lacking + rates[: max(len(rates) - bool(held & {"Points", "Forward"}), 0)]
 
@@ -53,7 +81,8 @@ def _faults(rows: Rows) -> list[str]:
     market, faults = MarketTable(rows).latest, []
     for pair in market.pairs:
         try:
-            market.quotes(pair)
+            refusals = [row.refusal for row in market.quotes(pair).rows if row.refusal]
+            faults += [f"In the clean table, {refusal}" for refusal in refusals[:1]]
         except FxxlError as error:
             faults.append(f"In the clean table, {error}")
     return faults
@@ -65,9 +94,11 @@ def _as_market(table: Table) -> Cleaned:
         table.columns[name], table.headers[name] = table.get(name), f"{name} (%)"
     rows = clean_market(table)
     notes = _report("A market table", rows, table.skipped)
-    notes += [f"Columns left out: {', '.join(table.unknown)}."] * bool(table.unknown)
+    notes += table.judgements + _left_out([title for title in table.unknown if title not in rows[0]])
+    if kept := [title for title in table.unknown if title in rows[0]]:
+        notes.append(f"Not known, but kept as they may be quotes: {', '.join(kept)}. {MAPPING_CURE}")
     notes += [f"It has no {', '.join(lacking)}: fill in the empty columns."] * bool(lacking)
-    faults = [] if {"Date", "Pair", "Spot"} & set(lacking) else _faults(rows)
+    faults = [] if {"Date", "Pair", "Spot", "Tenor"} & set(lacking) else _faults(rows)
     return Cleaned("Market", rows, notes + faults, lacking, not (lacking or faults))
 
 
@@ -78,7 +109,10 @@ def _as_series(rows: Rows) -> Cleaned:
     columns |= {} if series.bars is None else dict(zip(("Open", "High", "Low"), series.bars))
     columns["Close (%)" if series.in_percent else "Close"] = series.values
     table = [list(columns), *np.column_stack(list(columns.values())).tolist()]
-    return Cleaned("Series", table, _report("A series", table, series.counts))
+    notes = _report("A series", table, series.counts) + _left_out(series.unread)
+    if filler := without_filler(series).counts.get(FILLER):
+        notes.append(f"Rows that only fill weekends and holidays: {filler:,}. They are kept, and vols leave them out.")
+    return Cleaned("Series", table, notes)
 
 
 def _as_columns(found: DatedColumns) -> Cleaned:
@@ -86,38 +120,34 @@ def _as_columns(found: DatedColumns) -> Cleaned:
     return Cleaned("Series", rows := found.rows, _report(kind, rows, found.skipped))
 
 
-def _quotes_in(rows: Rows) -> Table | None:
-    """None unless there are tenors, with vols or with forward points."""
+def _quotes_in(rows: Rows, pair: Cell) -> Table | None:
+    """None unless there are tenors with vols or forward points, or else the quotes of a smile."""
     try:
-        table = market_layout(rows, ())
+        table = market_layout(rows, (), pair)
     except FxxlError:
         if any(
             isinstance(cell, str) and cell.strip().lower() == "tenor" for row in rows[:DEEPEST_HEADER] for cell in row
         ):
             raise
         return None
-    is_quoted = any(isinstance(q, Label) or q in ("Points", "Forward", "Rate") for q in map(quote_of, table.columns))
+    quotes = set(map(quote_of, table.columns))
+    if "Tenor" not in quotes:
+        return table if sum(isinstance(quote, Label) for quote in quotes) > 1 or {ATM, "Spot"} <= quotes else None
+    is_quoted = any(isinstance(quote, Label) or quote in ("Points", "Forward", "Rate") for quote in quotes)
     return table if is_quoted and not all(map(is_blank, table.get("Tenor"))) else None
-
-
-def _holds_trades(rows: Rows) -> bool:
-    try:
-        return bool(trade_table(rows[:DEEPEST_HEADER]))
-    except FxxlError:
-        return False
 
 
 def clean(rows: Rows, given: Mapping[str, Cell] | None = None, column: str | None = None) -> Cleaned:
     """`given` has what a market table lacks, by column. `column` asks for one series of several."""
     if not any(character.isdigit() for row in rows for cell in row for character in str(cell)):
         raise InputError("The table has no numbers. Choose another file, sheet or range.")
-    if _holds_trades(rows):
-        raise InputError(
-            "The table holds trades, which need no importing: functions and commands read them as they are."
-        )
+    if holds_trades(rows) and not column:
+        if given:
+            raise InputError(f"The table holds trades, so has no use for {' or '.join(given)}. Leave that out.")
+        return _as_trades(rows)
     if column:
         return _as_columns(read_dated_columns(rows).only(column))
-    table = _quotes_in(rows)
+    table = _quotes_in(rows, (given or {}).get("Pair"))
     if table and given:
         add_given(table, given)
     elif given:
@@ -137,7 +167,10 @@ def clean(rows: Rows, given: Mapping[str, Cell] | None = None, column: str | Non
         except FxxlError as other:
             raise (other if isinstance(error, NoDatesError) else error) from None
     is_untitled = all(name.startswith("Column ") for name in found.columns)
-    return _as_series(rows) if is_untitled and len(found.columns) in (1, 4) else _as_columns(found)
+    if is_untitled:
+        with suppress(FxxlError):
+            return _as_series(rows)
+    return _as_columns(found)
 
 
 class Cleaner:
@@ -156,16 +189,29 @@ class Cleaner:
 
 
 def joined(tables: Mapping[str, Rows]) -> tuple[Rows, list[str]]:
-    """Tables with dates down, side by side; and what was skipped in each."""
-    columns: dict[str, dict[float, float]] = {}
-    notes = []
+    """Tables with dates down, side by side; and what was skipped in each. A ticker in several is one series."""
+    found = {}
     for name, rows in tables.items():
         try:
-            found = read_dated_columns(rows)
+            found[name] = read_dated_columns(rows)
         except FxxlError as error:
             raise error.at(f"{name} cannot be joined by date") from None
-        for title in columns.keys() & found.columns.keys():
-            raise InputError(f'{name} has "{title}", as an earlier file does. Rename or remove one.')
-        columns |= found.columns
-        notes += [f"Skipped in {name} ({listed(found.skipped)})."] * any(found.skipped.values())
+    uses = Counter(title for each in found.values() for title in each.columns)
+    columns: dict[str, dict[float, float]] = {}
+    notes = []
+    for name, each in found.items():
+        for title, values in each.columns.items():
+            own = title if uses[title] == 1 or recognise_ticker(title) else _with_file_name(title, name)
+            for day, value in values.items():
+                if (held := columns.setdefault(own, {}).setdefault(day, value)) != value:
+                    on = date.fromordinal(serial_zero() + int(day))
+                    raise InputError(
+                        f'{name} has {value:g} for "{own}" on {on}, and an earlier file {held:g}. Mend one.'
+                    )
+            notes += [f'"{title}" in {name} is now "{own}", as another file has that title too.'] * (own != title)
+        notes += [f"Skipped in {name} ({listed(each.skipped)})."] * any(each.skipped.values())
     return DatedColumns(columns, Counter()).rows, notes
+
+
+def _with_file_name(title: str, name: str) -> str:
+    return f"{PurePath(name).stem} {title}"

@@ -53,6 +53,7 @@ class Trades:
     vol_override: Floats  # NaN takes the vol from the surface
     lots: Sequence[Lot]
     problems: dict[int, FxxlError]  # by position: why a trade could not be read
+    said_to_be_over: frozenset[int] = frozenset()  # by their Status, which their dates must bear out
 
     @classmethod
     def bought(cls, product: Product[Any], terms: Any, pair: Pair, expiries: Sequence[Tenor | date]) -> "Trades":

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fxxl.conventions.pairs import Pair
-from fxxl.errors import FxxlError, NumberError
+from fxxl.errors import FxxlError, InputError, NumberError
 from fxxl.market.market import Market
 from fxxl.memo import Memo
 from fxxl.numerics.blocks import Floats, Ints
@@ -54,6 +54,7 @@ class Valuation:
         self._measures["delivery"][found.in_book] = found.dates.delivery
         self.finished |= found.finished
         for position in found.live:
+            self._check_statuses(position)
             try:
                 if pricer_for(position.product).needs_vols:
                     self.market.surface(self.market.held_pair(pair))
@@ -61,6 +62,15 @@ class Valuation:
             except FxxlError as error:  # the forwards stand without vols
                 self._fail(position.index, error)
         return live
+
+    def _check_statuses(self, position: Position) -> None:
+        if not self.trades.said_to_be_over:
+            return
+        for at, day in zip(position.index.tolist(), position.dates.last_day(position.product).tolist()):
+            if at in self.trades.said_to_be_over and day > self.market.today.toordinal():
+                self.problems[at] = InputError(
+                    f"Status says that it is over, but it runs to {date.fromordinal(day)}. Mend one of them."
+                )
 
     def _valued(self, pair: Pair, positions: list[Position]) -> PairBook:
         positions.sort(key=lambda position: position.pair != pair)

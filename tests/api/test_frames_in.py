@@ -86,8 +86,8 @@ def test_a_level_that_would_be_lost_is_refused():
 
 def test_a_title_that_pandas_renamed_as_a_repeat_is_still_a_repeat():
     twice = pd.concat([QUOTES, QUOTES[["ATM (%)"]] + 1], axis=1)
-    with pytest.raises(fxxl.FxxlError, match="has both"):
-        fxxl.read_market(pd.read_csv(io.StringIO(twice.to_csv(index=False))))
+    with pytest.raises(fxxl.FxxlError, match="both"):
+        fxxl.surface(pd.read_csv(io.StringIO(twice.to_csv(index=False))), "EURUSD")
 
 
 SERIES = {

@@ -59,7 +59,7 @@ def test_a_bad_day_is_flagged_and_the_rest_go_on(eurusd_history):
     history = eurusd_history
     history[16][6], history[30][6] = "oops", 30.0
     rows = records("FX_MOMENT_HISTORY", history)
-    bad = [row for row in rows if row["Status"] != "OK"]
+    bad = [row for row in rows if row["Skew"] == ""]
     assert ([row["Tenor"] for row in bad], "oops" in bad[0]["Status"]) == (["", "4M"], True)
     assert len(rows) == len(history[1:]) - 10, "the day that cannot be read has one row in place of eleven"
     assert all(2.5 < row["Kurtosis"] < 25 for row in rows if row["Status"] == "OK")

@@ -170,9 +170,8 @@ def test_several_series_are_not_taken_for_one():
     assert good("FX_CLEAN", rows, "peso")[:2] == [["Date", "Peso PX_LAST"], [45698, 2.2]]
     stacked = [["Date", "Pair", "Close"], *map(list, zip(DAYS, ["EURUSD"] * 3 + ["GBPUSD"] * 2, CLOSES))]
     assert_error(call("FX_HIST_VOL", stacked), "#VALUE!", "EURUSD, GBPUSD")
-    assert_error(
-        call("FX_CLEAN", [TRADE_HEADER, ["A", "EURUSD", "buy", "call", 1e6, 1.1, DAY]]), "#VALUE!", "holds trades"
-    )
+    sideless = [["Underlying", "Notional", "Strike", "Expiry"], ["EURUSD", 1e6, 1.1, DAY]]
+    assert_error(call("FX_CLEAN", sideless), "#VALUE!", "looks like a table of trades", "no Side column")
 
 
 TENORS, VOLS = CURVES[0][1:], CURVES[1:]

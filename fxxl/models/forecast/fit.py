@@ -73,7 +73,7 @@ class Model:
 
     def updated(self, series: Series, implied: Series | None) -> "Model":
         """With the rows after its last date, or without dates all of them. The parameters stay."""
-        series = series.after(self.last_time)
+        series = series.with_rows_a_year(self.days_per_year).after(self.last_time)
         if not len(series):
             return self
         returns = (

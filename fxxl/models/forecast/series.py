@@ -11,6 +11,7 @@ from fxxl.numerics.blocks import Floats
 
 TRADING_DAYS = 252
 LONG_GAP = 5  # calendar days: more than a weekend with Easter
+_MOST_WEEKDAYS = 262
 STALEST = 7  # calendar days for which a value stands as the latest
 
 
@@ -27,13 +28,21 @@ class Series:
     bars: Floats | None = None  # rows of open, high and low
     counts: dict[str, int] = field(default_factory=dict)  # of the rows that were skipped or mended
     in_percent: bool = False  # its header said so
+    unread: tuple[str, ...] = ()  # the titles of other columns of numbers
+    with_filler: "Series | None" = None  # as it came, where rows that only fill the calendar have been left out
 
     def __len__(self) -> int:
         return len(self.values)
 
     def part(self, chosen: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Series":
         times, bars = (None if rows is None else rows[..., chosen] for rows in (self.times, self.bars))
-        return replace(self, values=self.values[chosen], times=times, bars=bars)
+        return replace(self, values=self.values[chosen], times=times, bars=bars, with_filler=None)
+
+    def with_rows_a_year(self, stated: float | None) -> "Series":
+        """Whoever says that a year has more rows than it has weekdays is counting the filler too."""
+        if self.with_filler is not None and stated is not None and stated > _MOST_WEEKDAYS:
+            return replace(self.with_filler, name=self.name)
+        return self
 
     @property
     def spacing(self) -> float:

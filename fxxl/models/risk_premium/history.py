@@ -8,7 +8,9 @@ from typing import NamedTuple
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
 from fxxl.errors import FxxlError
+from fxxl.market.analysis.checks import Finding
 from fxxl.market.analysis.moments import Moments, moments
+from fxxl.market.analysis.ticks import quote_findings
 from fxxl.market.curves.schedule import Terms
 from fxxl.market.market import Market
 from fxxl.market.surface.surface import Surface
@@ -21,6 +23,7 @@ class Reading(NamedTuple):
     terms: Terms | None = None
     moments: Moments | None = None
     problem: str = ""
+    warning: str = ""  # of the quotes behind moments that were found
 
 
 def with_smile(market: Market, pair: Pair | None, smile: str | None) -> Market:
@@ -54,13 +57,16 @@ def readings(
             except FxxlError as error:
                 yield Reading(today, wanted, None, problem=str(error))
                 continue
+            doubts = list(quote_findings(market.schedule(held)))
             for tenor in tenors or [pillar.quotes.tenor for pillar in surface.pillars]:
-                yield found.get((today, wanted, tenor)) or _reading(today, wanted, tenor, surface)
+                yield found.get((today, wanted, tenor)) or _reading(today, wanted, tenor, surface, doubts)
 
 
-def _reading(today: date, pair: Pair, tenor: Tenor | date, surface: Surface) -> Reading:
+def _reading(today: date, pair: Pair, tenor: Tenor | date, surface: Surface, doubts: Sequence[Finding]) -> Reading:
     try:
         section = surface.at(tenor)
-        return Reading(today, pair, tenor, section.terms, moments(section))
+        used = {"", *(str(pillar.quotes.tenor) for pillar in surface.pillars_for(section.terms.expiry))}
+        warning = " ".join(dict.fromkeys(doubt.detail for doubt in doubts if doubt.tenor in used))
+        return Reading(today, pair, tenor, section.terms, moments(section), warning=warning)
     except FxxlError as error:
         return Reading(today, pair, tenor, problem=str(error))

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fxxl.conventions.pairs import Pair
-from fxxl.conventions.tenors import Tenor
-from fxxl.models.term.panel import nominal_days
+from fxxl.conventions.tenors import Tenor, nominal_days
 from fxxl.numerics.blocks import Floats, Mask
 from fxxl.risk.var.factors import BASE_RATE, CONVERSION, FIRST_VOL, QUOTE_RATE, SPOT
 from fxxl.risk.var.readings import Reading, Readings, TenorVols

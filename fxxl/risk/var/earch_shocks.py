@@ -6,9 +6,10 @@ correlation with spot and with other pairs, and are then given the forecast vari
 
 import numpy as np
 
+from fxxl.conventions.tenors import nominal_days
 from fxxl.errors import FxxlError, NumberError
 from fxxl.models.term.factors import fit_factors
-from fxxl.models.term.panel import SHORTEST, Grid, nominal_days
+from fxxl.models.term.panel import SHORTEST, Grid
 from fxxl.numerics.blocks import Floats
 from fxxl.risk.var.factors import PairFactors
 

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fxxl.conventions.tenors import Tenor
+from fxxl.conventions.tenors import Tenor, nominal_days
 from fxxl.market.labels import wing_shape
-from fxxl.models.term.panel import nominal_days
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.spreading import linear_weights
 from fxxl.valuation.engine import Horizon, PairMoves

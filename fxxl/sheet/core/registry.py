@@ -77,6 +77,7 @@ _USUAL_HELP = {
     "smile": "spline, vanna-volga, sabr or svi; by default the table's own.",
     "report_ccy": "Currency of the amounts; USD by default.",
     "sticky": "delta (default): the smile moves with spot, and vols stay by tenor. strike: each option keeps its vol.",
+    "mapping": "Range holding your titles and words, what each means (or ignore), and any column that it is for.",
     "rows": "Height of a fixed array formula, to fill with blank rows.",
 }
 

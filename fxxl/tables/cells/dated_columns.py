@@ -4,8 +4,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 from fxxl.errors import InputError, NoDatesError
+from fxxl.tables.cells.date_blocks import aligned_by_date
 from fxxl.tables.cells.dates import day_comes_first, is_date, may_be_serial, read_date, serial, time_of_day
 from fxxl.tables.cells.headers import DEEPEST_HEADER, stacked_titles
+from fxxl.tables.cells.mapping import take_mapping
 from fxxl.tables.cells.values import (
     Cell,
     Rows,
@@ -56,7 +58,8 @@ def _first_date(rows: Rows) -> tuple[int, int]:
 
 def read_dated_columns(rows: Rows) -> DatedColumns:
     """Columns of text, and rows with no value, are left out and counted."""
-    rows = with_decimal_points(rows)
+    rows, own = take_mapping(rows)
+    rows = aligned_by_date(with_decimal_points(own.retitled(rows) if own else rows))
     top, left = _first_date(rows)
     body = [(number, row) for number, row in enumerate(rows[top:], top + 1) if not all(map(is_blank, row))]
     width = max(len(row) for _, row in body)

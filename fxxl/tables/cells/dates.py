@@ -17,8 +17,10 @@ FIRST_YEAR, LAST_YEAR = 1950, 2150  # a number outside these is likelier a count
 
 _FIRST_DAY, _LAST_DAY = (date(year, 1, 1).toordinal() for year in (FIRST_YEAR, LAST_YEAR))
 _MONTHS = "january february march april may june july august september october november december"
-_TIME = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*(am|pm|z)?$")
-CLOCK = re.compile(r"(?:^|[ T])(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(am|pm)?z?$", re.IGNORECASE)
+_ZONE = r"\s*(?:z|utc|gmt)?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
+_TIME = re.compile(rf"[ t]\d{{1,2}}:\d\d(:\d\d(\.\d+)?)?\s*(am|pm)?{_ZONE}$|(?<=^\d{{8}})[ t]\d{{6,9}}z?$")
+CLOCK = re.compile(rf"(?:^|[ T])(\d{{1,2}}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(am|pm)?{_ZONE}$", re.IGNORECASE)
+_PACKED_CLOCK = re.compile(r"\d{8}[ T](\d\d)(\d\d)(\d\d)(\d{0,3})Z?", re.IGNORECASE)  # 20250113 170000
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d{1,2})\2(\d{1,2})")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)")
 _DAY_MONTH = re.compile(r"(?P<day>\d{1,2})[-/. ]*(?P<month>[a-z]{3,9})[-/., ]*(?P<year>\d{4}|\d\d)")
@@ -67,6 +69,10 @@ def day_comes_first(cells: Iterable[Cell]) -> bool | None:
     day_first = any(int(match[1]) > 12 or match[2] == "." for match in found)
     month_first = any(int(match[3]) > 12 for match in found)
     return day_first if day_first != month_first else None
+
+
+def may_be_either_order(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell[:4].isdigit() and bool(_YEAR_LAST.fullmatch(_tidy(cell)))
 
 
 def _year(digits: str) -> int:
@@ -125,10 +131,22 @@ def time_of_day(cell: Cell) -> float:
     if isinstance(cell, datetime | time):
         return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second) / timedelta(1)
     found = CLOCK.search(cell.strip()) if isinstance(cell, str) else None
+    if found is None and isinstance(cell, str) and (packed := _PACKED_CLOCK.fullmatch(cell.strip())):
+        return (int(packed[1]) + int(packed[2]) / 60 + float(f"{packed[3]}.{packed[4]}0") / 3600) / 24
     if found is None:
         return cell % 1 if is_number(cell) else 0.0
     hour = int(found[1]) % 12 + 12 * (found[4].lower() == "pm") if found[4] else int(found[1])
     return (hour + int(found[2]) / 60 + float(found[3] or 0) / 3600) / 24
+
+
+def utc_offset(cell: Cell) -> float:
+    """In days; zero where the cell states none."""
+    if isinstance(cell, datetime):
+        return (cell.utcoffset() or timedelta()) / timedelta(1)
+    found = CLOCK.search(cell.strip()) if isinstance(cell, str) and ("+" in cell or "-" in cell[-6:]) else None
+    if not found or not found["sign"]:
+        return 0.0
+    return (int(found["hours"]) + int(found["minutes"] or 0) / 60) / (24 if found["sign"] == "+" else -24)
 
 
 def with_iso_dates(rows: Rows, day_first: bool) -> Rows:
@@ -148,7 +166,8 @@ def is_date(cell: Cell) -> bool:
     if isinstance(cell, str) and sum(map(str.isdigit, cell)) < 3:  # most titles, which need no parsing
         return False
     try:
-        return not is_figure(cell) and bool(read_date(cell, "", day_comes_first([cell]) is not False))
+        is_packed = isinstance(cell, str) and bool(_PACKED_CLOCK.fullmatch(cell.strip()))
+        return (is_packed or not is_figure(cell)) and bool(read_date(cell, "", day_comes_first([cell]) is not False))
     except FxxlError:
         return False
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from itertools import takewhile, zip_longest
 from typing import NamedTuple
 
-from fxxl.tables.cells.dates import is_date
+from fxxl.tables.cells.dates import is_date, is_tenor
 from fxxl.tables.cells.values import Cell, Rows, is_blank, is_figure, is_number, narrow
 
 Recognise = Callable[[str], Hashable | None]
@@ -74,7 +74,11 @@ def _with_units(header: Header, rows: Rows) -> Header:
 def find_header(rows: Rows, recognise: Recognise, mark: Hashable) -> Header | None:
     """The rows that name the most columns, preferring those with `mark`. None where no row names any."""
     head = rows[:DEEPEST_HEADER]
-    blocks = [(top, list(map(_text, row))) for top, row in enumerate(head) if not any(map(is_number, row))]
+    blocks = [
+        (top, list(map(_text, row)))
+        for top, row in enumerate(head)
+        if float not in map(type, row) and not any(map(is_number, row))
+    ]
     found = [Header(top, top + 1, titles, [recognise(t) if t else None for t in titles]) for top, titles in blocks]
     wordy = {top for top, _ in blocks if len(blocks) > 1 and _is_words(head[top])}
     for height in range(2, _TALLEST + 1):
@@ -84,7 +88,11 @@ def find_header(rows: Rows, recognise: Recognise, mark: Hashable) -> Header | No
 
     def merit(header: Header) -> tuple[bool, int]:
         count = len(set(header.keys) - {None})
-        return count > 1 and mark in header.keys, count
+        if mark not in header.keys:
+            return False, count
+        beside = head[header.below - 1][header.keys.index(mark) + 1 :][:1]
+        is_wide = count > 1 or sum(map(bool, header.titles)) > 2
+        return is_wide and not any(map(is_tenor, beside)), count  # Tenor and then 3M is a label and its value
 
     best = max(found, key=merit, default=None)
     if best is None or not merit(best)[1]:

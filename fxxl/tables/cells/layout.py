@@ -1,18 +1,51 @@
 """Gives the columns of a table in a range by name."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from fxxl.errors import FxxlError, InputError
+from fxxl.tables.cells import mapping
 from fxxl.tables.cells.headers import Header, Recognise, find_header
-from fxxl.tables.cells.values import Cell, Rows, is_blank, is_number, squeeze
+from fxxl.tables.cells.values import Cell, Rows, is_blank, squeeze
+from fxxl.xlsx.references import column_letters
 
 Guesses = Mapping[str, Callable[[Cell], bool]]
 
+MAPPING_CURE = "Map it to a column that fxxl reads, or to ignore: see FX_MAPPING, or --mapping."
+
 _ROWS_TO_GUESS_BY = 20
+_LABEL_COLUMNS = ("Id", "Book", "Counterparty")
+_NO_MAPPING = mapping.Mapping()
+
+
+class Source(NamedTuple):
+    """A column as it came."""
+
+    title: str
+    key: Hashable | None  # None where the title is not known
+    cells: Sequence[Cell]
+    position: int | None  # None for a label above the header, and -1 once it has been moved
+
+    @property
+    def is_empty(self) -> bool:
+        return all_blank(self.cells)
+
+    @property
+    def is_titled(self) -> bool:
+        return not re.fullmatch("Column [A-Z]+", self.title)
+
+    def only(self, kept: Sequence[int]) -> "Source":
+        return self._replace(cells=[self.cells[at] for at in kept])
+
+
+class Sources(NamedTuple):
+    rows: Sequence[int]
+    columns: list[Source]
+    top: int
 
 
 @dataclass(frozen=True)
@@ -21,10 +54,49 @@ class Table:
     columns: dict[Hashable, Sequence[Cell]]
     headers: dict[Hashable, str]  # as the user wrote them
     constants: set[Hashable] = field(default_factory=set)  # the columns that are a label above the header
-    unknown: list[str] = field(default_factory=list)  # the headers that were passed over
+    others: list[Source] = field(default_factory=list)  # not known, or set aside
+    rivals: list[Source] = field(default_factory=list)  # each claims the meaning of one of `columns`
     top: int = 0  # rows above the header
     skipped: Counter[str] = field(default_factory=Counter)  # what was left out, for the user to see
+    judgements: list[str] = field(default_factory=list)  # how a title that leaves doubt was read
     is_from_tickers: bool = False  # so it came with tenors across
+
+    @property
+    def unknown(self) -> list[str]:
+        """The titles that were passed over."""
+        return [source.title for source in self.others]
+
+    def add(self, source: Source) -> None:
+        """Of two columns with one meaning, the one under its own name comes first."""
+        key = source.key
+        if key is None or key == mapping.SET_ASIDE:
+            self.others.append(source)
+            return
+        if key in self.columns and not all_blank(self.columns[key]):
+            if source.is_empty or list(source.cells) == list(self.columns[key]):
+                return
+            if not is_own_name(source.title, key) or is_own_name(self.headers[key], key):
+                self.rivals.append(source)
+                return
+            self.rivals.append(self.take(key))
+        self.columns[key], self.headers[key] = source.cells, source.title
+        if source.position is None:
+            self.constants.add(key)
+
+    def take(self, key: Hashable) -> Source:
+        """Removes a column."""
+        position = None if key in self.constants else -1
+        self.constants.discard(key)
+        return Source(self.headers.pop(key), key, self.columns.pop(key), position)
+
+    def only(self, kept: Sequence[int]) -> "Table":
+        return replace(
+            self,
+            rows=[self.rows[at] for at in kept],
+            columns={key: [cells[at] for at in kept] for key, cells in self.columns.items()},
+            others=[source.only(kept) for source in self.others],
+            rivals=[source.only(kept) for source in self.rivals],
+        )
 
     def get(self, key: Hashable) -> Sequence[Cell]:
         """A column that may be absent, which is as good as blank."""
@@ -43,10 +115,34 @@ class Table:
 
     def require(self, title: str, names: Sequence[str]) -> None:
         if missing := [name for name in names if name not in self.columns]:
-            raise InputError(
-                f"{title} has no {' or '.join(missing)} column (its header is row {self.top + 1}). "
-                "Add it, or put the label and its value side by side above the header."
-            )
+            raise no_column(title, missing, self.top, [each.title for each in self.others if each.key is None])
+
+
+def no_column(title: str, missing: Sequence[str], top: int, unknown: Sequence[str]) -> InputError:
+    mapped = f" If it is one of {quoted(unknown)}, which were not read, map it." if unknown else ""
+    return InputError(
+        f"{title} has no {' or '.join(missing)} column (its header is row {top + 1}). "
+        f"Add it, or put the label and its value side by side above the header.{mapped}"
+    )
+
+
+def quoted(titles: Sequence[str], most: int = 12) -> str:
+    return ", ".join(f'"{title}"' for title in titles[:most]) + f" and {len(titles) - most} more" * (len(titles) > most)
+
+
+def are_numbers(cells: Sequence[Cell]) -> bool:
+    """Adding them up is several times as fast as asking each."""
+    try:
+        sum(cells)
+    except TypeError:
+        return False
+    return True
+
+
+def all_blank(cells: Sequence[Cell]) -> bool:
+    if not cells or not is_blank(cells[0]):
+        return not cells
+    return cells.count(cells[0]) == len(cells) or all(map(is_blank, set(cells)))
 
 
 def listed(counts: Mapping[str, int]) -> str:
@@ -58,7 +154,7 @@ def synonyms(spellings: Mapping[str, str]) -> dict[str, str]:
     return {squeeze(word): name for name, words in spellings.items() for word in (name, *words.split("|")) if word}
 
 
-def _labels(rows: Rows, recognise: Recognise) -> list[tuple[Hashable, str, Cell]]:
+def labels_in(rows: Rows, recognise: Recognise) -> list[tuple[Hashable, str, Cell]]:
     """The key, text and value of each label that has a value beside it."""
     found = []
     for row in rows:
@@ -82,69 +178,92 @@ def _guessed(header: Header, rows: Rows, guesses: Guesses) -> dict[int, str]:
     return {at[0]: name for name, at in passing.items() if len(at) == 1 and (name != "Date" or at == [0])}
 
 
-def read_table(
+def read_sources(
     rows: Rows,
     title: str,
     recognise: Recognise,
-    required: Sequence[str],
+    expected: Sequence[str],
     *,
-    mark: str | None = None,
+    mark: str,
     guesses: Guesses | None = None,
-) -> Table:
-    """`recognise` turns a header into its column's key, or None for a column to ignore.
+    own: mapping.Mapping = _NO_MAPPING,
+) -> Sources:
+    """Every column that has a title or a value, and then the labels above the header, each as a column of its value.
 
-    A label with a value beside it, above the header, stands for a column of that one value. `mark`, or else
-    the last of `required`, marks the header row. `guesses` know columns by their cells, if nothing names them.
+    `recognise` turns a title into its column's key, and `mark` is the key that marks the header row. `guesses` know
+    columns by their cells, if nothing names them.
     """
-    header = find_header(rows, recognise, mark or required[-1])
+    recognise = own.recogniser(recognise, title)
+    header = find_header(rows, recognise, mark)
     if header is None:
-        raise InputError(
-            f"{title} has no header row. Select the whole table, headed {', '.join(required or guesses or ())}."
-        )
-    labels = _labels(rows[: header.top], recognise)
+        raise InputError(f"{title} has no header row. Select the whole table, headed {', '.join(expected)}.")
+    labels = labels_in(rows[: header.top], recognise)
     named = {*header.keys, *(key for key, _, _ in labels)}
-    known = {at: (key, text) for at, (key, text) in enumerate(zip(header.keys, header.titles)) if key is not None}
+    titled = {at: (text, key) for at, (key, text) in enumerate(zip(header.keys, header.titles)) if text}
     wanted = {name: test for name, test in (guesses or {}).items() if name not in named}
-    known |= {at: (name, name) for at, name in _guessed(header, rows, wanted).items()} if wanted else {}
-    numbers, cells = _body(rows, header.below, sorted(known))
-    unknown = [text for at, text in enumerate(header.titles) if text and at not in known]
-    table = Table(numbers, {}, {}, unknown=unknown, top=header.top)
-    for (_, (key, text)), column in zip(sorted(known.items()), cells):
-        _add(table, title, key, text, column)
-    for key, label, value in labels:
-        _add(table, title, key, label, (value,) * len(numbers))
-        table.constants.add(key)
+    titled |= {at: (name, name) for at, name in _guessed(header, rows, wanted).items()} if wanted else {}
+    known = [at for at, (_, key) in titled.items() if key not in (None, mapping.SET_ASIDE)]
+    numbers, columns = _body(rows, header.below, known, len(header.titles))
+    found = []
+    for at, cells in enumerate(columns):
+        if at in titled:
+            found.append(Source(*titled[at], cells, at))
+        elif not all_blank(cells):
+            found.append(Source(_untitled(at), recognise(_untitled(at)), cells, at))
+    found += [Source(label.strip(), key, (value,) * len(numbers), None) for key, label, value in labels]
+    if own:
+        found = [_in_our_words(source, own, title) for source in found]
+    return Sources(numbers, found, header.top)
+
+
+def _untitled(position: int) -> str:
+    return f"Column {column_letters(position + 1)}"
+
+
+def _in_our_words(source: Source, own: mapping.Mapping, table: str) -> Source:
+    titles = [str(source.key), source.title]
+    return source._replace(cells=own.words(source.cells, table, titles, is_label=source.key in _LABEL_COLUMNS))
+
+
+def table_of(found: Sources) -> Table:
+    table = Table(found.rows, {}, {}, top=found.top)
+    for source in found.columns:
+        table.add(source)
+    return table
+
+
+def is_own_name(title: str, key: Hashable) -> bool:
+    return squeeze(title) == squeeze(str(key))
+
+
+def read_table(rows: Rows, title: str, recognise: Recognise, required: Sequence[str]) -> Table:
+    """For a table with few titles. The last of `required` marks the header row."""
+    table = table_of(read_sources(rows, title, recognise, required, mark=required[-1]))
+    for rival in table.rivals:
+        held = table.headers[rival.key]
+        if is_own_name(held, rival.key) == is_own_name(rival.title, rival.key):
+            raise InputError(f'{title} has both "{held}" and "{rival.title}". Remove one of them.')
     table.require(title, required)
     return table
 
 
-def _add(table: Table, title: str, key: Hashable, header: str, column: Sequence[Cell]) -> None:
-    if key in table.columns and not all(map(is_blank, table.columns[key])):
-        # A column under its own name outranks one under a synonym, such as Expiry beside Tenor.
-        held, new = (squeeze(text) == squeeze(str(key)) for text in (table.headers[key], header))
-        if all(map(is_blank, column)) or column == table.columns[key] or held > new:
-            return
-        if held == new:
-            raise InputError(f'{title} has both "{table.headers[key]}" and "{header}". Remove one of them.')
-    table.columns[key], table.headers[key] = column, header.strip()
-
-
-def _body(rows: Rows, first: int, positions: list[int]) -> tuple[Sequence[int], list[Sequence[Cell]]]:
-    """The wanted columns, less the rows that are blank in all of them."""
+def _body(rows: Rows, first: int, known: list[int], least_width: int) -> tuple[Sequence[int], list[Sequence[Cell]]]:
+    """Every column, less the rows that are blank in all the known ones."""
     body = rows[first:]
     widths = set(map(len, body))
-    width = max([positions[-1] + 1, *widths])
+    width = max([least_width, *widths])
     if widths - {width}:
         body = [[*row, *[None] * (width - len(row))] for row in body]
     cells: list[Cell] = []
     for row in body:  # faster than itertools.chain
         cells += row
-    columns = [tuple(cells[position::width]) for position in positions]
-    has_full_column = any(set(map(type, column)) == {float} for column in columns if column and is_number(column[0]))
+    columns: list[Sequence[Cell]] = [cells[position::width] for position in range(width)]
+    read = [columns[at] for at in known]
+    has_full_column = any(column and are_numbers(column) for column in read)
     blank: Sequence[int] = () if has_full_column else range(len(body))
-    for column in columns:
+    for column in read:
         blank = [i for i in blank if is_blank(column[i])]
     if not blank:
-        return range(first + 1, len(rows) + 1), list(columns)
+        return range(first + 1, len(rows) + 1), columns
     kept = sorted(set(range(len(body))).difference(blank))
-    return [first + 1 + i for i in kept], [tuple([column[i] for i in kept]) for column in columns]
+    return [first + 1 + i for i in kept], [[column[i] for i in kept] for column in columns]

@@ -16,7 +16,7 @@ Value = TypeVar("Value")
 _PLAIN_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?", re.ASCII)
 _ONE_COMMA = re.compile(r"[+-]?\d{1,3},\d{3}")
-_MULTIPLES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "mio": 1e6, "b": 1e9, "bn": 1e9}
+MULTIPLES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "mio": 1e6, "b": 1e9, "bn": 1e9}
 _MISSING = re.compile(r"\.|-+|nd|na|nan|null|#?n/a.*", re.IGNORECASE)
 _GAP = re.compile(r"\.|-+|nd|na|nan|null|#n/a (?!requesting).+", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?(?:\d+|\d{1,3}(?:[. \u00a0\u202f']\d{3})+),\d+(?:[eE][+-]?\d+)?\s*[%a-zA-Z]{0,3}")
@@ -24,6 +24,10 @@ _DOTTED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+")
 _DECIMAL_POINT = re.compile(r"[+-]?[\d,]*\.\d+\s*%?")
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("\N{MINUS SIGN}"): ord("-")}
 _LONGEST_SHOWN = 60
+
+
+class Clash(CellError):
+    """Stands in a table where two columns with one meaning disagree."""
 
 
 def is_blank(cell: Cell) -> bool:
@@ -51,16 +55,21 @@ def is_number(cell: Cell) -> bool:
 
 def unreadable(name: str, cell: Cell, cure: str) -> FxxlError:
     """The error for a cell that does not hold what it should. An error in the cell keeps its kind."""
+    if isinstance(cell, Clash):
+        return InputError(cell.reason)
     if isinstance(cell, CellError):
         kind = {"#N/A": MissingError, "#NUM!": NumberError}.get(cell.code, InputError)
         return kind(f"{name} is {cell.code}. {cure}")
+    return InputError(f"{name} is {shown(cell)}. {cure}")
+
+
+def shown(cell: Cell) -> str:
+    """As a message has it."""
     if is_blank(cell):
-        shown = "blank"
-    elif isinstance(cell, str):
-        shown = f'"{cell[:_LONGEST_SHOWN]}"'
-    else:
-        shown = str(cell).upper() if isinstance(cell, bool) else str(cell).removesuffix(".0")
-    return InputError(f"{name} is {shown}. {cure}")
+        return "blank"
+    if isinstance(cell, str):
+        return f'"{cell[:_LONGEST_SHOWN]}"'
+    return str(cell).upper() if isinstance(cell, bool) else str(cell).removesuffix(".0")
 
 
 def narrow(text: str) -> str:
@@ -71,6 +80,12 @@ def narrow(text: str) -> str:
 def squeeze(text: str) -> str:
     """Text as it is matched: without case, spaces or the marks that join words."""
     return re.sub(r"[\s_\-./]", "", text.casefold())
+
+
+def words_of(text: str) -> list[str]:
+    """In lower case, with KnockOut and Leg1 as two words each."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z0-9])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", narrow(text))
+    return re.findall(r"[^\W_]+", spaced.casefold())
 
 
 def number_in(text: str, *, grouped: bool = False) -> float | None:
@@ -123,8 +138,8 @@ def read_amount(cell: Cell, name: str) -> float:
     """A number that may be written 1,000,000 or 10m or 1.5bn."""
     if isinstance(cell, str) and (found := re.fullmatch(r"([^a-z%]+?)\s*([a-z]*)", cell.strip().lower())):
         value = number_in(found[1], grouped=not found[2])
-        if value is not None and math.isfinite(value) and (not found[2] or found[2] in _MULTIPLES):
-            return value * _MULTIPLES.get(found[2], 1.0)
+        if value is not None and math.isfinite(value) and (not found[2] or found[2] in MULTIPLES):
+            return value * MULTIPLES.get(found[2], 1.0)
     return read_number(cell, name, "Enter an amount, such as 1000000 or 10m.")
 
 
@@ -156,6 +171,9 @@ class Choice(Generic[Value]):
     def __init__(self, options: Mapping[str, Value]) -> None:
         self.words = [spellings.split("|")[0] for spellings in options]
         self._values = {squeeze(word): value for key, value in options.items() for word in key.split("|")}
+
+    def __contains__(self, cell: Cell) -> bool:
+        return isinstance(cell, str) and (cell in self._values or squeeze(cell) in self._values)
 
     def __call__(self, cell: Cell, name: str) -> Value:
         if isinstance(cell, str):

@@ -29,7 +29,10 @@ def read_rows(
     that `check` accepts. `tell` is told what had to be guessed."""
     content = read_bytes(path)
     if not is_office_file(content) and path.suffix.lower() not in (".xlsx", ".xlsm"):
-        return read_csv(decode(content, str(path), encoding, tell), str(path))
+        rows = read_csv(decode(content, str(path), encoding, tell), str(path))
+        if not any(map(any, rows)):
+            raise InputError(f"{path} is empty, so has no header row. Export it again.")
+        return rows
     book, title = Workbook(content, str(path)), sheet or title
     names = [name for name in book.sheet_names if name.strip().casefold() == title.strip().casefold()]
     if named := book.named(title):

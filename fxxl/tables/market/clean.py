@@ -10,8 +10,10 @@ from fxxl.tables.cells.dates import cell_of, day_comes_first, read_date, read_ex
 from fxxl.tables.cells.layout import Table
 from fxxl.tables.cells.values import Cell, is_blank, number_in, read_number, read_pair, unreadable
 from fxxl.tables.market.columns import Side, bid_and_ask, quote_of
+from fxxl.tables.market.doubts import doubts_in, size_of
 from fxxl.tables.market.layouts import REPEATS
 from fxxl.tables.market.scales import has_unit, is_in_percent, row_scales
+from fxxl.tables.market.short_dates import find_swap
 
 _ORDER = ("Date", "Pair", "Spot", "Tenor", "Points", "Forward", "Rate", "Base rate", ATM)
 _ONE_FOR_EACH = {"Spot": ("Pair", "Date"), "Rate": ("Pair",), "Base rate": ("Pair",)}
@@ -21,6 +23,8 @@ _PRICES = ("Spot", "Points", "Forward")
 def add_given(table: Table, given: Mapping[str, Cell]) -> None:
     """Each becomes a column of one value. What the table has itself is not overruled."""
     for name, cell in given.items():
+        if set(table.get(name)) == {cell}:
+            continue
         if any(quote_of(key) == name and not all(map(is_blank, cells)) for key, cells in table.columns.items()):
             raise InputError(f"The table has its own {name}, so {cell} would be ignored. Leave it out.")
         for other in _ONE_FOR_EACH.get(name, ()):
@@ -49,7 +53,7 @@ def _figure(cell: Cell, title: str, scale: float, shown: float) -> Cell:
 
 
 def _tenor(cell: Cell, day_first: bool | None) -> str:
-    return "" if is_blank(cell) else str(read_expiry(cell, "Tenor", day_first))
+    return "" if is_blank(cell) else str(find_swap(cell) or read_expiry(cell, "Tenor", day_first))
 
 
 def clean_market(table: Table) -> list[list[Cell]]:
@@ -79,11 +83,18 @@ def clean_market(table: Table) -> list[list[Cell]]:
             return read_date(cell, title).isoformat()
         return number if isinstance(cell, str) and (number := number_in(cell)) is not None else cell_of(cell)
 
+    # Without the columns that may be quotes, the clean table would price as if they had never been there.
+    doubtful = [
+        doubt.source
+        for doubt in doubts_in(table)
+        if doubt.is_of_smile or doubt.is_of_curve or any(map(size_of, doubt.source.cells))
+    ]
     rows: dict[tuple[Cell, ...], None] = {}
     for at in sorted(range(count), key=days.__getitem__) if days else range(count):
         try:
-            rows[tuple(cell_at(key, at) for key in keys)] = None
+            rows[*(cell_at(key, at) for key in keys), *(cell_of(source.cells[at]) for source in doubtful)] = None
         except FxxlError as error:
             raise error.at(f"Market row {table.rows[at]}") from None
     table.skipped[REPEATS] += count - len(rows)
-    return [[f"{key} (%)" if has_unit(key) else str(key) for key in keys], *map(list, rows)]
+    header = [f"{key} (%)" if has_unit(key) else str(key) for key in keys]
+    return [[*header, *(source.title for source in doubtful)], *map(list, rows)]

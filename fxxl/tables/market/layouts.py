@@ -1,52 +1,34 @@
 """Brings the layouts in which quotes arrive to the market table's own: a row for each date, pair and tenor."""
 
-import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain, pairwise, zip_longest
+from itertools import chain
 
 from fxxl.conventions.currencies import CURRENCIES
-from fxxl.errors import FxxlError, InputError
+from fxxl.conventions.pairs import Pair
+from fxxl.errors import InputError
 from fxxl.market.labels import Label
+from fxxl.tables.cells.date_blocks import aligned_by_date
 from fxxl.tables.cells.dates import is_date, is_tenor, may_be_serial
 from fxxl.tables.cells.headers import DEEPEST_HEADER
-from fxxl.tables.cells.layout import Table, read_table
-from fxxl.tables.cells.values import Cell, Rows, is_blank, is_figure, is_gap, read_pair, with_decimal_points
-from fxxl.tables.market.columns import quote_of, recognise, recognise_ticker
+from fxxl.tables.cells.layout import Source, Table, read_sources, table_of
+from fxxl.tables.cells.mapping import Mapping, take_mapping
+from fxxl.tables.cells.values import Cell, Rows, is_blank, is_figure, is_gap, read_pair, with_decimal_points, words_of
+from fxxl.tables.market import claims
+from fxxl.tables.market.columns import is_pair, pair_in, quote_of, recognise_either
+from fxxl.tables.market.pivots import pivot
 from fxxl.tables.market.scales import has_unit
+from fxxl.tables.market.short_dates import find_swap
 from fxxl.tables.market.wide_quotes import row_for_each_tenor, ticker_of
 
 GAPS, REPEATS = "cells marked missing", "repeated rows"
 
 
-def _is_pair(cell: Cell) -> bool:
-    try:
-        return all(code in CURRENCIES for code in read_pair(cell, "").currencies)
-    except FxxlError:
-        return False
+def _is_tenor_or_swap(cell: Cell) -> bool:
+    return is_tenor(cell) or find_swap(cell) is not None
 
 
-def pair_in(texts: Sequence[Cell]) -> str | None:
-    """The one pair that some titles name, as EURUSD, EUR/USD or in two cells."""
-    words = re.findall("[A-Z]+", " ".join(text.upper() for text in texts if isinstance(text, str)))
-    named = {word for word in (*words, *map("".join, pairwise(words))) if _is_pair(word)}
-    return named.pop() if len(named) == 1 else None
-
-
-def _recognise_either(title: str) -> Hashable | None:
-    return recognise(title) or recognise_ticker(title)
-
-
-def _tickers_across(rows: Rows) -> Rows:
-    """A list of tickers with their values beside them is turned on its side."""
-
-    def is_vendors(cell: Cell) -> bool:
-        ticker = ticker_of(recognise_ticker(cell)) if isinstance(cell, str) else None
-        return ticker is not None and ticker.subject is not None and ticker.tenor is not None
-
-    if sum(is_vendors(row[0]) for row in rows[:DEEPEST_HEADER] if len(row) > 1) < 2:
-        return rows
-    return list(zip_longest(*(row for row in rows if row and isinstance(row[0], str) and _recognise_either(row[0]))))
+_GUESSES = {"Date": lambda cell: is_date(cell) or may_be_serial(cell), "Pair": is_pair, "Tenor": _is_tenor_or_swap}
 
 
 def _without_footnotes(table: Table) -> Table:
@@ -62,21 +44,21 @@ def _without_footnotes(table: Table) -> Table:
             or not isinstance(text := filled[0][1], str)
         ):
             return False
-        return not (is_date(text) or is_figure(text) or is_tenor(text) or _is_pair(text))
+        return not (is_date(text) or is_figure(text) or _is_tenor_or_swap(text) or is_pair(text))
 
     count = len(table.rows)
     while count and is_note(count - 1):
         count -= 1
         table.skipped["footnotes"] += 1
-    if count == len(table.rows):
-        return table
-    return replace(table, rows=table.rows[:count], columns={key: cells[:count] for key, cells in table.columns.items()})
+    return table if count == len(table.rows) else table.only(range(count))
 
 
 def _clear_gaps(table: Table) -> None:
     for key, column in table.columns.items():
         is_quote = has_unit(key) or ticker_of(key) or quote_of(key) in ("Points", "Forward")
-        if is_quote and (gaps := {cell for cell in set(column) if is_gap(cell)}):
+        if is_quote and (
+            gaps := {cell for cell in set(column) if (type(cell) is not float or cell != cell) and is_gap(cell)}
+        ):
             table.skipped[GAPS] += sum(cell in gaps for cell in column)
             table.columns[key] = [None if cell in gaps else cell for cell in column]
 
@@ -84,9 +66,9 @@ def _clear_gaps(table: Table) -> None:
 def _check_wings_are_on_the_base(table: Table) -> None:
     """A terminal heads its columns 25D Call EUR, and a call on the other currency is a put."""
     for key, title in table.headers.items():
-        words = title.upper().replace("(%)", "").split()[1:] if isinstance(quote_of(key), Label) else []
-        for word in (word for word in words if word in CURRENCIES):
-            bases = {read_pair(cell, "Pair").base for cell in set(table.get("Pair")) if _is_pair(cell)}
+        words = words_of(title) if isinstance(label := quote_of(key), Label) and label.kind != "ATM" else []
+        for word in [word.upper() for word in words if word.upper() in CURRENCIES][:1]:
+            bases = {read_pair(cell, "Pair").base for cell in set(table.get("Pair")) if is_pair(cell)}
             if bases - {word}:
                 raise InputError(
                     f'Market: "{title}" is on {word}, but calls and puts must be on the base currency, '
@@ -94,20 +76,46 @@ def _check_wings_are_on_the_base(table: Table) -> None:
                 )
 
 
-def market_layout(rows: Rows, required: Sequence[str] = ("Date", "Pair", "Tenor")) -> Table:
-    """Untitled dates, pairs and tenors are known by their cells, and a pair by the table's title."""
-    rows = _tickers_across(with_decimal_points(rows))
-    guesses = {"Date": lambda cell: is_date(cell) or may_be_serial(cell), "Pair": _is_pair, "Tenor": is_tenor}
-    table = read_table(rows, "Market", _recognise_either, (), mark="Tenor", guesses=guesses)
-    is_wide = "Tenor" not in table.columns and any(ticker_of(key) for key in table.columns)
-    if not is_wide:
-        for key in [key for key in table.columns if ticker_of(key)]:
-            del table.columns[key], table.headers[key]
+def _as_it_stands(rows: Rows, own: Mapping) -> Table:
+    found = read_sources(rows, "Market", recognise_either, list(_GUESSES), mark="Tenor", guesses=_GUESSES, own=own)
+    return table_of(found)
+
+
+def _with_titles_across(rows: Rows, own: Mapping) -> tuple[Table, Rows]:
+    """The table, and the rows above its header."""
+    try:
+        table = _as_it_stands(rows, own)
+    except InputError:
+        table = None
+    has_vols = table is not None and any(isinstance(quote_of(k), Label) for k in table.columns.keys() - table.constants)
+    if not has_vols and (turned := pivot(rows, own.recogniser(recognise_either, "Market"))):
+        table = _as_it_stands(turned.rows, own)
+        return replace(table, rows=[turned.numbers[number - 1] for number in table.rows]), rows[:DEEPEST_HEADER]
+    if table is None or any(map(ticker_of, table.columns)) or any(rival.key == "Date" for rival in table.rivals):
+        aligned = aligned_by_date(rows)
+        table = _as_it_stands(aligned, own) if table is None or aligned is not rows else table
+    return table, rows[: table.top]
+
+
+def market_layout(rows: Rows, required: Sequence[str] = ("Date", "Pair", "Tenor"), pair: Cell = None) -> Table:
+    """Untitled dates, pairs and tenors are known by their cells, and a pair by the table's title, or else `pair`."""
+    rows, own = take_mapping(rows)
+    table, above = _with_titles_across(with_decimal_points(rows), own)
+    is_wide = "Tenor" not in table.columns and any(map(ticker_of, table.columns))
+    for key in [key for key in table.columns if ticker_of(key) and not is_wide]:
+        table.others.append(table.take(key)._replace(key=None))
     table = _without_footnotes(table)
+    has_pairs = "Pair" in table.columns or any(isinstance(t.subject, Pair) for t in map(ticker_of, table.columns) if t)
+    if not has_pairs and (named := pair_in(list(chain.from_iterable(above))) or pair):
+        table.add(Source("Pair", "Pair", (named,) * len(table.rows), None))
+    claims.merge_rivals(table)
+    claims.promote_standbys(table)
+    claims.read_deltas_as_fractions(table)
+    claims.read_bare_deltas(table)
     _clear_gaps(table)
     table = row_for_each_tenor(table) if is_wide else table
-    if "Pair" not in table.columns and (pair := pair_in(list(chain.from_iterable(rows[: table.top])))):
-        table.columns["Pair"], table.headers["Pair"] = (pair,) * len(table.rows), "Pair"
+    claims.rates_by_currency(table)
+    claims.merge_rivals(table)
     if "Tenor" not in table.columns and table.columns.keys() <= {"Date", "Pair", "Spot"} and "Spot" in table.columns:
         table.columns["Tenor"], table.headers["Tenor"] = table.get("Tenor"), "Tenor"  # a history of spots alone
     table.require("Market", required)

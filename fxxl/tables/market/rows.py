@@ -1,7 +1,8 @@
 """Reads the rows of one pair on one day into quotes."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -10,15 +11,18 @@ from fxxl.conventions.quoting import ButterflyType
 from fxxl.errors import FxxlError, InputError, MissingError, NumberError
 from fxxl.formulas.inputs import check_level, check_rate, check_vol
 from fxxl.market.labels import ATM, Label
-from fxxl.market.quotes import DayWeights, PairQuotes, TenorQuotes, WingQuote
+from fxxl.market.quotes import DayWeights, PairQuotes, Remark, TenorQuotes, WingQuote
 from fxxl.market.smile.models import MODELS
 from fxxl.tables.cells import choices, units
 from fxxl.tables.cells.dates import read_dates, read_expiry
 from fxxl.tables.cells.layout import Table
-from fxxl.tables.cells.values import Cell, Choice, choice_of, is_blank, is_gap, read_number
+from fxxl.tables.cells.values import Cell, Choice, Clash, choice_of, is_blank, is_gap, read_number
 from fxxl.tables.market.columns import Side, bid_and_ask, quote_of
+from fxxl.tables.market.doubts import Doubt, doubt_of_forward, doubt_of_smile
 from fxxl.tables.market.events import read_events, read_weight
+from fxxl.tables.market.points import are_in_rate_units
 from fxxl.tables.market.scales import has_unit, is_in_percent
+from fxxl.tables.market.short_dates import OVERNIGHT, Swap, SwapQuote, find_swap, with_short_dates
 
 _read_is_continuous = Choice({"deposit|simple|money market": False, "continuous|cont|cc": True})
 
@@ -41,10 +45,16 @@ _CURES = {
 
 
 class PairReader:
-    def __init__(self, table: Table, scales: Sequence[float], pair: Pair, day_first: bool | None) -> None:
-        self._table, self._scales, self._pair, self._day_first = table, scales, pair, day_first
+    """For one pair on one day."""
+
+    def __init__(
+        self, table: Table, scales: Sequence[float], pair: Pair, day_first: bool | None, doubts: Sequence[Doubt]
+    ) -> None:
+        self._table, self._scales, self._pair, self._day_first, self._doubts = table, scales, pair, day_first, doubts
         self._settings: dict[str, Any] = {}
         self._spot: float | None = None
+        self._swaps: dict[Swap, SwapQuote] = {}
+        self._overnight: SwapQuote | None = None
         keys = dict.fromkeys(quote_of(key) for key in table.columns)
         self._with_unit = {key: is_in_percent(table, key) for key in table.columns if has_unit(key)}
         self._given_settings = [(name, read) for name, read in _SETTINGS.items() if name in table.columns]
@@ -53,8 +63,29 @@ class PairReader:
         deltas = sorted({key.delta for key in keys if isinstance(key, Label) and key.delta})
         self._wing_labels = {delta: [Label(kind, delta) for kind in ("RR", "BF", "C", "P")] for delta in deltas}
 
-    def read(self, today: date, indices: Sequence[int], days_rows: Sequence[int]) -> PairQuotes:
-        """`indices` are the pair's rows, and `days_rows` those of every pair that day, which share their events."""
+    def read(
+        self, today: date, indices: Sequence[int], days_rows: Sequence[int], largest_points: Callable[[], float]
+    ) -> PairQuotes:
+        """`indices` are the pair's rows, and `days_rows` those of every pair that day, which share their events.
+
+        `largest_points` gives the size of the pair's largest on any date.
+        """
+        quotes = self._quotes(today, indices, days_rows)
+        has_points = "Points" in self._numeric and not all(map(is_blank, self._points_given(indices)))
+        if has_points and "Pip" not in self._settings and are_in_rate_units(quotes, largest_points):
+            self._settings, self._swaps = {"Pip": 1.0}, {}
+            cure = f"Set Pip to 1, or to {self._pair.pip:g}."
+            detail = f"Points are too small for pips, so were read in the units of the rate. {cure}"
+            quotes = replace(self._quotes(today, indices, days_rows), remarks=(Remark("", detail),))
+        if self._swaps or self._overnight:
+            return with_short_dates(quotes, self._swaps, self._overnight)
+        return quotes
+
+    def _points_given(self, indices: Sequence[int]) -> Iterator[Cell]:
+        columns = (cells for key, cells in self._table.columns.items() if quote_of(key) == "Points")
+        return (cells[index] for cells in columns for index in indices)
+
+    def _quotes(self, today: date, indices: Sequence[int], days_rows: Sequence[int]) -> PairQuotes:
         rows = []
         for index in indices:
             tenor = self._table.columns["Tenor"][index]
@@ -75,26 +106,42 @@ class PairReader:
         for name, read in self._given_settings:
             if (setting := self._optional(name, read, index)) is not None:
                 self._settings[name] = setting
-        sides = {key: both for key in self._numeric if (both := self._sides(key, index)) is not None}
+        sides, refusal = self._numbers(index)
         values = {key: (bid + ask) / 2 for key, (bid, ask) in sides.items()}
         spot = self._take_spot(values.pop("Spot", None))
         if not values or (is_blank(self._table.columns["Tenor"][index]) and values.keys() <= self._table.constants):
             return None
+        cell, forward = self._table.columns["Tenor"][index], self._forward(values, spot)
+        if swap := find_swap(cell):
+            self._take_swap(swap, place, values, forward)
+            return None
+        tenor = read_expiry(cell, "Tenor", self._day_first)
+        if forward is not None and tenor == OVERNIGHT:
+            self._overnight = SwapQuote(place, forward, is_outright="Forward" in values)
+        if self._doubts and forward is None and (doubt := doubt_of_forward(self._doubts, index, self._pair)):
+            raise InputError(doubt)
         for name in ("Rate", "Base rate"):
             check_rate(name, values.get(name, 0.0))
         atm = values.get(ATM)
         if atm is not None:
             _check_quoted_vol("ATM", atm)
-        wings, from_pillar_vols = self._wings(values)
+        try:
+            wings, from_pillar_vols = self._wings(values)
+        except InputError as error:
+            if atm is None:
+                raise
+            wings, from_pillar_vols, refusal = (), False, refusal or str(error)
+        if self._doubts and atm is not None:
+            refusal = doubt_of_smile(self._doubts, index, self._pair, atm, has_wings=bool(wings)) or refusal
         return TenorQuotes(
             place,
-            read_expiry(self._table.columns["Tenor"][index], "Tenor", self._day_first),
-            forward=self._forward(values, spot),
+            tenor,
+            forward=forward,
             rate=values.get("Rate"),
             base_rate=values.get("Base rate"),
             continuous_rates=self._settings.get("Rate basis", False),
             atm=atm,
-            wings=wings,
+            wings=() if refusal else wings,
             from_pillar_vols=from_pillar_vols,
             butterfly_type=self._settings.get("Butterfly", ButterflyType.BROKER),
             delta_type=self._optional("Delta", choices.read_delta_type, index),
@@ -103,7 +150,30 @@ class PairReader:
             half_spreads=tuple(
                 (key, (b - a) / 2) for key, (a, b) in sides.items() if a != b and isinstance(key, Label)
             ),
+            refusal=refusal and f"{place}: {refusal}",
         )
+
+    def _numbers(self, index: int) -> tuple[dict[Any, tuple[float, float]], str]:
+        """The bid and ask of each quote that the row has, and why any wing is refused."""
+        sides, refusal = {}, ""
+        for key in self._numeric:
+            try:
+                if (both := self._sides(key, index)) is not None:
+                    sides[key] = both
+            except InputError as error:
+                cells = (column[index] for each, column in self._table.columns.items() if quote_of(each) == key)
+                if key == ATM or not isinstance(key, Label) or not any(isinstance(cell, Clash) for cell in cells):
+                    raise
+                refusal = str(error)
+        return sides, refusal
+
+    def _take_swap(self, swap: Swap, place: str, values: dict[Any, float], forward: float | None) -> None:
+        if any(isinstance(key, Label) for key in values.keys() - self._table.constants):
+            raise InputError(f"{swap} is a swap, which has no vols. Put the overnight option's on a row for ON.")
+        if forward is not None:
+            held = self._swaps.setdefault(swap, SwapQuote(place, forward, is_outright="Forward" in values))
+            if held.forward != forward:
+                raise InputError(f"{held.place} has another {swap}. Remove one.")
 
     def _optional(self, name: str, read: Callable[[Cell, str], Any], index: int) -> Any:
         column = self._table.columns.get(name)
@@ -156,6 +226,8 @@ class PairReader:
         if "Points" in values:
             from_points = spot + values["Points"] * pip
             if forward is not None and abs(forward - from_points) > pip:
+                if abs(forward - spot - values["Points"]) <= pip:  # they are in the units of the rate
+                    return forward
                 raise InputError(f"Forward is {forward:g}, but Points give {from_points:g}. Clear one of them.")
             forward = from_points
         if forward is not None and forward <= 0:

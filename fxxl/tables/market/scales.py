@@ -1,5 +1,6 @@
 """Finds the unit of each row of a market table, from what it states and from the size of its numbers."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
@@ -65,7 +66,10 @@ def _numbers(
     for column in (key, Side(key, "ask")):
         header = table.headers.get(column, "")
         for index, cell in enumerate(table.columns.get(column, ())):
-            if wanted(header, index) and not (isinstance(cell, str) and "%" in cell):
+            if type(cell) is float and math.isfinite(cell):  # nearly every cell
+                if wanted(header, index) and (cell > 0 or key != ATM):
+                    found[group(index)].append(cell)
+            elif cell is not None and wanted(header, index) and not (isinstance(cell, str) and "%" in cell):
                 try:
                     sides = bid_and_ask(cell, "", 1.0, "")
                 except FxxlError:

@@ -3,14 +3,17 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError, InputError
+from fxxl.market.analysis.jumps import history_warnings, sound_quotes
 from fxxl.market.market import Market
 from fxxl.market.quotes import PairQuotes
 from fxxl.tables.cells.dates import day_comes_first, read_date
 from fxxl.tables.cells.values import Rows, read_pair
+from fxxl.tables.market.columns import quote_of
+from fxxl.tables.market.doubts import doubts_in, size_of, unknown_columns
 from fxxl.tables.market.layouts import REPEATS, market_layout
 from fxxl.tables.market.rows import PairReader
 from fxxl.tables.market.scales import row_scales
@@ -37,6 +40,9 @@ class MarketTable:
         self._kept: dict[date, Market] = {}
         self._scales = row_scales(self._table, self._pairs)
         self._tenor_day_first = day_comes_first(set(self._table.columns["Tenor"]))
+        self._doubts = doubts_in(self._table)
+        self._largest: dict[Pair, float] = {}
+        self._warnings: dict[Hashable, list[str]] = {}
 
     @property
     def dates(self) -> list[date]:
@@ -50,6 +56,38 @@ class MarketTable:
     def ignored(self) -> list[str]:
         """The titles of the columns that were passed over."""
         return self._table.unknown
+
+    @property
+    def unknown(self) -> list[str]:
+        """Those of them that hold values, and are not known to be harmless."""
+        return [source.title for source in unknown_columns(self._table)]
+
+    @property
+    def judgements(self) -> list[str]:
+        return self._table.judgements
+
+    @property
+    def remarks(self) -> list[str]:
+        """Those, and the judgements made of the latest date's quotes."""
+        quotes = (each for pair in self.latest.pairs for each in sound_quotes([self.latest], pair))
+        said = [f"{each.pair} {tenor}".strip() + f": {detail}" for each in quotes for tenor, detail in each.remarks]
+        return self.judgements + said
+
+    def _largest_points(self, pair: Pair) -> float:
+        if pair not in self._largest:
+            columns = [cells for key, cells in self._table.columns.items() if quote_of(key) == "Points"]
+            cells = (cell for column in columns for cell, own in zip(column, self._pairs) if own == pair)
+            self._largest[pair] = max(map(size_of, cells), default=0.0)
+        return self._largest[pair]
+
+    def warnings(self, first: date, last: date, pairs: frozenset[Pair]) -> list[str]:
+        """Of the suspect quotes of some pairs, either way up, on the dates between two that have been read."""
+        if (key := (first, last, pairs)) not in self._warnings:
+            markets = [self._kept[day] for day in sorted(self._kept) if first <= day <= last]
+            held = [pair for pair in self.pairs if pair in pairs or pair.inverse in pairs]
+            found = (history_warnings(sound_quotes(markets, pair), with_wings=True) for pair in held)
+            self._warnings[key] = [sentence for each in found for sentence in each]
+        return self._warnings[key]
 
     @cached_property
     def latest(self) -> Market:
@@ -76,9 +114,8 @@ class MarketTable:
             if only not in (None, pair):
                 continue
             try:
-                quotes[pair] = PairReader(self._table, self._scales, pair, self._tenor_day_first).read(
-                    today, indices, days_rows
-                )
+                reader = PairReader(self._table, self._scales, pair, self._tenor_day_first, self._doubts)
+                quotes[pair] = reader.read(today, indices, days_rows, partial(self._largest_points, pair))
             except FxxlError as error:
                 quotes[pair] = error
         return Market(today, quotes)

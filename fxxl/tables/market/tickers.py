@@ -9,19 +9,30 @@ from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor, find_tenor
 from fxxl.errors import InputError
 from fxxl.market.labels import ATM, Label, find_label
+from fxxl.tables.market.short_dates import Swap
 
 _TENOR = r"(?P<tenor>ON|SW|\d{1,2} ?[DWMY](?:KS?|EEKS?|THS?|ONTHS?|RS?|EARS?)?)"
 _PAIR = r"(?P<first>[A-Z]{3})/?(?P<second>[A-Z]{3})"
-_VENDOR = re.compile(r"(?: (?:BGN[ELT]?|CMP[NLT]|BVOL))?(?: CURNCY| INDEX)$|=X?$")
+# With any source: EURUSD BGN Curncy, EURUSD@CMPN Curncy, EUR1MO=FN.
+_VENDOR = re.compile(r"(?:[ @](?!SPOT|ATM)[A-Z][A-Z0-9]{2,3})?(?: CURNCY| INDEX)$|=[A-Z]{0,4}$")
+_DESCRIBED = re.compile(r"(.*? (?:curncy|index)|\S+=[a-z]{0,4}) (.+)", re.IGNORECASE)
+_DESCRIPTIONS = {"spot", "forward", "fwd", "points", "pts", "px", "last", "price", "rate", "vol", "mid", "close"}
+_SWAPS = {"ON": Swap.ON, "TN": Swap.TN, "SN": Swap.SN}
 _FIELD = re.compile(r" (?:PX LAST|LAST PRICE|LAST|CLOSE|PX)$")
+_QUOTE_AND_TENOR = (
+    rf"(?P<quote>.*?) ?(?<![\w.]){_TENOR}",
+    rf"{_TENOR} (?P<quote>.*)",
+    rf"(?P<quote>.*[A-Z]){_TENOR}(?<![DN])",  # joined, as FWD3M and RR25D3M; but RR25D has a delta, and no tenor
+    rf"{_TENOR}(?<![DN])(?P<quote>.+)",
+)
 _FIXINGS = {"US": "USD", "BP": "GBP", "JY": "JPY", "SF": "CHF", "EUR": "EUR", "JIBA": "ZAR", "HIHD": "HKD"}
 _SHORT_QUOTES = {"": "Points", "O": "ATM", "RR": "RR25", "BF": "BF25", "R10": "RR10", "B10": "BF10", "D": "Deposit"}
 
 
 class Ticker(NamedTuple):
     subject: Pair | str | None  # a currency for a deposit rate; None where the table says the pair elsewhere
-    quote: Label | str  # or Spot, Points or Deposit
-    tenor: Tenor | None
+    quote: Label | str  # or Spot, Points, Forward or Deposit
+    tenor: Tenor | Swap | None
     is_vendors: bool = False  # so its vols and rates are in percent
     name: str = ""  # tells apart two sources of one deposit rate
 
@@ -37,7 +48,8 @@ def _pair(found: re.Match[str]) -> Pair | None:
 def _quote(words: str) -> Label | str | None:
     words = " ".join(word for word in words.split() if word not in ("RAW", "VOL", "IV", "IMPLIED", "V"))
     label = find_label(words) if words else ATM
-    others = {"POINTS": "Points", "PTS": "Points", "FWD POINTS": "Points"}
+    others = {"POINTS": "Points", "PTS": "Points", "FWD POINTS": "Points", "FWD PTS": "Points"}
+    others |= dict.fromkeys(("FWD", "FORWARD", "F", "OUTRIGHT"), "Forward")
     return label if label and label.kind in ("ATM", "C", "P", "RR", "BF") else others.get(words)
 
 
@@ -50,6 +62,9 @@ def _deposit(text: str) -> Ticker | None:
 
 def _vendors(text: str) -> Ticker | None:
     """Against the dollar unless both currencies are named: EUR=, EUR1M=, EUR1MD=, EUR1MO=, AUD1M Curncy."""
+    swap = re.fullmatch(r"(?P<first>[A-Z]{3})(?P<second>[A-Z]{3})?(?P<swap>ON|TN|SN)", text)
+    if swap and (pair := _pair(swap)):
+        return Ticker(pair, "Points", _SWAPS[swap["swap"]], True)
     found = re.fullmatch(
         rf"(?P<first>[A-Z]{{3}})(?P<second>[A-Z]{{3}})??(?:{_TENOR}(?P<quote>O|RR|BF|[RB]10|D|))?", text
     )
@@ -58,8 +73,6 @@ def _vendors(text: str) -> Ticker | None:
     tenor, quote = found["tenor"] and find_tenor(found["tenor"]), _SHORT_QUOTES.get(found["quote"], "Spot")
     if quote == "Deposit":
         return None if found["second"] else Ticker(found["first"], quote, tenor or None, True)
-    if quote == "Points" and found["tenor"] == "ON":
-        return None  # the overnight swap ends before the spot date
     pair = _pair(found)
     return Ticker(pair, find_label(quote) or quote, tenor or None, True) if pair else _deposit(text)
 
@@ -74,10 +87,21 @@ def _spelt_out(text: str, is_vendors: bool) -> Ticker | None:
     if packed := re.fullmatch(rf"(?P<quote>V|\d{{1,2}}[RB]){_TENOR}", rest):
         label = _quote(packed["quote"])
         return Ticker(pair, label, find_tenor(packed["tenor"]), pair is not None) if label else None
-    for pattern in (rf"(?P<quote>.*?) ?(?<![\w.]){_TENOR}", rf"{_TENOR} (?P<quote>.*)"):
+    for pattern in _QUOTE_AND_TENOR:
         if (parts := re.fullmatch(pattern, rest)) and (quote := _quote(parts["quote"])):
             return Ticker(pair, quote, find_tenor(parts["tenor"]), is_vendors)
+    rate = re.fullmatch(rf"(?P<code>[A-Z]{{3}}) ?{_TENOR} ?(?:RATE|DEPO|DEPOSIT|OIS)", text)
+    if rate and rate["code"] in CURRENCIES:
+        return Ticker(rate["code"], "Deposit", find_tenor(rate["tenor"]), is_vendors)
     return None
+
+
+def without_description(title: str) -> str:
+    """A vendor's ticker says it all, so of the titles stacked under it only a bid or an ask is kept."""
+    found = _DESCRIBED.fullmatch(title)
+    words = re.findall("[a-z]+", found[2].lower()) if found else []
+    rest = [word for word in words if word not in _DESCRIPTIONS and word.upper() not in CURRENCIES]
+    return " ".join([found[1], *rest]) if found and rest in ([], ["bid"], ["ask"], ["offer"]) else title
 
 
 @lru_cache(maxsize=4096)

@@ -6,17 +6,18 @@ from dataclasses import replace
 from itertools import chain
 
 from fxxl.conventions.pairs import Pair
-from fxxl.conventions.tenors import Tenor
+from fxxl.conventions.tenors import Tenor, nominal_days
 from fxxl.errors import InputError
 from fxxl.market.labels import ATM, Label
-from fxxl.models.term.panel import nominal_days
 from fxxl.tables.cells.layout import Table
-from fxxl.tables.cells.values import Cell, is_blank
-from fxxl.tables.market.columns import Side, quote_of
+from fxxl.tables.cells.values import Cell, is_blank, is_figure, read_number
+from fxxl.tables.market.columns import quote_of, with_quote
 from fxxl.tables.market.scales import has_unit
+from fxxl.tables.market.short_dates import Swap
 from fxxl.tables.market.tickers import Ticker
 
 _INCOMPLETE = "incomplete quotes"
+_FURTHEST_OUTRIGHT = 1.5  # times spot
 
 _Source = tuple[Hashable, Hashable]  # a column of the market table, and the column of tickers that fills it
 
@@ -25,9 +26,9 @@ def ticker_of(key: Hashable) -> Ticker | None:
     return ticker if isinstance(ticker := quote_of(key), Ticker) else None
 
 
-def _sources(table: Table, pair: Pair | None) -> dict[Tenor | None, list[_Source]]:
+def _sources(table: Table, pair: Pair | None) -> dict[Tenor | Swap | None, list[_Source]]:
     """By tenor, and spot under None. `pair` is None for tickers that name none."""
-    found: dict[Tenor | None, list[_Source]] = defaultdict(list)
+    found: dict[Tenor | Swap | None, list[_Source]] = defaultdict(list)
     for key in table.columns:
         ticker = ticker_of(key)
         if ticker and (ticker.subject == pair or (pair and ticker.subject in pair.currencies)):
@@ -38,22 +39,32 @@ def _sources(table: Table, pair: Pair | None) -> dict[Tenor | None, list[_Source
                 if pair and ticker.subject == pair.quote
                 else "Base rate"
             )
-            found[ticker.tenor].append((key._replace(of=column) if isinstance(key, Side) else column, key))
-    return dict(sorted(found.items(), key=lambda item: nominal_days(item[0]) if item[0] else -1))
+            found[ticker.tenor].append((with_quote(key, column), key))
+    return dict(sorted(found.items(), key=lambda item: nominal_days(item[0]) if isinstance(item[0], Tenor) else -1))
 
 
-def _complete(record: dict[Hashable, Cell]) -> dict[Hashable, Cell]:
-    """Less the wings that lack their other half, or their ATM."""
-    labels = {label for key in record if isinstance(label := quote_of(key), Label)}
+def _complete(record: dict[Hashable, Cell], shared: set[Hashable]) -> dict[Hashable, Cell]:
+    """Less the wings that lack their other half, or their ATM. `shared` are the quotes that have no tenor."""
+    labels = {label for key in (*record, *shared) if isinstance(label := quote_of(key), Label)}
     partners = {"RR": "BF", "BF": "RR", "C": "P", "P": "C", "ATM": "ATM"}
     odd = {label for label in labels if ATM not in labels or label._replace(kind=partners[label.kind]) not in labels}
     return {key: cell for key, cell in record.items() if quote_of(key) not in odd}
+
+
+def _has_wings(record: dict[Hashable, Cell]) -> bool:
+    return any(isinstance(label := quote_of(key), Label) and label != ATM for key in record)
 
 
 def _records(table: Table, pair: Pair | None) -> Iterator[tuple[int, dict[Hashable, Cell]]]:
     """A pair's rows, each with its position in `table`. A date that lacks its spot has none."""
     sources = _sources(table, pair)
     spot_sources = sources.pop(None, [])
+    shared = {key for key in table.columns if isinstance(quote_of(key), Label)}
+    if shared and sum(any(isinstance(quote_of(name), Label) for name, _ in each) for each in sources.values()) > 1:
+        title = table.headers[min(shared, key=str)]
+        raise InputError(
+            f'Market: "{title}" names no tenor, and other columns name several. Add its tenor to its title.'
+        )
 
     def cells(at: int, chosen: list[_Source]) -> dict[Hashable, Cell]:
         return {name: cell for name, key in chosen[::-1] if not is_blank(cell := table.columns[key][at])}
@@ -66,13 +77,29 @@ def _records(table: Table, pair: Pair | None) -> Iterator[tuple[int, dict[Hashab
                 quote_of(key) not in ("Rate", "Base rate") for key in chain(*given.values())
             )
             continue
-        kept = {tenor: _complete(record) for tenor, record in given.items()}
+        kept = {tenor: _complete(record, shared) for tenor, record in given.items()}
+        if kept != given and not any(map(_has_wings, kept.values())):  # dropping them would leave a flat smile
+            kept = {tenor: given[tenor] if ATM in map(quote_of, record) else record for tenor, record in kept.items()}
         table.skipped[_INCOMPLETE] += sum(len(kept[tenor]) < len(given[tenor]) for tenor in given)
         rows = [common | {"Tenor": str(tenor)} | record for tenor, record in kept.items() if record]
         yield from ((at, row) for row in rows or [common] * bool(spot_sources))
 
 
+def _tell_points_from_outrights(table: Table) -> None:
+    """FWD3M may be either, and an outright is always near spot."""
+    tickers = {key: ticker for key in table.columns if (ticker := ticker_of(key))}
+    for key, ticker in ((key, ticker) for key, ticker in tickers.items() if ticker.quote == "Forward"):
+        own = (k for k, each in tickers.items() if each.quote == "Spot" and each.subject == ticker.subject)
+        both = zip(table.columns[key], table.get(next(own, "Spot")))
+        ratios = [read_number(a, "") / (read_number(b, "") or 1) for a, b in both if is_figure(a) and is_figure(b)]
+        if not all(1 / _FURTHEST_OUTRIGHT < ratio < _FURTHEST_OUTRIGHT for ratio in ratios):
+            source = table.take(key)
+            table.add(source._replace(key=with_quote(key, ticker._replace(quote="Points"))))
+            table.judgements.append(f'"{source.title}" is far from spot, so was read as points.')
+
+
 def row_for_each_tenor(table: Table) -> Table:
+    _tell_points_from_outrights(table)
     tickers = {key: ticker for key in table.columns if (ticker := ticker_of(key))}
     pairs = dict.fromkeys(t.subject for t in tickers.values() if not isinstance(t.subject, str))
     if not pairs:
@@ -91,5 +118,5 @@ def row_for_each_tenor(table: Table) -> Table:
         name: [record.get(name, table.columns[name][at] if name in shared else None) for at, record in found]
         for name in headers
     }
-    rows = [table.rows[at] for at, _ in found]
-    return replace(table, rows=rows, columns=columns, headers=headers, is_from_tickers=True)
+    spread_out = replace(table, columns={}).only([at for at, _ in found])
+    return replace(spread_out, columns=columns, headers=headers, is_from_tickers=True)

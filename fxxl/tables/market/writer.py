@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 
+from fxxl.errors import InputError
 from fxxl.market.labels import Label
 from fxxl.market.quotes import PairQuotes, TenorQuotes
 from fxxl.tables.cells.dates import serial
 from fxxl.tables.cells.values import Cell
+from fxxl.tables.market.short_dates import outrights
 
 _FIRST = ("Date", "Pair", "Spot", "Tenor", "Forward", "Rate (%)", "Base rate (%)", "ATM (%)")
 
@@ -15,6 +17,8 @@ def _percent(value: float | None) -> Cell:
 
 
 def _record(quotes: PairQuotes, row: TenorQuotes) -> dict[str, Cell]:
+    if row.refusal:
+        raise InputError(row.refusal)  # or it would be written as a flat smile
     first = (serial(quotes.today), str(quotes.pair), quotes.spot, str(row.tenor), row.forward)
     record = dict(zip(_FIRST, (*first, *map(_percent, (row.rate, row.base_rate, row.atm)))))
     for wing in reversed(row.wings):
@@ -43,7 +47,8 @@ def _records(quotes: PairQuotes) -> list[dict[str, Cell]]:
         {"Event": day.isoformat(), "Event weight": weight, "Event ccy": own["Pair"]}
         for day, weight in quotes.weights.events
     ]
-    return [_record(quotes, row) for row in quotes.rows] + [own | event for event in events]
+    swaps = [own | {"Tenor": str(swap), "Forward": outright} for swap, outright in outrights(quotes).items()]
+    return [_record(quotes, row) for row in quotes.rows] + swaps + [own | event for event in events]
 
 
 def market_records(quotes: Iterable[PairQuotes]) -> list[dict[str, Cell]]:

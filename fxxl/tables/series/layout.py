@@ -14,13 +14,17 @@ from fxxl.tables.cells.values import (
     is_blank,
     is_figure,
     is_missing,
+    number_in,
     squeeze,
 )
 
 Column = Sequence[Cell]
 
+_ROWS_TO_JUDGE_BY = 200
+_WIDEST_SPREAD = 1.005
+
 _ROLES = {
-    "date": "date|dates|day|datetime|timestamp|observationdate",
+    "date": "date|dates|day|datetime|timestamp|observationdate|dtyyyymmdd",
     "time": "time",
     "open": "open|pxopen|o",
     "high": "high|pxhigh|h",
@@ -30,6 +34,13 @@ _ROLES = {
     "pair": "pair|ticker|symbol",
     "close": "close|pxlast|last|price|value|rate|spot|mid|return|returns|c",
 }
+BAR = ("open", "high", "low", "close")
+_SIDES = {"bid": "bid", "ask": "ask|offer", "mid": "mid"}
+_ROLES |= {
+    f"{side} {part}": "|".join(f"{word}{end}|{end}{word}" for word in words.split("|") for end in (part, part[0]))
+    for side, words in _SIDES.items()
+    for part in BAR
+}
 _ROLE_OF = {word: (role, rank) for role, words in _ROLES.items() for rank, word in enumerate(words.split("|"))}
 
 
@@ -38,7 +49,36 @@ def _are_serials(column: Column) -> bool:
 
 
 def _title(cell: Cell) -> str:
-    return squeeze(re.sub(r"\(.*\)|%", "", cell)) if isinstance(cell, str) else ""
+    return squeeze(re.sub(r"\(.*\)|[%<>]", "", cell)) if isinstance(cell, str) else ""
+
+
+def _sided_bars(roles: dict[str, int]) -> dict[str, int]:
+    """Mid bars, or else bids with the asks as each one's other side."""
+    sides = [side for side in _SIDES if f"{side} close" in roles]
+    found: dict[str, int] = {}
+    for prefix, side in zip(("", "other "), ["mid"] if "mid" in sides else sides):
+        found |= {prefix + part: roles[f"{side} {part}"] for part in BAR if f"{side} {part}" in roles}
+    return found
+
+
+def _sample(*columns: Column) -> list[list[float]]:
+    rows = (row for row in zip(*(column[:_ROWS_TO_JUDGE_BY] for column in columns)) if all(map(is_figure, row)))
+    return [[number_in(str(cell), grouped=True) or 0.0 for cell in row] for row in rows]
+
+
+def _are_bid_and_ask(first: Column, second: Column) -> bool:
+    rows = _sample(first, second)
+    return len(rows) > 2 and all(0 < bid <= ask < bid * _WIDEST_SPREAD for bid, ask in rows)
+
+
+def _without_volumes(figures: list[int], columns: list[Column]) -> list[int]:
+    """MetaTrader's and HistData's files have no header, and counts after their bars or their bid and ask."""
+    if len(figures) > len(BAR):
+        bars = _sample(*(columns[at] for at in figures))
+        are_bars = sum(high >= max(first, last) >= min(first, last) >= low for first, high, low, last, *_ in bars)
+        return figures[: len(BAR)] if bars and are_bars >= 0.9 * len(bars) else figures
+    is_ticks = len(figures) == 3 and _are_bid_and_ask(columns[figures[0]], columns[figures[1]])
+    return figures[:2] if is_ticks and not any(count % 1 for (count,) in _sample(columns[figures[2]])) else figures
 
 
 def column_roles(header: Column, columns: list[Column], name: str) -> dict[str, int]:
@@ -60,6 +100,8 @@ def column_roles(header: Column, columns: list[Column], name: str) -> dict[str, 
         ((_ROLE_OF[title], at) for at, title in enumerate(titles) if title in _ROLE_OF and at in firsts), reverse=True
     )
     roles = {role: at for (role, _), at in named}
+    if "close" not in roles:
+        roles |= _sided_bars(roles)
     if (
         "close" in roles
         and (count := sum(titles[at] == titles[roles["close"]] for at in firsts if at < len(titles))) > 1
@@ -80,9 +122,13 @@ def column_roles(header: Column, columns: list[Column], name: str) -> dict[str, 
     ):
         raise InputError(f"{name} holds {', '.join(sorted(pairs)[:3])}. Select the rows of one.")
     if "close" not in roles and (sides := [roles[side] for side in ("bid", "ask") if side in roles]):
-        return roles | {"close": sides[0], "other side": sides[-1]}
+        return roles | {"close": sides[0], "other close": sides[-1]}
     if "close" not in roles:
         figures = [at for at, cell in firsts.items() if is_figure(cell) and at not in roles.values()]
+        if not any(titles):
+            figures = _without_volumes(figures, columns)
+        if len(figures) == 2 and not any(titles) and _are_bid_and_ask(*(columns[at] for at in figures)):
+            return roles | {"close": figures[0], "other close": figures[1]}
         if len(figures) != 1 and (len(figures) != 4 or any(titles)):
             raise InputError(
                 f"{name} has {len(figures)} columns of numbers. Select one, with any dates; "
@@ -121,7 +167,11 @@ def first_of_the_data(rows: Rows) -> int | None:
 def names_one_close(rows: Rows) -> bool:
     """Whether a header names one close, rather than several series."""
     ranks = [
-        [role for cell in row if (role := _ROLE_OF.get(_title(cell))) and role[0] in ("close", "bid")]
+        [
+            role
+            for cell in row
+            if (role := _ROLE_OF.get(_title(cell))) and role[0] in ("close", "bid", "bid close", "mid close")
+        ]
         for row in rows[:DEEPEST_HEADER]
     ]
     return any(found and len(set(found)) == len(found) for found in ranks)
@@ -130,6 +180,6 @@ def names_one_close(rows: Rows) -> bool:
 def header_above(rows: Rows, first: int) -> Column:
     return max(
         reversed(rows[max(first - DEEPEST_HEADER, 0) : first]),
-        key=lambda row: sum(isinstance(c, str) and squeeze(c) in _ROLE_OF for c in row),
+        key=lambda row: sum(isinstance(c, str) and _title(c) in _ROLE_OF for c in row),
         default=(),
     )

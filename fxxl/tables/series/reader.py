@@ -10,7 +10,9 @@ from fxxl.errors import InputError
 from fxxl.models.forecast.series import Series
 from fxxl.numerics.blocks import Floats
 from fxxl.tables.cells import units
-from fxxl.tables.cells.dates import day_comes_first, is_serial, read_date, serial_zero, time_of_day
+from fxxl.tables.cells.date_blocks import aligned_by_date
+from fxxl.tables.cells.dates import day_comes_first, is_serial, read_date, serial_zero, time_of_day, utc_offset
+from fxxl.tables.cells.mapping import take_mapping
 from fxxl.tables.cells.values import (
     Rows,
     is_blank,
@@ -44,7 +46,12 @@ def _times(days: Column, clocks: Column | None, rows: list[int], name: str, top:
                 for row, cell in zip(rows, cells)
             ]
         )
-    return times if clocks is None else np.floor(times) + [time_of_day(clocks[row]) for row in rows]
+    if clocks is not None:
+        cells = [clocks[row] for row in rows]
+        times = np.floor(times) + list(map(time_of_day, cells))
+    # A daily price belongs to the date that is written. Intraday ones go to UTC, which has no summer time.
+    is_intraday = len(times) > 1 and type(cells[0]) is not float and np.median(np.abs(np.diff(times))) < 0.9
+    return times - list(map(utc_offset, cells)) if is_intraday else times
 
 
 def _in_order(series: Series) -> Series:
@@ -69,16 +76,20 @@ def _with_sound_bars(series: Series, bars: Floats) -> Series:
 
 def read_series(rows: Rows, name: str) -> Series:
     """Rows with no price are skipped and counted. Without dates, the first row is the oldest."""
-    rows = down_the_page(with_decimal_points(rows))
+    rows, own = take_mapping(rows)
+    rows = aligned_by_date(down_the_page(with_decimal_points(own.retitled(rows) if own else rows)))
     first = first_of_the_data(rows)
     if first is None:
         raise unreadable(name, next((c for c in chain(*rows) if not is_blank(c)), None), "Select a column of prices.")
     header = header_above(rows, first)
     columns: list[Column] = list(zip_longest(*rows[first:]))
     roles = column_roles(header, columns, name)
-    closes = _numbers(columns[roles["close"]], name, first + 1)
-    if "other side" in roles:
-        closes = (closes + _numbers(columns[roles["other side"]], name, first + 1)) / 2
+
+    def mids(role: str) -> Floats:
+        sides = [_numbers(columns[roles[each]], name, first + 1) for each in (role, f"other {role}") if each in roles]
+        return sides[0] if len(sides) == 1 else (sides[0] + sides[1]) / 2
+
+    closes = mids("close")
     kept = np.flatnonzero(~np.isnan(closes))
     is_gap = [
         not is_blank(columns[roles["close"]][row])
@@ -88,10 +99,12 @@ def read_series(rows: Rows, name: str) -> Series:
     ]
     in_percent = any(isinstance(title, str) and "%" in title for title in header[roles["close"] : roles["close"] + 1])
     series = Series(name, closes[kept], counts={"missing prices": sum(map(bool, is_gap))}, in_percent=in_percent)
+    unread = [at for at, column in enumerate(columns) if at not in roles.values() and any(map(is_figure, column[:20]))]
+    series = replace(series, unread=tuple(str(header[at]) for at in unread if at < len(header) and header[at]))
     if roles.keys() >= {"open", "high", "low"}:
         series = _with_sound_bars(
             series,
-            np.array([_numbers(columns[roles[role]], name, first + 1)[kept] for role in ("open", "high", "low")]),
+            np.array([mids(role)[kept] for role in ("open", "high", "low")]),
         )
     if "date" not in roles or not len(series):
         return series

@@ -10,14 +10,18 @@ import numpy as np
 
 from fxxl.conventions.dates import date_rules
 from fxxl.conventions.pairs import Pair
-from fxxl.conventions.tenors import Tenor
+from fxxl.conventions.tenors import Tenor, nominal_days
 from fxxl.errors import InputError, MissingError, NumberError
+from fxxl.market.analysis.jumps import DatedFinding, summary, vol_spikes
+from fxxl.market.analysis.ticks import curve_spikes
 from fxxl.market.labels import ATM
-from fxxl.models.term.panel import Panel, nominal_days
+from fxxl.models.term.panel import Panel
 from fxxl.tables.cells import units
+from fxxl.tables.cells.date_blocks import aligned_by_date
 from fxxl.tables.cells.dates import day_comes_first, is_date, read_date, read_expiry
 from fxxl.tables.cells.headers import DEEPEST_HEADER, find_header
 from fxxl.tables.cells.layout import read_table
+from fxxl.tables.cells.mapping import take_mapping
 from fxxl.tables.cells.values import (
     Cell,
     Rows,
@@ -51,7 +55,7 @@ def _atm_side(title: Cell) -> Side | None:
     """For the title of an ATM vol at some tenor."""
     key = recognise_ticker(title) if isinstance(title, str) else None
     ticker = quote_of(key)
-    is_atm = isinstance(ticker, Ticker) and ticker.tenor and ticker.quote == ATM
+    is_atm = isinstance(ticker, Ticker) and isinstance(ticker.tenor, Tenor) and ticker.quote == ATM
     return (key if isinstance(key, Side) else Side(ticker, "mid")) if is_atm else None  # type: ignore[arg-type]
 
 
@@ -139,16 +143,33 @@ def _from_long(rows: Rows) -> list[_Quote]:
     return _scaled(quotes, table.headers["Vol"])
 
 
+def _warnings(quotes: Sequence[_Quote]) -> tuple[str, ...]:
+    """Of quotes in order of date and then of expiry."""
+    by_tenor: dict[tuple[Tenor, str], list[_Quote]] = defaultdict(list)
+    by_day: dict[tuple[date, str], list[_Quote]] = defaultdict(list)
+    for quote in quotes:
+        if quote.tenor:
+            by_tenor[quote.tenor, quote.source].append(quote)
+            by_day[quote.day, quote.source].append(quote)
+    found: list[DatedFinding] = []
+    for (tenor, _), own in by_tenor.items():
+        found += vol_spikes(tenor, [quote.day for quote in own], [quote.vol for quote in own])
+    for (day, _), own in by_day.items():
+        found += (DatedFinding(day, each) for each in curve_spikes([(q.tenor, q.days, q.vol) for q in own]))
+    return tuple(summary(found))
+
+
 def read_panel(rows: Rows, pair: Pair | None) -> Panel:
     """Quotes with no vol are skipped and counted. The first source is the one with the most quotes."""
-    rows = with_decimal_points(rows)
-    head = rows[:DEEPEST_HEADER]
+    cleared, own = take_mapping(rows)
+    across = aligned_by_date(with_decimal_points(own.retitled(cleared) if own else cleared))
+    head = across[:DEEPEST_HEADER]
     words = {squeeze(_bare(cell)) for row in head for cell in row if isinstance(cell, str)}
     top = next((at for at, row in enumerate(head) if sum(bool(_atm_side(cell)) for cell in row) > 1), None)
     if top is not None:
-        quotes = _from_wide(rows, top, pair)
+        quotes = _from_wide(across, top, pair)
     elif "vol" in words and "spot" not in words:
-        quotes = _from_long(rows)
+        quotes = _from_long(across)
     else:
         quotes = list(_from_market(rows, pair))
     held: dict[tuple[date, float, str, str], _Quote] = {}
@@ -170,4 +191,5 @@ def read_panel(rows: Rows, pair: Pair | None) -> Panel:
         (np.array(sources) != max(names, key=sources.count)).astype(np.int64),
         np.array(tenors, dtype=object),
         len(quotes) - len(held),
+        _warnings([held[key] for key in sorted(held)]),
     )

@@ -10,8 +10,9 @@ from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.products.american import American
 from fxxl.products.columns import RATE_CURE, STYLE, TYPE, Column, Entry
 from fxxl.products.forward import Forward
-from fxxl.products.product import Product, all_columns, all_products
+from fxxl.products.product import PRODUCTS, Product, all_columns, all_products
 from fxxl.products.vanilla import Vanilla
+from fxxl.tables.cells.choices import read_side
 from fxxl.tables.cells.values import Cell, Choice, read_number
 from fxxl.tables.trades.columns import Columns
 from fxxl.valuation.book import Lot
@@ -42,6 +43,27 @@ def _readers(products: tuple[Product[Any], ...]) -> _Readers:
 def _word_reader(column: Column) -> Choice[float]:
     assert column.words
     return Choice(column.words)
+
+
+def word_readers() -> dict[str, Choice[Any]]:
+    """Of the columns that say what a trade is."""
+    return _word_readers(all_products())
+
+
+@cache
+def _word_readers(products: tuple[Product[Any], ...]) -> dict[str, Choice[Any]]:
+    named = _readers(products)
+    words = {column.title: _word_reader(column) for column in (TYPE, STYLE)}
+    return {"Product": named.product, "Kind": named.kind, "Side": read_side, **words}
+
+
+def product_named(product: Cell, kind: Cell, call_put: Cell) -> Product[Any] | None:
+    """From those three cells of a trade. None where they name none, so that it is a vanilla by default."""
+    products, readers = all_products(), word_readers()
+    for name, cell in (("Product", product), ("Kind", kind)):
+        if cell in readers[name]:
+            return products[readers[name](cell, name).product]
+    return PRODUCTS[Forward.name] if call_put in readers["Type"] and readers["Type"](call_put, "") == 0 else None
 
 
 def _read_column(columns: Columns, column: Column) -> Floats:

@@ -1,18 +1,16 @@
 """Reads a table of trades, a column at a time. A row that cannot be read fails alone."""
 
-from functools import cache, cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from fxxl.conventions.dates import date_rules
+from fxxl.conventions.tenors import Tenor
 from fxxl.formulas.inputs import check_vol
 from fxxl.numerics.blocks import Mask
-from fxxl.products.columns import Column
-from fxxl.products.product import all_columns
 from fxxl.tables.cells.choices import read_side
 from fxxl.tables.cells.dates import read_date, read_expiry
-from fxxl.tables.cells.headers import Recognise
-from fxxl.tables.cells.layout import Table, read_table, synonyms
 from fxxl.tables.cells.values import (
     Cell,
     Rows,
@@ -20,43 +18,20 @@ from fxxl.tables.cells.values import (
     read_currency,
     read_number,
     read_pair,
-    squeeze,
     unreadable,
 )
 from fxxl.tables.trades.columns import Columns
+from fxxl.tables.trades.layout import trade_table
 from fxxl.tables.trades.products import read_lots
+from fxxl.tables.trades.skipping import OVER, read_status
+from fxxl.tables.trades.table import TradeTable, attempt
 from fxxl.valuation.book import Coded, Trades
-
-# The columns of every trade. Products declare their own.
-_SYNONYMS = {
-    "Id": "trade id|trade|deal|deal id|ref|reference",
-    "Pair": "currency pair|ccy pair",
-    "Side": "buy/sell|b/s|direction",
-    "Notional": "amount|nominal",
-    "Expiry": "expiry date|expiration|maturity",
-    "Product": "product type|instrument",
-    "Notional ccy": "notional currency|amount ccy|payout ccy|payout currency",
-    "Delivery": "delivery date|value date|settlement|settlement date",
-    "Book": "portfolio",
-    "Vol override": "manual vol",
-    "Kind": "barrier type|barrier kind|touch type",
-}
-
-
-@cache
-def _recogniser(declared: tuple[Column, ...]) -> Recognise:
-    names = synonyms({column.title: column.synonyms for column in declared} | _SYNONYMS)
-    return lru_cache(maxsize=1024)(lambda title: names.get(squeeze(title)))
 
 
 def _read_vol(cell: Cell, name: str) -> float:
     vol = read_number(cell, name, "Enter a volatility such as 7.25%, or clear the cell.")
     check_vol(name, vol)
     return vol
-
-
-def trade_table(rows: Rows) -> Table:
-    return read_table(rows, "Trades", _recogniser(tuple(all_columns())), ("Pair", "Side", "Notional"))
 
 
 def _in_quote_currency(columns: Columns, pair: Coded[Any]) -> Mask:
@@ -72,14 +47,33 @@ def _in_quote_currency(columns: Columns, pair: Coded[Any]) -> Mask:
     return given == quote
 
 
-def read_trades(table: Table) -> Trades:
-    figures = ["Notional", "Vol override", *(column.title for column in all_columns() if not column.words)]
-    columns = Columns(table, figures)
+def _counted_from_trade_dates(columns: Columns, pair: Coded[Any], expiry: Coded[Any]) -> Coded[Any]:
+    """A tenor runs from the trade's date where it has one, and otherwise from the market's."""
+    if "Trade date" not in columns or not any(isinstance(each, Tenor) for each in expiry.values):
+        return expiry
+    is_tenor = expiry.each(lambda each: isinstance(each, Tenor)) > 0
+    traded = columns.dates("Trade date", read_date, needed=is_tenor)
+    values, codes = {each: code for code, each in enumerate(expiry.values)}, expiry.codes.copy()
+    for at in np.flatnonzero(is_tenor).tolist():
+        if pair[at] and traded[at]:
+            day = date_rules(pair[at]).dates(traded[at], expiry[at])[0]
+            codes[at] = values.setdefault(day, len(values))
+    return Coded(list(values), codes)
+
+
+def _said_to_be_over(table: TradeTable) -> frozenset[int]:
+    over = {cell for cell in table.distinct("Status") if attempt(read_status, cell) == OVER}
+    return frozenset(at for at, cell in enumerate(table.get("Status")) if cell in over) if over else frozenset()
+
+
+def read_trades(table: TradeTable) -> Trades:
+    columns = Columns(table)
     pair, side = columns.coded("Pair", read_pair), columns.floats("Side", read_side)
     notional = columns.positive("Notional", read_amount, "Enter an amount above zero, and buy or sell in Side.")
     in_quote = _in_quote_currency(columns, pair)
     lots = read_lots(columns, in_quote)
     expiry, delivery = columns.dates("Expiry", read_expiry), columns.dates("Delivery", read_date)
+    expiry = _counted_from_trade_dates(columns, pair, expiry)
     has_expiry, has_delivery = expiry.each(bool) > 0, delivery.each(bool) > 0
     for product, index, terms in lots:
         is_dated = has_expiry[index] if product.is_option else has_expiry[index] | has_delivery[index]
@@ -99,6 +93,7 @@ def read_trades(table: Table) -> Trades:
         vol_override=columns.floats("Vol override", _read_vol, optional=True),
         lots=lots,
         problems=columns.problems,
+        said_to_be_over=_said_to_be_over(table),
     )
 
 

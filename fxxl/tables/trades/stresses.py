@@ -9,7 +9,17 @@ from fxxl.limits import MAX_SCENARIO_DAYS
 from fxxl.risk.currency_moves import Target
 from fxxl.risk.scenarios import Shock, Stress
 from fxxl.tables.cells.layout import Table, read_table, synonyms
-from fxxl.tables.cells.values import Cell, Rows, is_blank, read_currency, read_number, read_pair, squeeze, unreadable
+from fxxl.tables.cells.values import (
+    Cell,
+    Rows,
+    is_blank,
+    is_figure,
+    read_currency,
+    read_number,
+    read_pair,
+    squeeze,
+    unreadable,
+)
 from fxxl.valuation.book import as_name
 
 _NAMES = synonyms(
@@ -76,7 +86,7 @@ def _shock(table: Table, at: int, place: str) -> Shock:
 def read_stresses(rows: Rows) -> list[Stress]:
     """A blank name continues the stress above. An unknown column is refused, as its move would be left out."""
     table = read_table(rows, "Stresses", lambda title: _NAMES.get(squeeze(re.sub(r"[%()]", "", title))), ("Stress",))
-    for title in table.unknown:
+    for title in (each.title for each in table.others if each.is_titled or any(map(is_figure, each.cells))):
         if squeeze(title) not in ("note", "notes", "comment", "comments", "remarks", "description"):
             raise InputError(
                 f'Stresses has the column "{title}". Use {", ".join(dict.fromkeys(_NAMES.values()))} or Note.'

@@ -1,6 +1,5 @@
 """Solving for a strike, and drawing a payoff."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -77,7 +76,7 @@ def fx_solve(market: Market, trades: Trades, target: Number = 0.0, report_ccy: C
 
     def at(strike: float) -> book.Trades:
         filled = [strike if index in unknown else cell for index, cell in enumerate(strikes)]
-        return read_trades(replace(trades.table, columns=trades.table.columns | {"Strike": filled}))
+        return read_trades(trades.table.with_column("Strike", filled))
 
     def worth(strike: float) -> float:
         valuation = Valuation(market, at(strike), report_ccy)

@@ -11,8 +11,8 @@ from fxxl.products.product import all_columns
 from fxxl.sheet.core.error_log import failure
 from fxxl.sheet.core.results import Result
 from fxxl.tables.cells.dates import cell_of, serial_zero
-from fxxl.tables.cells.layout import Table
 from fxxl.tables.cells.values import Cell, Choice, choice_of
+from fxxl.tables.trades.table import TradeTable
 from fxxl.valuation.measures import AMOUNTS
 from fxxl.valuation.revalue import Valuation
 
@@ -66,7 +66,7 @@ def _with(cells: list[Cell], changes: Mapping[int, Cell]) -> list[Cell]:
     return cells
 
 
-def valuation_table(source: Table, valuation: Valuation, columns: Sequence[Cell] | None) -> Result:
+def valuation_table(source: TradeTable, valuation: Valuation, columns: Sequence[Cell] | None) -> Result:
     read_title = _column_reader(tuple(every_column()))
     header = [read_title(name, "columns") for name in columns or _USUAL]
     book, errors = valuation.trades, _errors(valuation, valuation.problems)

@@ -44,6 +44,7 @@ def fx_garch_fit(
         implied: Range holding implied vols, to use the day before's implied variance as a regressor.
     """
     kind = fit.family(model, distribution == "t", implied is not None, p, q)
+    series = series.with_rows_a_year(days_per_year)
     counts = series.counts | {"long gaps": series.long_gaps}
     notes = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count) or "complete"
     return padded(model_table(fit.fit(kind, series, holds, implied, days_per_year), notes), rows)

@@ -7,6 +7,7 @@ from fxxl.conventions.tenors import find_tenor
 from fxxl.limits import MAX_FORECAST_DAYS
 from fxxl.models.forecast import fit, series
 from fxxl.models.forecast.edge import trading_days
+from fxxl.models.forecast.filler import without_filler
 from fxxl.models.forecast.historical import METHODS
 from fxxl.sheet.core.arguments import read_names
 from fxxl.sheet.core.memo import RangeMemo
@@ -15,7 +16,7 @@ from fxxl.tables.cells.values import Cell, Choice, Rows, choice_of, read_count
 from fxxl.tables.fitted.variance_model import read_model
 from fxxl.tables.series.reader import read_optional_series, read_series, read_vol_series
 
-_series = RangeMemo(lambda rows: read_series(rows, "The series"))
+_series = RangeMemo(lambda rows: without_filler(read_series(rows, "The series")))
 _models = RangeMemo(read_model)
 
 

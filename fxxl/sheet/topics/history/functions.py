@@ -8,6 +8,7 @@ import numpy as np
 from fxxl.errors import NumberError
 from fxxl.limits import MAX_TEST_CELLS
 from fxxl.models.forecast import diagnostics, historical
+from fxxl.models.forecast.filler import FILLER
 from fxxl.models.forecast.historical import RISKMETRICS_DECAY
 from fxxl.sheet.core.arguments import Count, Number
 from fxxl.sheet.core.registry import Reads, worksheet
@@ -35,6 +36,7 @@ def fx_hist_vol(
     Args:
         window: How many of the latest returns; all by default.
     """
+    prices = prices.with_rows_a_year(days_per_year)
     return math.sqrt(prices.periods_per_year(days_per_year) * historical.latest_variance(prices, window, method, decay))
 
 
@@ -53,6 +55,7 @@ def fx_rolling_vol(
         window: How many returns each vol is over; 21 by default.
         rows: Height of a fixed array formula, to fill with the latest dates.
     """
+    prices = prices.with_rows_a_year(days_per_year)
     vols = np.sqrt(prices.periods_per_year(days_per_year) * historical.variances(prices, window, method, decay))
     times = np.arange(1.0, len(prices) + 1) if prices.times is None else prices.times - serial_zero()
     return latest_rows(
@@ -70,6 +73,7 @@ def fx_vol_cone(
     Args:
         windows: Range or list of trading days, or tenors. By default one week to one year, as far as the prices go.
     """
+    prices = prices.with_rows_a_year(days_per_year)
     table: Result = [["Window", *_CONE, "Latest"]]
     for window in windows or [days for days in _CONE_WINDOWS if days < len(prices)] or _CONE_WINDOWS:
         vols = np.sqrt(prices.periods_per_year(days_per_year) * historical.variances(prices, window, method))
@@ -107,6 +111,7 @@ def fx_series_info(prices: Series) -> Result:
         ["last date", ends[1]],
         *counts,
         ["long gaps", float(prices.long_gaps)],
+        *([[FILLER, float(prices.counts[FILLER])]] if FILLER in prices.counts else []),
     ]
 
 

@@ -1,9 +1,8 @@
 """Where a book's risk is, and why its value moved."""
 
-from fxxl.conventions.tenors import Tenor, as_tenor
+from fxxl.conventions.tenors import Tenor, as_tenor, nominal_days
 from fxxl.errors import InputError
 from fxxl.limits import MAX_AXIS
-from fxxl.models.term.panel import nominal_days
 from fxxl.progress import no_progress
 from fxxl.risk import ladders
 from fxxl.risk.explain import explain

@@ -43,7 +43,7 @@ def fx_moment_history(
     smile: SmileName | None = None,
     rows: Count | None = None,
 ) -> Result:
-    """FX_MOMENTS for each date, pair and tenor. A bad day has blanks and its reason under Status.
+    """FX_MOMENTS for each date, pair and tenor. Status gives the reason for a blank day, or warns of suspect quotes.
 
     Args:
         history: Range holding a market table of many dates.

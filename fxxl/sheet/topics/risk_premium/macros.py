@@ -27,6 +27,8 @@ def regress_returns(ranges: dict[str, Rows], progress: Progress) -> Outcome:
     moments = moment_table(found, given["pair"])
     progress("regression", 0.4)
     model, fitted = regression_tables(**given, known=found)
-    failed = sum(row[-1] != "OK" for row in moments[1:])
+    failed = sum(each.moments is None for each in found)
     quality = f"{len(fitted) - 1:,} returns; {failed} of {len(moments) - 1:,} smiles failed."
+    if doubtful := sum(bool(each.warning) for each in found):
+        quality += f" {doubtful:,} have suspect quotes."
     return Outcome({"Moments": moments, "Regression": model, "Fitted": fitted}, quality, sound=not failed)

@@ -25,7 +25,9 @@ def moment_table(found: Iterable[Reading], pair: Pair | None) -> Result:
     table: Result = [["Date", "Pair", "Tenor", "Stdev", "Skew", "Kurtosis", "Swap vol", "Status"]]
     for each in found:
         figures = each.moments or ("",) * 4
-        table.append([serial(each.today), str(each.pair), str(each.tenor or ""), *figures, each.problem or "OK"])
+        table.append(
+            [serial(each.today), str(each.pair), str(each.tenor or ""), *figures, each.problem or each.warning or "OK"]
+        )
     if len(table) == 1:
         raise MissingError(f"history has no {pair}. Name a pair that it holds.")
     return table
@@ -75,6 +77,9 @@ def regression_tables(
         ["lags", float(estimator.lags)],
         ["format", float(FORMAT)],
     ]
+    if doubtful := sorted({each.today for each in found if each.warning}):
+        said = f"Dates with suspect quotes: {len(doubtful):,}, the latest {doubtful[-1]}. FX_MOMENT_HISTORY lists them."
+        rows.append(["warning", said])
     values = np.column_stack([sample.dates - serial_zero(), actual, fit.fitted, ahead]).tolist()
     return (
         under_header(("Label", "Value", "Std error", "p-value"), map(blank_if_nan, rows)),

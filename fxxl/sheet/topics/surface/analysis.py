@@ -1,20 +1,16 @@
-"""What a surface implies, and what is wrong with it."""
+"""What a surface implies."""
 
 import math
-from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
 
-from fxxl.conventions import pairs
-from fxxl.errors import FxxlError, NumberError
-from fxxl.market.analysis import checks, density
-from fxxl.market.analysis.ticks import quote_findings
-from fxxl.market.analysis.triangles import findings_between_pairs
+from fxxl.errors import NumberError
+from fxxl.market.analysis import density
 from fxxl.market.labels import ATM
-from fxxl.sheet.core.arguments import Cells, Count, Expiry, Flag, Market, Number, Pair, Strike, read_strike
+from fxxl.sheet.core.arguments import Cells, Expiry, Market, Number, Pair, Strike, read_strike
 from fxxl.sheet.core.registry import worksheet
-from fxxl.sheet.core.results import Result, padded
+from fxxl.sheet.core.results import Result
 from fxxl.tables.cells.values import is_blank
 
 _DENSITY_POINTS = 101
@@ -84,39 +80,3 @@ def fx_quantile(market: Market, expiry: Expiry, probability: Number, pair: Pair 
         raise NumberError(f"probability is {probability:g}. Enter one between 0 and 1, such as 5%.")
     section = market.surface(pair).at(expiry)
     return section.terms.forward * math.exp(density.quantiles(section, np.array([probability]))[0])
-
-
-def _findings(market: Market, pair: pairs.Pair) -> Iterator[checks.Finding]:
-    try:
-        yield from quote_findings(market.schedule(pair))
-        if any(row.atm for row in market.quotes(pair).rows):
-            yield from checks.surface_findings(market.surface(pair))
-    except FxxlError as error:
-        yield checks.Finding("", None, "Cannot be read", checks.ERROR, None, str(error))
-
-
-@worksheet("Surface", table=True)
-def fx_check(market: Market, pair: Pair | None = None, everything: Flag = False, rows: Count | None = None) -> Result:
-    """What is wrong with a market: Pair, Tenor, Strike, Check, Level, Value and Detail, errors first.
-
-    It looks for butterfly and calendar arbitrage, slopes of the smile and the term structure near their bounds, quotes
-    that are crossed or not matched, suspect ticks, triangles of spots or forwards that do not close, and a pair that
-    is held both ways up with different quotes. With nothing to report, it gives one row that says OK.
-
-    Args:
-        pair: By default, every pair in the table.
-        everything: TRUE lists the checks that passed too, with the share of each bound that is used.
-    """
-    chosen = [market.held_pair(pair)] if pair else market.pairs
-    found = [(str(held), finding) for held in chosen for finding in _findings(market, held)]
-    found += [(str(held), finding) for held, finding in findings_between_pairs(market, chosen)]
-    shown = [entry for entry in found if everything or entry[1].level != checks.OK]
-    shown.sort(key=lambda entry: (checks.ERROR, checks.WARNING, checks.OK).index(entry[1].level))
-    if not shown:
-        smile, term = (
-            max([f.value or 0.0 for _, f in found if f.check == name] or [0]) for name in ("Smile slope", "Term slope")
-        )
-        detail = f"The smiles use at most {smile:.0%} of their slope bounds, and the term structures {term:.0%}."
-        shown = [(str(pair or "All"), checks.Finding("", None, "All", checks.OK, None, detail))]
-    table = [[name, *("" if cell is None else cell for cell in finding)] for name, finding in shown]
-    return padded([["Pair", "Tenor", "Strike", "Check", "Level", "Value", "Detail"], *table], rows)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.errors import MissingError
+from fxxl.market.analysis.jumps import history_warnings
 from fxxl.models.synthetic.peg_fit import biases, fit_peg
 from fxxl.sheet.core.arguments import Cells, Count, Flag, History, Number, Pair, Tenor
 from fxxl.sheet.core.registry import Reads, worksheet
@@ -35,7 +36,8 @@ def fx_peg_fit(
     """
     days = list(history.history(history.latest.held_pair(pair)))
     if not output:
-        return padded(peg_table(*fit_peg(days, jump, moving_rates)), rows)
+        peg, warnings = fit_peg(days, jump, moving_rates)
+        return padded(peg_table(peg, warnings + history_warnings(days, with_wings=False)), rows)
     body = ([serial(b.today), str(b.tenor), b.spot, b.spot * math.exp(b.bias), b.bias] for b in biases(days))
     return latest_rows([["Date", "Tenor", "Spot", "Synthetic spot", "Bias"], *body], rows)
 

@@ -9,6 +9,7 @@ import numpy as np
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
 from fxxl.errors import InputError
+from fxxl.market.analysis.jumps import history_warnings
 from fxxl.models.forecast.evaluation import loss_gaps, running_test
 from fxxl.models.forecast.series import Series
 from fxxl.models.synthetic.adjust import adjusted
@@ -43,7 +44,7 @@ def fitted_table(
             raise InputError(f"{model} needs quotes. Select a market table of a few dates, or choose asv.")
         pair, days = quoted_days(quotes, pair, history.prices)
         found, more = adjusted(found, history.prices, days, progress)
-        warnings += more
+        warnings += more + history_warnings(list(quotes.history(pair)), with_wings=True)
     return synthetic_table(replace(found, pair=pair), loglik, warnings)
 
 

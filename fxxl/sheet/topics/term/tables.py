@@ -44,7 +44,7 @@ def model_table(fit: TermFit, panel: Panel, method: str, variant: str) -> Result
         "model": "xu-taylor",
         "method": method,
         "form": variant,
-        "status": " ".join(warnings) or "OK",
+        "status": " ".join([*warnings, *panel.warnings]) or "OK",
         **fit.estimates,
         **{label: math.log(0.5) / math.log(rate) for label, rate in rates.items() if 0 < rate < 1},
         "short vol": short,

@@ -37,6 +37,7 @@ class BookHistory:
         if not self._portfolio.books:
             raise NumberError("Trades has no live trade, so nothing is at risk. Check the market's date.")
         self._readings = Readings(self._portfolio.books, report_ccy, history.newest_first(market.today))
+        self._history = history
         self._estimate: Estimate | None = None
 
     def var_table(self, settings: Settings, progress: Progress) -> Result:
@@ -44,6 +45,9 @@ class BookHistory:
         found, confidence = estimator.scenarios(progress=progress), settings.confidence
         self._estimate = Estimate(estimator, found)
         summary, pairs = _notes(estimator, found)
+        first, last = (date.fromordinal(int(day)) for day in estimator.history.dates[[0, -1]])
+        held = frozenset(book.pair for book in self._portfolio.books)
+        summary = " ".join([summary, *self._history.warnings(first, last, held)])
 
         def rows(kind: str, notes: dict[str, str], parts: Floats) -> Result:
             each = zip(notes.items(), parts.T, contributions(parts, confidence))

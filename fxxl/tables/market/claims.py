@@ -1,0 +1,141 @@
+"""Settles which column gives each quote, where titles leave that open or two columns claim it."""
+
+import math
+import re
+from collections.abc import Hashable, Sequence
+
+from fxxl.conventions.pairs import Pair
+from fxxl.errors import FxxlError
+from fxxl.market.labels import ATM, Label
+from fxxl.tables.cells.dates import is_tenor, read_expiry
+from fxxl.tables.cells.layout import Source, Table, all_blank
+from fxxl.tables.cells.values import Cell, Clash, is_blank, is_figure, is_gap, read_pair, shown, squeeze
+from fxxl.tables.market.columns import CurrencyRate, Standby, bid_and_ask, is_pair, quote_of, recognise, with_quote
+
+_BARE_DELTA = re.compile(r"([+-]?)(\d\d?) ?(?:d|delta|Δ)(?: vol)?(?: ?\(%\))?", re.IGNORECASE)
+
+
+def _has(table: Table, quote: Hashable) -> bool:
+    return any(quote_of(key) == quote and not all_blank(cells) for key, cells in table.columns.items())
+
+
+def promote_standbys(table: Table) -> None:
+    if "Butterfly" in table.columns and any(map(is_figure, set(table.columns["Butterfly"]))):
+        table.add(table.take("Butterfly")._replace(key=recognise("BF")))
+    waiting = {key: standby for key in table.columns if isinstance(standby := quote_of(key), Standby)}
+    taken = {standby.label: None for standby in waiting.values() if _has(table, standby.label)}
+    chosen: dict[Label, Standby] = {}
+    for key, standby in waiting.items():
+        source = table.take(key)
+        if standby.label in taken or chosen.setdefault(standby.label, standby) != standby or source.is_empty:
+            table.others.append(source._replace(key=None) if standby.judgement else source)
+            continue
+        table.add(source._replace(key=with_quote(key, standby.label)))
+        if standby.judgement:
+            table.judgements.append(f'"{source.title}" {standby.judgement} {standby.label}.')
+        if standby.setting:
+            name, word = standby.setting
+            table.add(Source(source.title, name, (word,) * len(table.rows), None))
+
+
+def read_deltas_as_fractions(table: Table) -> None:
+    """0.25 RR is 25 delta, unless other wings show that deltas are in percent."""
+    wings = {key: label for key in table.columns if isinstance(label := quote_of(key), Label) and label.delta}
+    if all(label.delta < 0.005 for label in wings.values()):
+        for key, label in wings.items():
+            table.add(table.take(key)._replace(key=with_quote(key, label._replace(delta=round(100 * label.delta, 9)))))
+
+
+def read_bare_deltas(table: Table) -> None:
+    """Signs tell calls from puts. Without them, only deltas that fall from left to right are surely those of calls."""
+    found = [
+        (source, match) for source in table.others if not source.key and (match := _BARE_DELTA.fullmatch(source.title))
+    ]
+    found.sort(key=lambda each: each[0].position or 0)
+    deltas, is_signed = [int(match[2]) for _, match in found], any(match[1] == "-" for _, match in found)
+    if not is_signed and (deltas != sorted(deltas, reverse=True) or {100 - each for each in deltas} != set(deltas)):
+        return
+    for (source, match), delta in zip(found, deltas):
+        label = Label("P" if match[1] == "-" or delta > 50 else "C", min(delta, 100 - delta) / 100)
+        if delta == 50 and _has(table, ATM):
+            continue
+        table.others.remove(source)
+        table.add(source._replace(key=ATM if delta == 50 else label))
+        if not is_signed:
+            table.judgements.append(f'"{source.title}" was read as {ATM if delta == 50 else label}.')
+
+
+def rates_by_currency(table: Table) -> None:
+    """Each row takes its own pair's two. Two rates alone can say which pair it is."""
+    keys = {key: rate.code for key in table.columns if isinstance(rate := quote_of(key), CurrencyRate)}
+    if not keys:
+        return
+    if "Pair" not in table.columns and len(codes := sorted(set(keys.values()))) == 2:
+        table.add(Source("Pair", "Pair", (str(Pair(*codes).as_quoted),) * len(table.rows), None))
+    pairs = list(table.filled_down("Market", "Pair", read_pair)) if "Pair" in table.columns else []
+    for key, code in keys.items():
+        source = table.take(key)
+        if not pairs:
+            table.others.append(source._replace(key=None))
+        for name, is_its in (
+            ("Rate", [p.quote == code for p in pairs]),
+            ("Base rate", [p.base == code for p in pairs]),
+        ):
+            if any(is_its):
+                cells = [cell if is_own else None for cell, is_own in zip(source.cells, is_its)]
+                table.add(source._replace(key=with_quote(key, name), cells=cells))
+
+
+def _mid(cell: Cell, title: str) -> float | None:
+    try:
+        sides = bid_and_ask(cell, "", 0.01 if "%" in title else 1.0, "")
+    except FxxlError:
+        return None
+    return sum(sides) / 2 if sides else None
+
+
+def _agree(key: Hashable, first: Cell, second: Cell, titles: Sequence[str]) -> bool:
+    if key in ("Date", "Tenor"):
+        if is_tenor(first) != is_tenor(second):  # a tenor, and the day on which it expires
+            return True
+        try:
+            return any(read_expiry(first, "", order) == read_expiry(second, "", order) for order in (True, False))
+        except FxxlError:
+            return False
+    mids = [_mid(cell, title) for cell, title in zip((first, second), titles)]
+    if mids[0] is None or mids[1] is None:
+        return squeeze(str(first)) == squeeze(str(second))
+    is_marked = ["%" in f"{cell}{title}" for cell, title in zip((first, second), titles)]
+    scales = (1,) if is_marked[0] == is_marked[1] else (1, 100, 0.01)
+    return any(math.isclose(mids[0], mids[1] * scale, rel_tol=1e-9) for scale in scales)
+
+
+def _merged(key: Hashable, held: Cell, rival: Cell, titles: Sequence[str]) -> Cell:
+    if is_blank(rival) or is_gap(rival) or isinstance(held, Clash):
+        return held
+    is_gap_to_fill = is_blank(held) or is_gap(held)
+    if is_gap_to_fill and ("%" in titles[0]) == ("%" in titles[1]):
+        return rival
+    if is_gap_to_fill and ("%" in titles[1] or "%" in str(rival)):
+        return rival if "%" in str(rival) else f"{rival}%"
+    if not is_gap_to_fill and _agree(key, held, rival, titles):
+        return held
+    return Clash(
+        "#VALUE!",
+        f'both "{titles[0]}" and "{titles[1]}" give it, as {shown(held)} and {shown(rival)}. '
+        "Mend one of them, or map it to ignore.",
+    )
+
+
+def merge_rivals(table: Table) -> None:
+    """Either may be blank. Where they disagree, the cell fails whatever uses it."""
+    for rival in table.rivals:
+        key = rival.key
+        if key == "Pair" and not all(is_blank(cell) or is_pair(cell) for cell in set(rival.cells)):
+            table.others.append(rival._replace(key=None))
+        elif key in table.columns:
+            titles = table.headers[key], rival.title
+            table.columns[key] = [_merged(key, *cells, titles) for cells in zip(table.columns[key], rival.cells)]
+        else:
+            table.others.append(rival._replace(key=None))
+    table.rivals.clear()

@@ -1,0 +1,84 @@
+"""Which of a market table's unknown columns are harmless, and which may be quotes that it would be wrong to lose."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fxxl.conventions.pairs import Pair
+from fxxl.errors import FxxlError
+from fxxl.tables.cells.layout import MAPPING_CURE, Source, Table
+from fxxl.tables.cells.values import Cell, is_missing, shown, words_of
+from fxxl.tables.market.columns import bid_and_ask, pair_in
+
+_HARMLESS = re.compile(
+    r"\b(comments?|notes?|remarks?|source|trader|user|contributor|broker|status|name|description|id|index|row|"
+    r"time|timestamp|updated|days?|years?|t|dcf|fraction|delivery|settle\w*|value date|spot date|cut|"
+    r"chg|change|high|low|open|prev\w*|volume|hist\w*|realised|realized|rv|hv|df|discount|strikes?|vega)\b"
+)
+_SMILE = re.compile(
+    r"(?<![a-z])(rr|bf|b?fly|butterfly|risk ?rev\w*|strangle|str|skew|smile|"
+    r"wings?|calls?|puts?|deltas?|atm\w*)(?![a-z])|"
+    r"(?<![\d.])(5|10|15|25|35|65|75|85|90|95) ?(d|dc|dp|c|p|r|b)(?![a-z])"
+)
+_CURVE = re.compile(r"\b(points|pts|pips|swaps?|fwds?|forwards?|outrights?|ndf)\b")
+_HIGHEST_WING = 3.0  # times ATM
+
+
+class Doubt(NamedTuple):
+    source: Source
+    is_of_smile: bool  # by its title
+    is_of_curve: bool
+    pair: str | None  # that its title names
+
+
+def is_harmless(source: Source) -> bool:
+    return source.key is not None or source.is_empty or bool(_HARMLESS.search(" ".join(words_of(source.title))))
+
+
+def unknown_columns(table: Table) -> list[Source]:
+    return [source for source in table.others if not is_harmless(source)]
+
+
+def doubts_in(table: Table) -> list[Doubt]:
+    found = []
+    for source in unknown_columns(table):
+        text = " ".join(words_of(source.title))
+        is_of_smile = bool(_SMILE.search(text) or _SMILE.search(source.title.lower()))
+        pair = pair_in([source.title]) or pair_in([source.title[:6]])
+        found.append(Doubt(source, is_of_smile, bool(_CURVE.search(text)) and not is_of_smile, pair))
+    # Beside tickers, other columns are other series, which only a title can tie to a smile.
+    return [each for each in found if each.is_of_smile] if table.is_from_tickers else found
+
+
+def size_of(cell: Cell) -> float:
+    try:
+        sides = bid_and_ask(cell, "", 1.0, "")
+    except FxxlError:
+        return 0.0
+    return abs(sum(sides)) / 2 if sides else 0.0
+
+
+def _said(doubt: Doubt, at: int, what: str) -> str:
+    cell = doubt.source.cells[at]
+    return f'the column "{doubt.source.title}" is not known, and its {shown(cell)} could be {what}. {MAPPING_CURE}'
+
+
+def _on_row(doubts: Sequence[Doubt], at: int, pair: Pair) -> list[Doubt]:
+    names = (None, str(pair), str(pair.inverse))
+    return [each for each in doubts if each.pair in names and not is_missing(each.source.cells[at])]
+
+
+def doubt_of_smile(doubts: Sequence[Doubt], at: int, pair: Pair, atm: float, *, has_wings: bool) -> str:
+    """Why a row's smile cannot be trusted, if it cannot. Its numbers may be in percent, where `atm` is a decimal."""
+    for doubt in _on_row(doubts, at, pair):
+        if doubt.is_of_smile:
+            return _said(doubt, at, "a wing, or a convention of the smile")
+        if not has_wings and 0 < size_of(doubt.source.cells[at]) < 100 * _HIGHEST_WING * atm:
+            return _said(doubt, at, "a wing")
+    return ""
+
+
+def doubt_of_forward(doubts: Sequence[Doubt], at: int, pair: Pair) -> str:
+    """For a row with no forward, which the rates would then imply."""
+    found = (each for each in _on_row(doubts, at, pair) if each.is_of_curve and size_of(each.source.cells[at]))
+    return next((_said(doubt, at, "the forward") for doubt in found), "")
