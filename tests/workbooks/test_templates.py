@@ -81,3 +81,14 @@ def test_a_close_that_is_later_than_the_market_is_said_and_not_explained():
     assert report.clean
     assert "cannot be compared" in cell(book, "Explain", "D4")
     assert cell(book, "Explain", "D8") == ""
+
+
+def test_a_column_typed_beside_the_trades_is_named_until_it_is_mapped():
+    book, _ = edited("revaluation", Trades_Q5="Schwelle", Trades_Q6=1.1)
+    assert "Schwelle" in cell(book, "Summary", "C8")
+    assert "Schwelle" in cell(book, "Summary", "C6")
+    book, report = edited(
+        "revaluation", Trades_Q5="Schwelle", Trades_Q6=1.1, Mapping_A9="Schwelle", Mapping_B9="ignore"
+    )
+    assert report.clean
+    assert cell(book, "Summary", "C6") == "OK"

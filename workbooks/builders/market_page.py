@@ -18,7 +18,7 @@ def market_columns() -> dict[str, str | None]:
     return columns | weights | {"Event": DATE, "Event weight": "0.0", "Event ccy": None}
 
 
-def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False, with_peg: bool = False) -> Page:
+def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False, with_peg: bool = False, spare: int = 0) -> Page:
     """`in_full` adds events, two-way prices and a smile model to the sample."""
     note = (
         "Illustrative quotes, not market data: replace them with yours. "
@@ -37,7 +37,7 @@ def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False, with_peg: bo
         rows[len(TENORS)] += [None, None, None, "svi"]
         for row, extra in zip(rows, EVENT_ROWS):
             row += [None] * 4 + list(extra)
-    body = page.input_table("Market", "A5", market_columns(), rows, ROOM)
+    body = page.input_table("Market", "A5", market_columns(), rows, ROOM, spare)
     page.offer(column_of(body, 12), ["broker", "smile"])
     page.offer(column_of(body, 13), ["spot", "fwd", "spot_pa", "fwd_pa"])
     page.offer(column_of(body, 14), ["dns", "dns_pa", "forward"])

@@ -92,14 +92,27 @@ class Page:
         self.rows(at, [list(columns)], [number and "General" for number in columns.values()], "header")
 
     def input_table(
-        self, name: str, at: str, columns: dict[str, str | None], rows: Sequence[Sequence[Any]], room: int
+        self,
+        name: str,
+        at: str,
+        columns: dict[str, str | None],
+        rows: Sequence[Sequence[Any]],
+        room: int,
+        spare: int = 0,
     ) -> Area:
-        """A named table for the user to fill, with `room` rows under its header."""
+        """A named table for the user to fill, with `room` rows under its header.
+
+        `spare` columns are for the user's own titles. The last of them brings in the workbook's Mapping.
+        """
         corner = area(at)
         self.header(at, columns)
         body = Area.sized(corner.top + 1, corner.left, room, len(columns))
         self.rows(str(body), [*rows, *[()] * (room - len(rows))], list(columns.values()), "input")
-        self.define(name, body._replace(top=corner.top))
+        if spare:
+            titles = [*[None] * (spare - 1), "=FX_MAPPING(Mapping)"]
+            self.rows(address(corner.top, body.right + 1), [titles], [None] * spare, "header")
+            self.sheet.set_column(body.right, body.right + spare - 1, 12, self.format("data"))
+        self.define(name, body._replace(top=corner.top, right=body.right + spare))
         return body
 
     def long_table(

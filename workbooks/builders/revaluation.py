@@ -4,6 +4,7 @@ import xlsxwriter
 
 from workbooks.builders import market_page, risk_pages, trades_page, var_pages
 from workbooks.builders.charts import add_chart
+from workbooks.builders.mapping_page import add_mapping
 from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page, column_of, is_problem
 from workbooks.builders.stamp import add_stamp
 
@@ -15,8 +16,9 @@ _TERM = ("1W", "2W", "1M", "2M", "3M", "6M", "9M", "1Y", "18M", "2Y")
 
 def build(book: xlsxwriter.Workbook) -> None:
     summary = _summary(book)
-    market_page.add_market(book, with_peg=True)
-    trades_page.add_trades(book, with_peg=True)
+    market_page.add_market(book, with_peg=True, spare=6)
+    trades_page.add_trades(book, with_peg=True, spare=14)
+    add_mapping(book)
     _results(book)
     risk_pages.add_ladders(book)
     risk_pages.add_spot_ladder(book)
@@ -49,10 +51,14 @@ def _summary(book: xlsxwriter.Workbook) -> Page:
     page.put("A7", "Skipped in Market", "label")
     page.put("C7", '=IFERROR(INDEX(FX_MARKET_INFO(Market),7,2),"")')
     page.warn("C7:H7", '=AND($C$7&""<>"",$C$7&""<>"nothing")')
-    page.put("A8", "Totals by pair", "heading")
-    page.sheet.set_row(7, 28)
+    page.put("A8", "Columns not read", "label")
+    unread = '="Market: "&INDEX(FX_MARKET_INFO(Market),8,2)&". Trades: "&INDEX(TradesRead,5,2)&"."'
+    page.put("C8", f'=IFERROR({unread[1:]},"")')
+    page.warn("C8:H8", '=$C$8&""<>"Market: none. Trades: none."')
+    page.put("A9", "Totals by pair", "heading")
+    page.sheet.set_row(8, 28)
     page.put(
-        "A9",
+        "A10",
         (
             '="Value, vega (per vol point) and theta (per day) in "&ReportCcy&"; '
             'delta and gamma (per 1%) in base currency."'
@@ -61,11 +67,11 @@ def _summary(book: xlsxwriter.Workbook) -> Page:
     )
     height = _PAIRS_ROOM + 2
     totals = page.array(
-        "A10", f"=FX_TOTALS(Market,Trades,ReportCcy,{height})", height, [None, "#,##0", *[AMOUNT] * 5, None]
+        "A11", f"=FX_TOTALS(Market,Trades,ReportCcy,{height})", height, [None, "#,##0", *[AMOUNT] * 5, None]
     )
     page.define("Totals", totals)
-    page.highlight(totals, '=$A10&""="Total"', bold=True, top=1)
-    page.warn(column_of(totals, 7), is_problem("$H10"))
+    page.highlight(totals, '=$A11&""="Total"', bold=True, top=1)
+    page.warn(column_of(totals, 7), is_problem("$H11"))
     page.setting("J4", "Pair to chart", "ChartPair", "EURUSD")
     return page
 

@@ -15,7 +15,7 @@ COLUMNS: dict[str, str | None] = {
 }
 
 
-def add_trades(book: xlsxwriter.Workbook, *, with_peg: bool = False) -> None:
+def add_trades(book: xlsxwriter.Workbook, *, with_peg: bool = False, spare: int = 0) -> None:
     note = (
         "Sample trades: replace them with yours. "
         "Calls and puts are on the base currency, and a forward's Side buys or sells it."
@@ -26,7 +26,7 @@ def add_trades(book: xlsxwriter.Workbook, *, with_peg: bool = False) -> None:
         "Delivery follows from Expiry if blank."
     )
     page.put("A3", hint, "note")
-    body = page.input_table("Trades", "A5", COLUMNS, list(trade_rows(with_peg=with_peg)), ROOM)
+    body = page.input_table("Trades", "A5", COLUMNS, list(trade_rows(with_peg=with_peg)), ROOM, spare)
     page.offer(column_of(body, 3), product_words())
     page.offer(column_of(body, 4), ["buy", "sell"])
     page.offer(column_of(body, 5), ["call", "put"])
