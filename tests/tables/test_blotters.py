@@ -62,6 +62,9 @@ SAME = {
     "harmless columns": (CALL, f"{HEAD}|Trader|Spot Ref|Delta|Comment|Version\n{PLAIN}|AB|1.26|0.4|hedges the KO|1"),
     "unknown words that agree": (CALL, f"{HEAD}|Klasse|Leg\n{PLAIN}|European vanilla|1"),
     "totals, headers and a footnote": (CALL, f"{HEAD}\n{PLAIN}\nGBPUSD Total|||5m\n{HEAD}\n|Grand total||5m\nSource: the back office"),
+    "a deleted deal": (CALL, f"{HEAD}|Active\nGBPUSD|sell|put|9m|1.2|2025-09-03|N\n{PLAIN}|Y"),
+    "marks for no value": (CALL, f"{HEAD}|Barrier|Barrier Type|Upper|Value Date\n{PLAIN}|0|None|N/A|-"),
+    "a leg of a structure": (CALL, f"{HEAD}|Structure|Strategy|Client Name\n{PLAIN}|Collar|Straddle|American Digital Inc"),
     "a cancelled deal": (CALL, f"{HEAD}|State\nGBPUSD|sell|put|9m|1.2|2025-09-03|VOID\n{PLAIN}|Verified"),
     "bought and sold": (FORWARD, "Buy Ccy|Buy Amount|Sell Ccy|Sell Amount|Value Date\nJPY|290m|USD|2m|2025-09-05"),
     "a dealt currency": (FORWARD, "Pair|Side|Dealt Ccy|Amount|Rate|Value Date\nUSDJPY|Buy|JPY|290m|145|2025-09-05"),
@@ -134,6 +137,10 @@ REFUSED = {
     "a title that is a term": (f"{HEAD}|Leverage Factor\n{PLAIN}|2", "Leverage Factor"),
     "a flag with such a title": (f"{HEAD}|Is Barrier\n{PLAIN}|Y", "Is Barrier"),
     "a description of another product": (f"{HEAD}|Description\n{PLAIN}|GBP 6M Asian call", "Description"),
+    "a digital under Strategy": (f"{HEAD}|Strategy\n{PLAIN}|Digital", "Strategy"),
+    "a number of contracts": ("Pair|Side|Type|Quantity|Strike|Expiry|Contract Size\nGBPUSD|buy|call|80|1.28|2025-09-03|62500", "Contract Size"),
+    "a currency beside no amount": (f"{HEAD}|Currency\n{PLAIN}|USD", "Currency"),
+    "a harmless word with a term": (f"{HEAD}|Bank sells\n{PLAIN}|USD", "Bank sells"),
     "two notionals": (f"{HEAD}|Amount\n{PLAIN}|7m", "Notional", "Amount"),
     "two strikes": (f"{HEAD}|Strike Price\n{PLAIN}|1.29", "Strike Price"),
     "two sides": (f"{HEAD}|Long/Short\n{PLAIN}|Short", "Long/Short"),
@@ -175,6 +182,10 @@ def test_only_the_trades_that_use_a_doubtful_column_fail():
     ]
 
 
+def test_a_column_of_two_letters_is_taken_seriously():
+    assert [row[-1] == "OK" for row in valued(csv_rows(f"{HEAD}|Ex\n{PLAIN}|A\n{PLAIN}|E"))] == [False, True]
+
+
 def test_how_each_column_was_read():
     trades = csv_rows(
         "Cross|B/S|P/C|Amt (USD m)|K|Exp|Trader|Spare|Status\nUSDJPY|B|P|2|145|3M|AB||\nUSDJPY|B|P|2|145|3M|AB||Cancelled"
@@ -211,7 +222,7 @@ def test_a_mapping_serves_titles_and_words():
 @given(st.sampled_from(list(SAME)), st.randoms(use_true_random=False))
 def test_the_order_of_columns_and_the_case_of_titles_do_not_matter(kind, random):
     header, *rows = csv_rows(SAME[kind][1])
-    if kind.startswith(("totals", "a currency that")):  # these are known by their places
+    if kind.startswith(("totals", "a currency ")):  # these are known by their places
         return
     order = random.sample(range(len(header)), len(header))
     change = random.choice([str.upper, str.lower, lambda title: title.replace(" ", "_")])

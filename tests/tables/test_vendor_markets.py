@@ -117,6 +117,7 @@ REFUSED = {
     "numbers with no title": (ABOVE + "Tenor|ATM" + BODY, "Column C"),
     "deltas that may be of calls or of puts": (ABOVE + "Tenor|25D|ATM|75D" + PILLARS, "25D"),
     "a misspelt wing beside good ones": (ABOVE + "Tenor|ATM|RR25|BF25|RR 10 dleta\n1M|9.1|-0.7|0.22|-1.3\n6M|9.6|-1.1|0.3|-2", "RR 10 dleta"),
+    "a harmless word with a wing": (ABOVE + "Tenor|ATM|RR source|BF source" + BODY, "RR source"),
     "half a pair of wings": (ABOVE + "Tenor|ATM|RR25\n1M|9.1|-0.7\n6M|9.6|", "BF25"),
     "two columns that disagree": (ABOVE + "Tenor|ATM|RR25|25D RR|BF25\n1M|9.1|-0.7|0.7|0.22\n6M|9.6|-1.1|1.1|0.3", "25D RR"),
     "an unknown row, with tenors across": (ABOVE + "Tenor|1M|6M\nATM|9.1|9.6\nSchiefe|-0.7|-1.1", "Schiefe"),

@@ -60,7 +60,7 @@ _CHINESE = {
     "rate": "本币利率|本幣利率|利率",
     "vol": "隐含波动率|波动率|波動率",
 }
-_FILLER = re.compile(r"\b(vols?|volatility|iv|implied|quote|sigma)\b")
+_FILLER = re.compile(r"\b(vols?|volatility|iv|implied|quote|sigma|\N{GREEK SMALL LETTER SIGMA}|close|last|px)\b")
 # Not every Smile or Market in a title, since those also head groups of columns.
 _BUTTERFLIES = {
     "broker": r"\bbroker\b|\b(market|mkt)(?= (strangle|str|fly|butterfly)\b)",
@@ -106,7 +106,11 @@ def _in_english(title: str) -> str:
 
 
 def _name_and_side(header: str) -> tuple[str, str]:
-    parts = _SIDE.fullmatch(" ".join(re.sub(r"[%():\[\]]", " ", _in_english(header)).lower().split()))
+    parts = _SIDE.fullmatch(
+        " ".join(re.sub(r"[%():\[\]]", " ", _in_english(header)).lower().split()).replace(
+            "butterfly spread", "butterfly"
+        )
+    )
     return (parts[2], (parts[1] or parts[3] or "mid").replace("offer", "ask")) if parts else ("", "mid")
 
 
@@ -115,7 +119,7 @@ def _vol_key(name: str) -> Label | Standby | None:
     words = [word for word in name.replace("_", " ").split() if word.upper() not in CURRENCIES]
     text = _FILLER.sub("", " ".join(words)).strip()
     if not text:
-        return Standby(ATM) if set(words) - {"quote"} else None
+        return Standby(ATM) if set(words) - {"quote", "close", "last", "px"} else None
     if squeeze(text) in _AT_THE_MONEY:
         return ATM
     kind = next((kind for kind, pattern in _BUTTERFLIES.items() if re.search(pattern, text)), None)

@@ -12,9 +12,10 @@ from fxxl.tables.market.columns import bid_and_ask, pair_in
 
 _HARMLESS = re.compile(
     r"\b(comments?|notes?|remarks?|source|trader|user|contributor|broker|status|name|description|id|index|row|"
-    r"time|timestamp|updated|days?|years?|t|dcf|fraction|delivery|settle\w*|value date|spot date|cut|"
-    r"chg|change|high|low|open|prev\w*|volume|hist\w*|realised|realized|rv|hv|df|discount|strikes?|vega)\b"
+    r"time|timestamp|updated|days?|years?|t|dcf|fraction|delivery|settle\w*|value date|spot date|cut|df|discount)\b"
 )
+# Harmless even beside the name of a quote.
+_DERIVED = re.compile(r"\b(chg|change|high|low|open|prev\w*|volume|hist\w*|realised|realized|rv|hv|strikes?|vega)\b")
 _SMILE = re.compile(
     r"(?<![a-z])(rr|bf|b?fly|butterfly|risk ?rev\w*|strangle|str|skew|smile|"
     r"wings?|calls?|puts?|deltas?|atm\w*)(?![a-z])|"
@@ -31,8 +32,15 @@ class Doubt(NamedTuple):
     pair: str | None  # that its title names
 
 
+def _names_smile(title: str) -> bool:
+    return bool(_SMILE.search(" ".join(words_of(title))) or _SMILE.search(title.lower()))
+
+
 def is_harmless(source: Source) -> bool:
-    return source.key is not None or source.is_empty or bool(_HARMLESS.search(" ".join(words_of(source.title))))
+    text = " ".join(words_of(source.title))
+    if source.key is not None or source.is_empty or _DERIVED.search(text):
+        return True
+    return bool(_HARMLESS.search(text)) and not _names_smile(source.title)
 
 
 def unknown_columns(table: Table) -> list[Source]:
@@ -43,7 +51,7 @@ def doubts_in(table: Table) -> list[Doubt]:
     found = []
     for source in unknown_columns(table):
         text = " ".join(words_of(source.title))
-        is_of_smile = bool(_SMILE.search(text) or _SMILE.search(source.title.lower()))
+        is_of_smile = _names_smile(source.title)
         pair = pair_in([source.title]) or pair_in([source.title[:6]])
         found.append(Doubt(source, is_of_smile, bool(_CURVE.search(text)) and not is_of_smile, pair))
     # Beside tickers, other columns are other series, which only a title can tie to a smile.

@@ -13,6 +13,7 @@ from fxxl.tables.trades.table import TradeTable, attempt
 from fxxl.tables.trades.titles import names_a_term
 
 _NEAR = 1.6  # the factor from the strike within which a number could be a barrier or another strike
+_LETTERS = {"AE": "Style", "CP": "Type", "BS": "Side", "LS": "Side"}
 _LEVELS = ("Strike", "Barrier", "Upper")
 
 
@@ -22,6 +23,12 @@ def _is_counting(source: Source) -> bool:
     if any(number is None or number % 1 for number in numbers):
         return False
     return max(numbers, default=0) < 5 or (len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1)
+
+
+def _column_of_letters(source: Source) -> str:
+    """The column whose two letters are all that it holds, if there is one."""
+    letters = {str(cell).strip().upper() for cell in source.cells if not says_nothing(cell)}
+    return _LETTERS.get("".join(sorted(letters)), "")
 
 
 def _known_facts(table: TradeTable, at: int) -> set[Fact]:
@@ -37,8 +44,8 @@ def _known_facts(table: TradeTable, at: int) -> set[Fact]:
     return known
 
 
-def _contradicts(table: TradeTable, at: int, text: str) -> bool:
-    hints, pair = hints_in(text), table.pair(at)
+def _contradicts(table: TradeTable, at: int, text: str, column: str) -> bool:
+    hints, pair = hints_in(text, column), table.pair(at)
     if not hints or pair is None:
         return False
     turned = {"call": "put", "put": "call", "buy": "sell", "sell": "buy"}
@@ -46,7 +53,7 @@ def _contradicts(table: TradeTable, at: int, text: str) -> bool:
     return not on_base <= _known_facts(table, at)
 
 
-def _why_it_may_matter(table: TradeTable, at: int, cell: Cell, *, is_counting: bool) -> str | None:
+def _why_it_may_matter(table: TradeTable, at: int, cell: Cell, column: str, *, is_counting: bool) -> str | None:
     pair = table.pair(at)
     if is_figure(cell):
         number = attempt(read_amount, cell) or 0.0
@@ -57,7 +64,7 @@ def _why_it_may_matter(table: TradeTable, at: int, cell: Cell, *, is_counting: b
         return None
     if pair and squeeze(cell).upper() in pair.currencies:
         return "could be the currency of its notional or of its call"
-    return "could change what the trade is" if is_ended(cell) or _contradicts(table, at, cell) else None
+    return "could change what the trade is" if is_ended(cell) or _contradicts(table, at, cell, column) else None
 
 
 def _refusal(source: Source, at: int, reason: str) -> InputError:
@@ -67,11 +74,11 @@ def _refusal(source: Source, at: int, reason: str) -> InputError:
 
 
 def refuse_doubtful(table: TradeTable, source: Source) -> None:
-    is_term, is_counting = names_a_term(source.title), _is_counting(source)
+    is_term, is_counting, column = names_a_term(source.title), _is_counting(source), _column_of_letters(source)
 
     def check(at: int) -> None:
         cell = source.cells[at]
-        reason = _why_it_may_matter(table, at, cell, is_counting=is_counting)
+        reason = _why_it_may_matter(table, at, cell, column, is_counting=is_counting)
         if reason or is_term:
             raise _refusal(source, at, reason or "may be one of the trade's terms")
 

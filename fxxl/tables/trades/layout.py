@@ -17,15 +17,18 @@ from fxxl.tables.cells.values import (
     Choice,
     Rows,
     is_blank,
+    is_figure,
     read_currency,
     read_number,
     read_pair,
     squeeze,
+    unreadable,
     with_decimal_points,
 )
 from fxxl.tables.trades import doubts, legs, titles
 from fxxl.tables.trades.amounts import AmountReader, settle_cash_rebates
-from fxxl.tables.trades.skipping import KNOCKED, read_status, rows_to_skip
+from fxxl.tables.trades.phrases import says_nothing
+from fxxl.tables.trades.skipping import KNOCKED, as_status, read_status, rows_to_skip
 from fxxl.tables.trades.table import EMPTY, HARMLESS, SET_ASIDE, UNKNOWN, Reading, TradeTable, attempt, disagreement
 from fxxl.tables.trades.wording import WORD_COLUMNS, reword
 
@@ -39,6 +42,8 @@ read_is_cash = Choice(
 )
 
 _LABELS = ("Id", "Book", "Counterparty")  # a second column of these changes no value
+_LOOSE_CCY = "A currency, which must be the notional's"
+_MAY_BE_UNUSED = ("Expiry", "Delivery", "Barrier", "Upper", "Rebate", "Pay at", "Notional ccy", "Vol override")
 _LONGEST_SETTLEMENT = 10  # days after expiry
 
 
@@ -60,12 +65,12 @@ def _owner_of_currency(source: Source, columns: Sequence[Source]) -> Hashable | 
         neighbour = beside.get((source.position or 0) + step)
         name = str(neighbour.key) if neighbour else ""
         if name in ("Notional", "Position"):
-            break
+            return "Ccy"
         if name.endswith(" amount"):
             return name.replace(" amount", " ccy")
         if neighbour and neighbour.key is None and titles.is_money(neighbour.title):
             return None
-    return "Ccy"
+    return "Ccy" if source.position is None else _LOOSE_CCY
 
 
 def _by_its_values(source: Source, columns: Sequence[Source], is_strata: bool) -> Source:
@@ -109,7 +114,7 @@ def _reading(source: Source) -> Reading:
 
 def _table_of(found: Sources) -> TradeTable:
     is_strata = any(squeeze(source.title) == "stratatradetype" for source in found.columns)
-    rows, columns = found.rows, found.columns
+    rows, columns = found.rows, list(map(as_status, found.columns))
     skips, skipped = rows_to_skip(columns, len(rows))
     if skips:
         kept = [at for at in range(len(rows)) if at not in skips]
@@ -180,6 +185,23 @@ def _settle_forward_rate(table: TradeTable, at: int) -> None:
         table.put("Strike", at, table.cell("Forward rate", at))
 
 
+def _check_loose_currency(table: TradeTable, at: int) -> None:
+    """Away from any amount it may be the notional's, the premium's or the report's."""
+    pair, code = table.pair(at), legs.currency_at(table, _LOOSE_CCY, at)
+    if pair and code in pair.currencies and code != (legs.currency_at(table, "Notional ccy", at) or pair.base):
+        cure = "It stands beside no amount. Map it to Notional ccy if it is that, or else to ignore."
+        raise unreadable(table.title(_LOOSE_CCY), code, cure)
+
+
+def _clear_placeholders(table: TradeTable) -> None:
+    """Systems write 0, N/A or a dash for a term that a trade does not have."""
+    for name in (*_MAY_BE_UNUSED, *["Strike"] * ("Barrier" in table)):
+        is_level = name in ("Barrier", "Upper", "Strike")
+        cells = (cell for cell in table.distinct(name) if isinstance(cell, str) or cell == 0)
+        if marks := {cell for cell in cells if cell != "" and says_nothing(cell) and (is_level or not is_figure(cell))}:
+            table.replace(name, [None if cell in marks else cell for cell in table.columns[name]])
+
+
 def _take_for_forwards(table: TradeTable) -> None:
     """A blotter with value dates, and with nothing that an option would need or that is not known."""
     says_options = any(name in table for name in ("Product", "Type", "Kind", "Expiry", "Maturity", "Tenor", "Call ccy"))
@@ -217,6 +239,7 @@ def trade_table(rows: Rows) -> TradeTable:
     table = _table_of(found)
     for at in table.filled(titles.NOT_READ):
         table.faults[at] = InputError(f"{table.cell(titles.NOT_READ, at)} Then clear {titles.NOT_READ}.")
+    _clear_placeholders(table)
     _merge_rivals(table)
     _scale_vols(table)
     for source in table.sources.get("Status", ()):
@@ -234,6 +257,7 @@ def trade_table(rows: Rows) -> TradeTable:
         table.for_each(table.filled(name), partial(step, table))
     AmountReader(table, sides_on_base).settle()
     settle_cash_rebates(table)
+    table.for_each(table.filled(_LOOSE_CCY), partial(_check_loose_currency, table))
     missing = [name for name in REQUIRED if name not in table]
     if missing and not (len(table.faults) == len(table) and _has_other_way(table)):
         raise no_column("Trades", missing, found.top, table.unknown)

@@ -65,7 +65,8 @@ _WORDS = _vocabulary(
         "place=double": "double",
         "place=reverse": "reverse",
         "uncovered=yes": "bermudan asian average tarf tarn accumulator decumulator lookback kiko compound quanto "
-        "basket swap straddle strangle collar seagull butterfly spread strip ndf",
+        "basket ndf",
+        "structure=yes": "swap straddle strangle collar seagull butterfly spread strip",
     }
 )
 # What a letter or a number means depends on its column.
@@ -129,12 +130,12 @@ def _as_watching(facts: list[Fact], column: str) -> Iterable[Fact]:
 
 
 @lru_cache(maxsize=4096)
-def hints_in(text: str) -> tuple[Fact, ...]:
+def hints_in(text: str, column: str = "") -> tuple[Fact, ...]:
     """The facts of a phrase, or else those of the telling words in some prose."""
-    whole = facts_in(text)
+    whole = facts_in(text, column)
     if whole is not None:
-        return whole
+        return tuple(fact for fact in whole if fact.aspect != "structure")  # a leg may name its structure
     joined = re.sub(r"\b(knock|one|no) (out|in|touch)\b", r"\1\2", " ".join(words_of(text)))
     joined = re.sub(r"\b(up|down) (?:and )?(out|in)\b", r"knock\2", joined)
     found = (fact for word in joined.split() if word not in _EVERYDAY for fact in _WORDS.get(word, ()))
-    return tuple(fact for fact in found if fact.aspect not in ("side", "type", "place"))
+    return tuple(fact for fact in found if fact.aspect not in ("side", "type", "place", "structure"))

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from fxxl.tables.cells.choices import read_side
+from fxxl.tables.cells.choices import read_flag, read_side
 from fxxl.tables.cells.layout import Source, are_numbers
 from fxxl.tables.cells.values import Cell, Choice, is_blank, is_figure, read_amount, squeeze
 from fxxl.tables.trades.table import attempt
@@ -69,6 +69,15 @@ def _repeated_headers(sources: Sequence[Source]) -> list[int]:
         return []
     found = (at for at, cell in enumerate(first.cells) if cell == first.title)
     return [at for at in found if squeeze(str(rest[0].cells[at])) == squeeze(rest[0].title)]
+
+
+def as_status(source: Source) -> Source:
+    """A column of flags, such as Active or Deleted, as one of statuses."""
+    if source.key not in ("Is live", "Is cancelled"):
+        return source
+    words = {source.key == "Is live": LIVE, source.key == "Is cancelled": CANCELLED}
+    flags = [attempt(read_flag, cell) for cell in source.cells]
+    return source._replace(key="Status", cells=[words.get(flag, cell) for flag, cell in zip(flags, source.cells)])
 
 
 def rows_to_skip(sources: Sequence[Source], count: int) -> tuple[set[int], Counter[str]]:

@@ -40,6 +40,8 @@ COMMON = {
 _OTHER_WAYS = {
     NOT_READ: "",
     "Ccy": "currency|curr|cur",
+    "Is live": "live|active|is active",
+    "Is cancelled": "cancelled|canceled|is canceled|deleted|is deleted|void",
     "Dealt ccy": "dealt currency|deal ccy|deal currency|traded ccy|traded currency|trade ccy|trade currency",
     "Position": "net position|signed notional|net notional|signed amount",
     "Maturity": "maturity date|end date",
@@ -81,21 +83,27 @@ _TERMS_OF_EXOTICS = re.compile(
     r"\b(barriers?|knock\w*|r?k[oi]|ek[oi]|triggers?|touch\w*|rebate|payout|leverage\w*|gearing|ratio|multiplier|"
     r"participation|target|cap|floor|averag\w+|asian|fixings?|frequency|window|pivot|exercised|far)\b"
 )
-_HARMLESS = re.compile(
+# Who and where. Beside the name of a term, as in Client side, these are not harmless.
+_LABELS = re.compile(
     r"\b(trader|dealer|sales\w*|user|owner|desk|broker\w*|counterparty|cpty|client|customer|bank|entity|account|"
-    r"comments?|notes?|remarks?|memo|description|narrative|name|label|tags?|strategy|purpose|folder|region|location|"
-    r"source|system|venue|platform|ccp|id|ref|reference|no|number|lei|uti|usi|isin|scheme|version|"
-    r"time|timestamp|zone|cut|cutoff|calendar|created|updated|modified|entered|days|asset class|"
-    r"mtm|pv|npv|pnl|p l|value|valuation|equiv\w*|eq|delta|gamma|vega|theta|rho|vanna|volga|vol|volatility|iv|spot|"
-    r"forward|fwd|points|discount|premium|prem|fees?|commission|margin|date convention|rebate direction)\b"
+    r"notes?|remarks?|memo|description|narrative|name|label|tags?|strategy|purpose|folder|region|location|"
+    r"system|venue|platform|ccp|id|ref|reference|no|number|lei|uti|usi|isin|scheme|version|value|"
+    r"created|updated|modified|entered|asset class|spot|forward|fwd|points|discount)\b"
+)
+# Times and results, of whatever term: Expiry time, Notional equivalent.
+_RESULTS = re.compile(
+    r"\b(time|timestamp|zone|cut|cutoff|calendar|days|date convention|report\w*|equiv\w*|eq|mtm|pv|npv|pnl|p l|"
+    r"valuation|delta|gamma|vega|theta|rho|vanna|volga|vol|volatility|iv|premium|prem|fees?|commission|margin)\b"
 )
 _ALWAYS_HARMLESS = re.compile(r"\b(source|rebate direction|comments?|hedge ratio)\b")
 _TERMS = re.compile(
-    r"\b(strikes?|notional|nominal|amount|principal|quantity|lots?|contracts|ccy|currency|expir\w+|maturity|"
-    r"deliver\w*|exercise|style|side|direction|buy|sell|call|put|cancel\w*|digital|binary|american|level|lower|upper)\b"
+    r"\b(strikes?|notional|nominal|amount|principal|quantity|lots?|contracts|size|ccy|currency|expir\w+|maturity|"
+    r"deliver\w*|exercise|style|side|direction|buys?|sells?|call|put|cancel\w*|digital|binary|american|level|lower|"
+    r"upper)\b"
 )
 _MONEY = re.compile(r"\b(mtm|pv|npv|pnl|p l|value|valuation|delta|vega|premium|prem|fees?|commission|margin)\b")
-_DESCRIBES = re.compile(r"\b(description|narrative|product name|instrument name)\b")
+_DESCRIBES = re.compile(r"\b(description|narrative|name|label|tags?|strategy)\b")
+_OF_A_PARTY = re.compile(r"\b(trader|dealer|user|broker|counterparty|cpty|client|customer|bank|entity|account)\b")
 
 
 class Title(NamedTuple):
@@ -168,7 +176,11 @@ def title_of(key: Hashable) -> Title:
 
 def is_harmless(title: str) -> bool:
     text = " ".join(words_of(title))
-    return bool(_ALWAYS_HARMLESS.search(text) or (_HARMLESS.search(text) and not _TERMS_OF_EXOTICS.search(text)))
+    if _ALWAYS_HARMLESS.search(text):
+        return True
+    if _TERMS_OF_EXOTICS.search(text):
+        return False
+    return bool(_RESULTS.search(text) or (_LABELS.search(text) and not _TERMS.search(text)))
 
 
 def names_a_term(title: str) -> bool:
@@ -182,4 +194,5 @@ def is_money(title: str) -> bool:
 
 def describes(title: str) -> bool:
     """Whether its text may be the only sign of what a trade is."""
-    return bool(_DESCRIBES.search(" ".join(words_of(title))))
+    text = " ".join(words_of(title))
+    return bool(_DESCRIBES.search(text)) and not _OF_A_PARTY.search(text)

@@ -63,7 +63,7 @@ def _facts(name: str, source: Source, at: int) -> Sequence[Fact]:
             readers.get(name, readers["Style"])(cell, source.title)
         except FxxlError as error:
             raise type(error)(f"{error} Or map that word.") from None
-    if any(fact.aspect == "uncovered" for fact in facts or ()):
+    if any(fact.aspect in ("uncovered", "structure") for fact in facts or ()):
         raise unreadable(source.title, cell, "No product covers that yet. Book it as its legs, or remove the trade.")
     return facts or ()
 
