@@ -10,7 +10,7 @@ import numpy as np
 
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.pairs import Pair
-from fxxl.valuation.lifecycle import Position
+from fxxl.valuation.positions import Position
 from fxxl.valuation.portfolio import Portfolio
 
 

@@ -25,7 +25,7 @@ from fxxl.numerics.blocks import Floats, Ints, Mask, thread_count
 from fxxl.numerics.jit import kernel
 from fxxl.pricers.pricer import pricer_for
 from fxxl.valuation.greeks import greeks, greeks_by_spot
-from fxxl.valuation.lifecycle import Position
+from fxxl.valuation.positions import Position
 from fxxl.valuation.marking import marked
 
 Built = TypeVar("Built")

@@ -7,7 +7,7 @@ from fxxl.market.curves.schedule import Schedule
 from fxxl.market.scenario import Marks, Moves, ScenarioMarket, Smiles
 from fxxl.market.surface.surface import Surface
 from fxxl.numerics.blocks import Floats, Ints
-from fxxl.valuation.lifecycle import Position
+from fxxl.valuation.positions import Position
 
 _ONLY = np.zeros(1, dtype=np.int64)
 _NO_SMILES = Smiles(np.zeros((1, 0, 3, 1)), np.zeros((1, 0, 4)), _ONLY)

@@ -11,7 +11,7 @@ import numpy as np
 from fxxl.numerics.blocks import Floats
 from fxxl.pricers.pricer import pricer_for
 from fxxl.valuation.engine import PairBook
-from fxxl.valuation.lifecycle import Position
+from fxxl.valuation.positions import Position
 
 POINT, BASIS_POINT = 0.01, 0.0001
 REFERENCE_DAYS = 30  # at which weighted vega is plain vega

@@ -14,7 +14,7 @@ from fxxl.errors import FxxlError, NumberError
 from fxxl.market.curves.schedule import Schedule
 from fxxl.market.surface.surface import Surface
 from fxxl.numerics.blocks import Mask
-from fxxl.valuation.lifecycle import Position
+from fxxl.valuation.positions import Position
 
 _FURTHEST_LEVEL = 20.0  # the factor beyond both spot and the forward
 

@@ -16,7 +16,7 @@ from fxxl.pricers.pricer import pricer_for
 from fxxl.valuation import remarks
 from fxxl.valuation.book import Coded, Trades
 from fxxl.valuation.engine import PairBook
-from fxxl.valuation.lifecycle import Position, dated
+from fxxl.valuation.positions import Position, dated
 from fxxl.valuation.measures import AMOUNTS, DETAILS
 
 
