@@ -6,6 +6,7 @@ from fxxl.api.exotics import american, barrier, digital, touch
 from fxxl.api.fitted import FittedModel
 from fxxl.api.forecasts import backtest, garch_fit, garch_forecast, garch_update
 from fxxl.api.history import hist_vol, rolling_vol, vol_cone
+from fxxl.api.life import cashflows, events, pnl
 from fxxl.api.records import revalue
 from fxxl.api.risk import (
     currency_delta,
@@ -38,11 +39,13 @@ __all__ = [
     "american",
     "backtest",
     "barrier",
+    "cashflows",
     "check",
     "currency_delta",
     "delivery_date",
     "digital",
     "earch_fit",
+    "events",
     "expiry_date",
     "factor_hedge",
     "garch_fit",
@@ -55,6 +58,7 @@ __all__ = [
     "peg_fit",
     "peg_probability",
     "pin_risk",
+    "pnl",
     "pnl_explain",
     "price",
     "rate_ladder",

@@ -14,7 +14,7 @@ from fxxl.sheet.topics.book.tables import every_column
 from fxxl.tables.cells.values import Cell, Rows, is_blank, is_number, read_amount, squeeze, with_decimal_points
 from fxxl.tables.trades.reader import Blotter
 
-_ECHOED_WORDS = ("Id", "Side", "Product", "Notional ccy", "Book")
+_ECHOED_WORDS = ("Id", "Side", "Product", "Notional ccy", "Book", "Counterparty")
 
 
 def as_id(cell: Cell) -> Cell:
@@ -50,7 +50,11 @@ def _asked_for(columns: Words | None) -> list[Any] | None:
 
 
 def revalue_frame(
-    market: MarketLike, trades: TableLike, report_ccy: str = "USD", columns: Words | None = None
+    market: MarketLike,
+    trades: TableLike,
+    report_ccy: str = "USD",
+    columns: Words | None = None,
+    fixings: TableLike | None = None,
 ) -> pd.DataFrame:
     """Each trade's value and Greeks, as FX_REVALUE, indexed by Id; or, if a DataFrame has no ids, by its own index.
 
@@ -68,6 +72,7 @@ def revalue_frame(
         trades=Table(trades, "Trades"),
         report_ccy=report_ccy,
         columns=_asked_for(columns),
+        fixings=Table(fixings, "Fixings"),
     )
     words = [*_ECHOED_WORDS, *(column.title for column in all_columns() if column.words)]
     frame = as_frame(_with_amounts(table), "Id", text=words)
@@ -80,10 +85,18 @@ def revalue_frame(
     return frame
 
 
-def totals(market: MarketLike, trades: TableLike, report_ccy: str = "USD") -> pd.DataFrame:
+def totals(
+    market: MarketLike, trades: TableLike, report_ccy: str = "USD", fixings: TableLike | None = None
+) -> pd.DataFrame:
     """A book's value and Greeks, as FX_TOTALS: a row for each pair, and then Total.
 
     A total that would leave out a trade is NaN, with the reason in Status.
     """
-    table = evaluate("FX_TOTALS", market=Table(market, "Market"), trades=Table(trades, "Trades"), report_ccy=report_ccy)
+    table = evaluate(
+        "FX_TOTALS",
+        market=Table(market, "Market"),
+        trades=Table(trades, "Trades"),
+        report_ccy=report_ccy,
+        fixings=Table(fixings, "Fixings"),
+    )
     return as_frame(table, "Pair")

@@ -26,8 +26,10 @@ _MEANT_BY = {
     "Market": ("market", "old_market", "history", "quotes"),
     "Trades": ("trades", "old_trades"),
     "Stresses": ("stresses",),
+    "Fixings": ("fixings",),
     "The series": ("prices", "series"),
 }
+_MAY_BE_EMPTY = ("Trades", "Fixings")  # a flat book, and one with no past
 
 
 class Table(NamedTuple):
@@ -67,7 +69,11 @@ def _table_cells(table: Table, argument: Argument) -> Rows | None:
     if isinstance(source, np.ndarray) and source.ndim == 1:
         source = pd.Series(source)
     # A sheet takes a blank range for one left out. Here it is a selection that went wrong, unless it is a flat book.
-    if isinstance(source, pd.DataFrame | pd.Series) and table.title != "Trades" and source.isna().all(axis=None):
+    if (
+        isinstance(source, pd.DataFrame | pd.Series)
+        and table.title not in _MAY_BE_EMPTY
+        and source.isna().all(axis=None)
+    ):
         raise InputError(f"{name} is empty, or every value in it is missing. Check how it was selected.")
     rows = rows_of(source, name, table.title, table.check or (lambda rows: argument.read(rows, name)), warn)
     if not len(rows):
@@ -107,9 +113,19 @@ def _warn_of_unknown_columns(arguments: dict[str, Any], cells: dict[str, Any]) -
 
 def evaluate(name: str, /, **arguments: Any) -> Any:
     """The cells that a worksheet function gives. An argument that is None, or is not named, is left blank."""
+    return _evaluate(name, arguments, any_cell_raises=False)
+
+
+def evaluate_whole(name: str, /, **arguments: Any) -> Rows:
+    return _evaluate(name, arguments, any_cell_raises=True)
+
+
+def _evaluate(name: str, arguments: dict[str, Any], *, any_cell_raises: bool) -> Any:
     declared = {argument.name: argument for argument in FUNCTIONS[name].arguments}
     cells = {key: _cells(given, declared[key]) for key, given in arguments.items()}
     result = call(name, *map(cells.get, declared))
+    if any_cell_raises and not isinstance(result, CellError):
+        result = next((cell for row in result for cell in row if isinstance(cell, CellError)), result)
     if not isinstance(result, CellError) and name != "FX_CHECK":
         _warn_of_unknown_columns(arguments, cells)
     if isinstance(result, CellError):

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from fxxl.api.book import as_id
-from fxxl.api.calling import Table, evaluate
+from fxxl.api.calling import Table, evaluate, evaluate_whole
 from fxxl.api.hints import DateOrTenor, MarketLike, Numbers, TableLike, Words
 from fxxl.api.results import as_frame, by_first_column
 from fxxl.api.sources import read_market, rows_of_day
@@ -13,49 +13,76 @@ from fxxl.market.market import Market
 from fxxl.tables.cells.values import Rows
 
 
-def on_book(name: str, market: MarketLike, trades: TableLike, /, **arguments: Any) -> Rows:
-    return evaluate(name, market=Table(market, "Market"), trades=Table(trades, "Trades"), **arguments)
+def on_book(name: str, market: MarketLike, trades: TableLike, /, fixings: TableLike | None, **arguments: Any) -> Rows:
+    tables = {"market": Table(market, "Market"), "trades": Table(trades, "Trades")}
+    return evaluate(name, **tables, fixings=Table(fixings, "Fixings"), **arguments)
+
+
+def _whole(name: str, market: MarketLike, trades: TableLike, /, fixings: TableLike | None, **arguments: Any) -> Rows:
+    """A sheet shows the pairs that a bad trade leaves standing. In a frame, a sum would pass over the rest."""
+    tables = {"market": Table(market, "Market"), "trades": Table(trades, "Trades")}
+    return evaluate_whole(name, **tables, fixings=Table(fixings, "Fixings"), **arguments)
 
 
 def vega_ladder(
-    market: MarketLike, trades: TableLike, report_ccy: str = "USD", quotes: Words | None = None
+    market: MarketLike,
+    trades: TableLike,
+    report_ccy: str = "USD",
+    quotes: Words | None = None,
+    fixings: TableLike | None = None,
+    subtotals: bool = False,
 ) -> pd.DataFrame:
     """The gain from a rise of one vol point in each quote, as FX_VEGA_LADDER, indexed by Pair and Tenor.
 
     Args:
         quotes: The columns to give, such as ["ATM", "RR25"]; by default all that the market has.
+        subtotals: True adds a Total row for each pair, and one for all.
     """
-    return as_frame(on_book("FX_VEGA_LADDER", market, trades, report_ccy=report_ccy, quotes=quotes), "Pair", "Tenor")
+    return as_frame(
+        _whole("FX_VEGA_LADDER", market, trades, fixings, report_ccy=report_ccy, quotes=quotes, subtotals=subtotals),
+        "Pair",
+        "Tenor",
+    )
 
 
-def currency_delta(market: MarketLike, trades: TableLike, report_ccy: str = "USD") -> pd.DataFrame:
+def currency_delta(
+    market: MarketLike, trades: TableLike, report_ccy: str = "USD", fixings: TableLike | None = None
+) -> pd.DataFrame:
     """A book's delta as an amount of each currency, as FX_CURRENCY_DELTA, indexed by Ccy.
 
     Equivalent is the amount in the report currency, and Per 1% the gain if that currency alone rises by 1%.
     """
-    return as_frame(on_book("FX_CURRENCY_DELTA", market, trades, report_ccy=report_ccy), "Ccy")
+    return as_frame(_whole("FX_CURRENCY_DELTA", market, trades, fixings, report_ccy=report_ccy), "Ccy")
 
 
 def rate_ladder(
-    market: MarketLike, trades: TableLike, report_ccy: str = "USD", tenors: Words | None = None
+    market: MarketLike,
+    trades: TableLike,
+    report_ccy: str = "USD",
+    tenors: Words | None = None,
+    fixings: TableLike | None = None,
 ) -> pd.DataFrame:
     """The gain from a rise of one basis point in zero rates, as FX_RATE_LADDER: currencies down, and tenors across.
 
     Args:
         tenors: By default 1W, 1M, 3M, 6M, 1Y, 2Y, 5Y and 10Y. A Total column follows them.
     """
-    return as_frame(on_book("FX_RATE_LADDER", market, trades, report_ccy=report_ccy, tenors=tenors), "Ccy")
+    return as_frame(_whole("FX_RATE_LADDER", market, trades, fixings, report_ccy=report_ccy, tenors=tenors), "Ccy")
 
 
 def pin_risk(
-    market: MarketLike, trades: TableLike, report_ccy: str = "USD", last_expiry: DateOrTenor = "1M"
+    market: MarketLike,
+    trades: TableLike,
+    report_ccy: str = "USD",
+    last_expiry: DateOrTenor = "1M",
+    fixings: TableLike | None = None,
 ) -> pd.DataFrame:
     """The net notional at each strike and barrier that expires soon, as FX_PIN_RISK, by Expiry, Pair and Level.
 
     Args:
         last_expiry: The last to show, as a date or a tenor.
     """
-    table = on_book("FX_PIN_RISK", market, trades, report_ccy=report_ccy, last_expiry=last_expiry)
+    table = _whole("FX_PIN_RISK", market, trades, fixings, report_ccy=report_ccy, last_expiry=last_expiry)
     return as_frame(table, "Expiry", "Pair", "Level")
 
 
@@ -66,6 +93,7 @@ def spot_ladder(
     spot_moves: Numbers | None = None,
     sticky: str = "delta",
     report_ccy: str = "USD",
+    fixings: TableLike | None = None,
 ) -> pd.DataFrame:
     """The P&L, delta and gamma of one pair's trades at each level of spot, as FX_SPOT_LADDER, indexed by Move.
 
@@ -75,7 +103,14 @@ def spot_ladder(
         sticky: delta, where the smile moves with spot; or strike, where each option keeps its vol.
     """
     table = on_book(
-        "FX_SPOT_LADDER", market, trades, pair=pair, spot_moves=spot_moves, sticky=sticky, report_ccy=report_ccy
+        "FX_SPOT_LADDER",
+        market,
+        trades,
+        fixings,
+        pair=pair,
+        spot_moves=spot_moves,
+        sticky=sticky,
+        report_ccy=report_ccy,
     )
     return as_frame(table, "Move")
 
@@ -89,6 +124,7 @@ def scenarios(
     sticky: str = "delta",
     moved: str | None = None,
     report_ccy: str = "USD",
+    fixings: TableLike | None = None,
 ) -> pd.DataFrame:
     """A book's gain by full revaluation, as FX_SCENARIOS: indexed by Days and Vol, with a column for each spot move.
 
@@ -106,6 +142,7 @@ def scenarios(
         "FX_SCENARIOS",
         market,
         trades,
+        fixings,
         spot_moves=spot_moves,
         vol_moves=vol_moves,
         days=days,
@@ -124,6 +161,7 @@ def stress(
     sticky: str = "delta",
     report_ccy: str = "USD",
     output: str = "summary",
+    fixings: TableLike | None = None,
 ) -> pd.DataFrame:
     """A book's gain under each named scenario, as FX_STRESS, indexed by Stress. One that fails has NaN, and a Status.
 
@@ -133,7 +171,9 @@ def stress(
         output: summary, with the worst pair; or pairs, with a column for each.
     """
     named = Table(stresses, "Stresses")
-    table = on_book("FX_STRESS", market, trades, stresses=named, sticky=sticky, report_ccy=report_ccy, output=output)
+    table = on_book(
+        "FX_STRESS", market, trades, fixings, stresses=named, sticky=sticky, report_ccy=report_ccy, output=output
+    )
     return as_frame(table, "Stress")
 
 
@@ -144,23 +184,31 @@ def pnl_explain(
     old_trades: TableLike | None = None,
     report_ccy: str = "USD",
     by: str = "pair",
+    fixings: TableLike | None = None,
+    first_date: DateOrTenor | None = None,
+    last_date: DateOrTenor | None = None,
 ) -> pd.DataFrame:
-    """Splits the change in a book's value into its causes, as FX_PNL_EXPLAIN. The last row is Total.
+    """Splits the change in a book's P&L into its causes, as FX_PNL_EXPLAIN. The last row is Total.
 
     Args:
         old_market: The earlier market; of a table of many dates, the last before market's. By default market itself.
         old_trades: The earlier trades, which are matched by Id; by default the same trades.
-        by: pair, book or trade.
+        by: pair, book, counterparty or trade.
+        first_date: The earlier date, of a table of many.
+        last_date: The later date, likewise.
     """
     if isinstance(old_market, Market) and old_market.today >= read_market(market).today:
         old_market = rows_of_day(old_market)  # or an earlier day of its table would be taken in its place
-    header, *rows = on_book(
+    header, *rows = _whole(
         "FX_PNL_EXPLAIN",
         market,
         trades,
+        fixings,
         old_market=Table(old_market, "Market"),
         old_trades=Table(old_trades, "Trades"),
         report_ccy=report_ccy,
         by=by,
+        first_date=first_date,
+        last_date=last_date,
     )
     return by_first_column([header, *([as_id(name), *amounts] for name, *amounts in rows)])

@@ -23,6 +23,7 @@ def check(
     everything: bool = False,
     dates: str = "latest",
     trades: TableLike | None = None,
+    last_close: MarketLike | None = None,
 ) -> pd.DataFrame:
     """Arbitrage and suspect quotes, as FX_CHECK: Pair, Tenor, Strike, Check, Level, Value and Detail, errors first.
 
@@ -33,6 +34,7 @@ def check(
         everything: True lists the checks that passed too.
         dates: latest; or all, which checks every date of a history and adds Date.
         trades: A table of trades, to list its unknown columns and the rows that cannot be read.
+        last_close: The last close, to list the quotes that have jumped implausibly from it.
     """
     return as_frame(
         evaluate(
@@ -42,5 +44,6 @@ def check(
             everything=everything,
             dates=dates,
             trades=Table(trades, "Trades"),
+            last_close=Table(last_close, "OldMarket"),
         )
     )

@@ -135,6 +135,7 @@ def factor_hedge(
     pair: str | None = None,
     tenors: Words | None = None,
     report_ccy: str = "USD",
+    fixings: TableLike | None = None,
 ) -> pd.DataFrame:
     """A book's gain from a daily deviation of each factor, and the straddles that hedge it, as FX_FACTOR_HEDGE.
 
@@ -144,5 +145,7 @@ def factor_hedge(
         tenors: Of the straddles; by default the model's first, middle and last.
     """
     stored = model_table(model, "FactorModel")
-    table = on_book("FX_FACTOR_HEDGE", market, trades, model=stored, pair=pair, tenors=tenors, report_ccy=report_ccy)
+    table = on_book(
+        "FX_FACTOR_HEDGE", market, trades, fixings, model=stored, pair=pair, tenors=tenors, report_ccy=report_ccy
+    )
     return as_frame(table, "Position")

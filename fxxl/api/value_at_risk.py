@@ -28,6 +28,7 @@ def var(
     decay: float = 0.94,
     paths: int = 10_000,
     seed: int = 1,
+    fixings: TableLike | None = None,
 ) -> pd.DataFrame:
     """Value at risk and expected shortfall as positive losses, as FX_VAR, indexed by By and Name.
 
@@ -59,6 +60,7 @@ def var_backtest(
     decay: float = 0.94,
     paths: int = 1_000,
     seed: int = 1,
+    fixings: TableLike | None = None,
 ) -> pd.Series:
     """Kupiec's test of one-day VaR, as FX_VAR_BACKTEST: days, exceptions, expected, kupiec, p-value and verdict.
 
@@ -84,6 +86,7 @@ def var_backtest_daily(
     decay: float = 0.94,
     paths: int = 1_000,
     seed: int = 1,
+    fixings: TableLike | None = None,
 ) -> pd.DataFrame:
     """The days that `var_backtest` counts, indexed by Date: P&L, Minus VaR, and Exception, which is 1 or 0."""
     return as_frame(_on_history("FX_VAR_BACKTEST", **locals(), output="running"), "Date")

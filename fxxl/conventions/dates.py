@@ -44,7 +44,7 @@ class DateRules:
     def _dates(self, today: date, expiry: Tenor | date) -> tuple[date, date]:
         """Expiry and delivery, for a tenor or for an expiry date."""
         if isinstance(expiry, Tenor) and expiry.months:
-            expiry = self._expiry_for(self._add_months(self.spot(today), expiry.months))
+            expiry = self.expiry_for(self._add_months(self.spot(today), expiry.months))
         elif isinstance(expiry, Tenor):
             days, expiry = expiry.days, today + timedelta(expiry.days)
             while days and not self._can_expire(expiry):
@@ -70,7 +70,7 @@ class DateRules:
             return month_end
         return self._settlement.following(month_end.replace(day=spot.day))
 
-    def _expiry_for(self, delivery: date) -> date:
+    def expiry_for(self, delivery: date) -> date:
         """The last day whose spot date is `delivery`, with both centres open if there is such a day.
 
         Where no day has that spot date, it is the last day with an earlier one.

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
+from fxxl.conventions.cuts import LocalTime
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.quoting import AtmType, ButterflyType, DeltaType
 from fxxl.conventions.tenors import Tenor
@@ -81,6 +82,7 @@ class PairQuotes:
     weights: DayWeights = field(default_factory=DayWeights)
     short_dates: ShortDates | None = None
     remarks: tuple[Remark, ...] = ()
+    time: LocalTime | None = None  # of the quotes, which matters only to options that expire today
 
     @property
     def has_vols(self) -> bool:

@@ -11,7 +11,8 @@ from fxxl.numerics.blocks import BLOCK, Floats, lanes
 from fxxl.numerics.jit import kernel
 from fxxl.numerics.special import exp, log_ratio, normal_pdf
 from fxxl.pricers.pricer import pricer
-from fxxl.products.forward import Forward, Outright
+from fxxl.products.forward import Forward, NonDeliverableForward, Outright, Spot
+from fxxl.products.payment import Amounts, Payment
 from fxxl.products.vanilla import Option, Vanilla
 
 _BASE, _QUOTE, _D1, _PDF, _PRICE = lanes(0, 5)
@@ -22,16 +23,29 @@ def _present_values(strike: Floats, marks: Marks) -> tuple[Floats, Floats]:
     return marks.spot * np.exp(-marks.base_growth), strike * np.exp(-marks.quote_growth)
 
 
-def _forward_greeks(terms: Outright, market: ScenarioMarket) -> dict[str, Floats]:
+def _payment_greeks(terms: Amounts, market: ScenarioMarket) -> dict[str, Floats]:
     marks = market.marks
-    base, quote = _present_values(terms.strike, marks)
-    linear = {"delta": base / marks.spot, "rho_d": marks.years * quote, "rho_f": -marks.years * base}
+    unit, quote = _present_values(terms.quote, marks)
+    base = terms.base * unit
+    linear = {"delta": base / marks.spot, "rho_d": -marks.years * quote, "rho_f": -marks.years * base}
     return linear | dict.fromkeys(("gamma", "vega", "vanna", "volga"), np.zeros(len(base)))
 
 
-@pricer(Forward, "black", cost=0.2, greeks=_forward_greeks, needs_vols=False)
+@pricer(Payment, "black", cost=0.2, greeks=_payment_greeks, needs_vols=False)
+def payment_prices(terms: Amounts, market: ScenarioMarket) -> Floats:
+    return market.spots() * (terms.base * market.base_discounts()) + terms.quote * market.discounts()
+
+
+def _forward_greeks(terms: Outright, market: ScenarioMarket) -> dict[str, Floats]:
+    return _payment_greeks(Amounts(base=np.ones(len(terms.strike)), quote=-terms.strike), market)
+
+
 def forward_prices(terms: Outright, market: ScenarioMarket) -> Floats:
     return market.spots() * market.base_discounts() - terms.strike * market.discounts()
+
+
+for _product in (Forward, Spot, NonDeliverableForward):
+    pricer(_product, "black", cost=0.2, greeks=_forward_greeks, needs_vols=False)(forward_prices)
 
 
 @kernel

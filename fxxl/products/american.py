@@ -1,6 +1,11 @@
 """American options."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from fxxl.products.columns import STYLE, Entry
+from fxxl.products.past import YES, Ending, Past, Settled
 from fxxl.products.product import register
 from fxxl.products.vanilla import Option, Vanilla
 
@@ -15,3 +20,17 @@ class American(Vanilla):
     def read(self, entry: Entry) -> Option:
         entry.refuse(entry[STYLE] == 0, STYLE, "Product is american. Clear one.")
         return Option.read(entry)
+
+    def settle(self, terms: Option, past: Past) -> Settled:
+        """An early exercise settles on that day's spot date. A yes before the expiry is taken for today."""
+        settled, told = Settled.as_live(terms, past), np.nan_to_num(past.exercised).astype(np.int64)
+        day = np.where(told == YES, past.today, told)
+        is_before_expiry = (told >= YES) & (day < past.expiry)
+        is_early = is_before_expiry & (day <= past.today)
+        settled.rate = np.where(is_early, past.fixings.on(day), settled.rate)
+        is_unpriced = is_early & past.is_cash & np.isnan(settled.rate)
+        settled.end(is_unpriced & (day < past.today), Ending.UNDECIDED, day)
+        settled.end(is_early & ~is_unpriced, Ending.EXERCISED, day, base=terms.sign, quote=-terms.sign * terms.strike)
+        settled.is_paid_early |= is_early
+        terms.exercise(settled, replace(past, exercised=np.where(is_before_expiry, np.nan, past.exercised)))
+        return settled

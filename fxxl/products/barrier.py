@@ -8,6 +8,7 @@ import numpy as np
 from fxxl.formulas.kinds import BARRIER_KINDS, Payoff
 from fxxl.numerics.blocks import Floats, Mask
 from fxxl.products.columns import STRIKE, TYPE, Column, Entry
+from fxxl.products.past import Ending, Past, Settled
 from fxxl.products.product import Level, Product, register
 from fxxl.products.triggers import BARRIER, PAY_AT, TOUCHED, UPPER, Triggers
 from fxxl.products.vanilla import Option
@@ -38,7 +39,7 @@ class Barrier(Product[BarrierTerms]):
     kinds = BARRIER_KINDS
     model = "vanna-volga"
     order = 5
-    events = ("touched",)
+    events = ("touched", "told")
 
     def read(self, entry: Entry) -> BarrierTerms:
         option, triggers, rebate = Option.read(entry), Triggers.read(entry), np.nan_to_num(entry[REBATE])
@@ -59,6 +60,20 @@ class Barrier(Product[BarrierTerms]):
         is_alive = terms.triggers.are_hit_by(spot) == terms.knocks_in
         is_paid_already = terms.rebate_at_hit & terms.triggers.touched
         return np.where(is_alive, terms.option.intrinsic(spot), np.where(is_paid_already, 0.0, terms.rebate))
+
+    def settle(self, terms: BarrierTerms, past: Past) -> Settled:
+        triggers, watch = terms.triggers.watched(past)
+        settled = Settled.as_live(terms._replace(triggers=triggers), past)
+        settled.watch, is_out = watch, triggers.touched & ~terms.knocks_in
+        settled.end(is_out, Ending.KNOCKED_OUT, watch.hit, quote=terms.rebate)
+        settled.is_paid_early = is_out & terms.rebate_at_hit
+        settled.rate = np.where(is_out, triggers.level_hit(past, watch.hit), settled.rate)
+        is_never_in = past.has_expired & terms.knocks_in & ~triggers.touched
+        is_known = watch.is_told | ~np.isnan(past.fixing)
+        settled.end(is_never_in & is_known, Ending.EXPIRED, past.expiry, quote=terms.rebate)
+        terms.option.exercise(settled, past, chosen=triggers.touched == terms.knocks_in)
+        settled.end_undecided(past)
+        return settled
 
     def after_fixing(self, terms: BarrierTerms, spot: float) -> BarrierTerms:
         return terms._replace(triggers=terms.triggers.after_fixing(spot))

@@ -21,6 +21,7 @@ class Column:
     synonyms: str = ""
     is_rate: bool = False
     words: Mapping[str, float] | None = None
+    may_be_date: bool = False  # as well as one of its words. A date is given as its ordinal
     cure_if_stray: str = ""  # where it is filled on a product that lacks it; with none, it is passed over there
 
 

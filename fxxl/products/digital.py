@@ -6,6 +6,7 @@ import numpy as np
 
 from fxxl.numerics.blocks import Floats, Mask
 from fxxl.products.columns import STRIKE, STYLE, TYPE, Entry
+from fxxl.products.past import Ending, Past, Settled
 from fxxl.products.product import Level, Product, register
 from fxxl.products.triggers import ONLY_AT_EXPIRY, PAY_AT
 from fxxl.products.vanilla import Option
@@ -38,3 +39,13 @@ class Digital(Product[DigitalTerms]):
         """Half at the strike itself, which is the limit of its price."""
         share = np.heaviside(terms.option.sign * (spot - terms.option.strike), 0.5)
         return share * np.where(terms.in_base, spot, 1.0)
+
+    def settle(self, terms: DigitalTerms, past: Past) -> Settled:
+        settled, option = Settled.as_live(terms, past), terms.option
+        share = np.where(
+            np.isnan(past.exercised), np.heaviside(option.sign * (past.fixing - option.strike), 0.5), past.exercised > 0
+        )
+        is_decided = past.has_expired & ~np.isnan(share)
+        settled.end(is_decided, Ending.EXPIRED, past.expiry, base=share * terms.in_base, quote=share * ~terms.in_base)
+        settled.end_undecided(past)
+        return settled

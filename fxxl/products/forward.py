@@ -1,9 +1,13 @@
-"""Outright forwards."""
+"""Outright forwards, spot trades and non-deliverable forwards."""
 
 from typing import NamedTuple
 
+import numpy as np
+
+from fxxl.conventions.tenors import Tenor
 from fxxl.numerics.blocks import Floats
-from fxxl.products.columns import FORWARD_WORDS, STRIKE, TYPE, Entry
+from fxxl.products.columns import STRIKE, TYPE, Entry
+from fxxl.products.past import Ending, Past, Settled
 from fxxl.products.product import Level, Product, register
 
 
@@ -14,7 +18,7 @@ class Outright(NamedTuple):
 @register
 class Forward(Product[Outright]):
     name = "forward"
-    synonyms = FORWARD_WORDS
+    synonyms = "fwd|outright|fx forward"
     description = "An exchange at the strike. `Side` buys or sells the base currency, and `Type` is left blank"
     columns = (TYPE, STRIKE)
     order = 2
@@ -29,3 +33,30 @@ class Forward(Product[Outright]):
 
     def payoff(self, terms: Outright, spot: Floats) -> Floats:
         return spot - terms.strike
+
+    def settle(self, terms: Outright, past: Past) -> Settled:
+        """A live one that delivers has its amounts too, as they are already certain."""
+        settled = Settled.as_live(terms, past)
+        is_fixed = past.is_cash & past.has_expired
+        settled.end(is_fixed & np.isnan(past.fixing), Ending.UNDECIDED, past.expiry)
+        settled.end(is_fixed, Ending.FIXED, past.expiry, base=1.0, quote=-terms.strike)
+        settled.end(~past.is_cash & (past.delivery < past.today), Ending.DELIVERED, past.delivery)
+        settled.base[~past.is_cash], settled.quote[~past.is_cash] = 1.0, -terms.strike[~past.is_cash]
+        return settled
+
+
+@register
+class Spot(Forward):
+    name = "spot"
+    synonyms = "fx spot"
+    description = "A forward that needs no dates, as it delivers on its trade date's spot date"
+    settles_in_cash = False
+    usual_tenor = Tenor()
+
+
+@register
+class NonDeliverableForward(Forward):
+    name = "ndf"
+    synonyms = "non-deliverable forward"
+    description = "A forward that settles in cash. `Expiry` is its fixing date"
+    settles_in_cash = True

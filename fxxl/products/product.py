@@ -6,8 +6,10 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from fxxl.conventions.tenors import Tenor
 from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.products.columns import STRIKE, Column, Entry
+from fxxl.products.past import Ending, Past, Settled
 
 # A product's own named tuple of arrays, or of more such tuples, with an element for each trade.
 Terms = TypeVar("Terms", bound=tuple[Any, ...])
@@ -35,6 +37,8 @@ class Product(ABC, Generic[Terms]):
     order: ClassVar[int] = 100  # in lists
     is_option: ClassVar[bool] = True  # so it needs an expiry, and ends then and not on delivery
     has_payout: ClassVar[bool] = False  # Notional is a fixed payout, and not an amount to exchange at the strike
+    settles_in_cash: ClassVar[bool | None] = None  # None leaves it to the trade and its currencies
+    usual_tenor: ClassVar[Tenor | None] = None  # for a trade with no dates
     events: ClassVar[tuple[str, ...]] = ()  # the terms that record what the market did, which are no amendment
 
     @abstractmethod
@@ -55,6 +59,14 @@ class Product(ABC, Generic[Terms]):
     def after_fixing(self, terms: Terms, spot: float) -> Terms:
         """Once spot has been seen at a level, wherever it goes next."""
         return terms
+
+    def settle(self, terms: Terms, past: Past) -> Settled:
+        """What the past has made of its trades. Unless it says otherwise, its payoff at the fixing is paid in cash."""
+        settled = Settled.as_live(terms, past)
+        settled.end_undecided(past)
+        if past.has_expired.any():
+            settled.end(past.has_expired, Ending.EXPIRED, past.expiry, quote=self.payoff(terms, past.fixing))
+        return settled
 
     def terms_at(self, terms: Terms, spot: float) -> Terms:
         """On a day with this spot: a barrier that it is already past stays hit."""

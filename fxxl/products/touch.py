@@ -8,6 +8,7 @@ import numpy as np
 from fxxl.formulas.kinds import TOUCH_KINDS, Payoff
 from fxxl.numerics.blocks import Floats, Mask
 from fxxl.products.columns import Entry
+from fxxl.products.past import Ending, Past, Settled
 from fxxl.products.product import Level, Product, register
 from fxxl.products.triggers import BARRIER, ONLY_AT_EXPIRY, PAY_AT, TOUCHED, UPPER, Triggers
 
@@ -28,7 +29,7 @@ class Touch(Product[TouchTerms]):
     model = "vanna-volga"
     order = 6
     has_payout = True
-    events = ("touched",)
+    events = ("touched", "told")
 
     def read(self, entry: Entry) -> TouchTerms:
         triggers, at_hit = Triggers.read(entry), entry[PAY_AT] == 1
@@ -43,6 +44,23 @@ class Touch(Product[TouchTerms]):
         is_won = terms.triggers.are_hit_by(spot) == terms.pays_on_touch
         is_paid_already = terms.at_hit & terms.triggers.touched
         return (is_won & ~is_paid_already) * np.where(terms.in_base, spot, 1.0)
+
+    def settle(self, terms: TouchTerms, past: Past) -> Settled:
+        triggers, watch = terms.triggers.watched(past)
+        settled = Settled.as_live(terms._replace(triggers=triggers), past)
+        is_won = triggers.touched == terms.pays_on_touch
+        base, quote = 1.0 * (is_won & terms.in_base), 1.0 * (is_won & ~terms.in_base)
+        settled.end(triggers.touched, Ending.TOUCHED, watch.hit, base=base, quote=quote)
+        settled.watch, settled.is_paid_early = watch, triggers.touched & terms.at_hit
+        settled.rate = np.where(triggers.touched, triggers.level_hit(past, watch.hit), settled.rate)
+        is_known = watch.is_told | (~np.isnan(past.fixing) & ~triggers.side_from_spot)
+        settled.end(past.has_expired & is_known, Ending.EXPIRED, past.expiry, base=base, quote=quote)
+        past.refuse(
+            past.has_expired & settled.is_live & ~np.isnan(past.fixing),
+            "No fixing shows which side of spot its barrier was on. Enter Trade date, or a Product with up or down.",
+        )
+        settled.end(past.has_expired, Ending.UNDECIDED, past.expiry)
+        return settled
 
     def booked_at(self, terms: TouchTerms, spot: Floats | float) -> TouchTerms:
         return terms._replace(triggers=terms.triggers.booked_at(spot))

@@ -7,8 +7,10 @@ import numpy as np
 
 from fxxl.formulas.barrier import is_hit
 from fxxl.formulas.kinds import Placing, corridor, placed
-from fxxl.numerics.blocks import Floats, Mask
+from fxxl.market.fixings import NEVER
+from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.products.columns import Column, Entry
+from fxxl.products.past import YES, Past, Watch
 from fxxl.products.product import Level
 
 BARRIER = Column(
@@ -33,9 +35,10 @@ PAY_AT = Column(
 )
 TOUCHED = Column(
     "Touched",
-    "`yes` once a barrier has been hit. fxxl sees only today's spot, so you must record this",
+    "`yes`, `no` or the date of the hit, in place of what the fixings show",
     "knocked|barrier hit|knocked out|knocked in|triggered",
     words={"yes|y|true|1": 1.0, "no|n|false|0": 0.0},
+    may_be_date=True,
 )
 ONLY_AT_EXPIRY = "That product can only pay at expiry. Clear it."
 
@@ -47,6 +50,7 @@ class Triggers(NamedTuple):
     touched: Mask  # on an earlier day, so that anything due at the hit has been paid
     hit_today: Mask
     side_from_spot: Mask
+    told: Floats  # what Touched says
 
     @classmethod
     def read(cls, entry: Entry) -> "Triggers":
@@ -59,9 +63,10 @@ class Triggers(NamedTuple):
             placing,
             barrier,
             upper,
-            touched=entry[TOUCHED] == 1,
+            touched=entry[TOUCHED] >= YES,
             hit_today=np.zeros_like(is_double),
             side_from_spot=placing == Placing.BY_SPOT,
+            told=entry[TOUCHED],
         )
 
     @property
@@ -73,6 +78,37 @@ class Triggers(NamedTuple):
 
     def after_fixing(self, spot: float) -> "Triggers":
         return self._replace(hit_today=self.hit_today | is_hit(spot, *corridor(self.placing, self.barrier, self.upper)))
+
+    def watched(self, past: Past) -> tuple["Triggers", Watch]:
+        """From the trade date, on the side of spot that each barrier had then."""
+        has_start, last = past.traded != NEVER, np.minimum(past.expiry, past.today)
+        first_spot = np.where(has_start, past.fixings.nearest(past.traded, past.today), np.nan)
+        has_side = (self.placing != Placing.BY_SPOT) | ~np.isnan(first_spot)
+        placing = np.where(has_side, placed(self.placing, first_spot, self.barrier), self.placing)
+        lower, upper = corridor(placing, self.barrier, self.upper)
+        is_placed = placing != Placing.BY_SPOT
+        seen = np.where(is_placed, past.fixings.first_hit(lower, upper, past.traded, last), NEVER)
+        is_hit_at_expiry = is_placed & ((past.fixing <= lower) | (past.fixing >= upper))
+        seen = np.where((seen == NEVER) & is_hit_at_expiry, past.expiry, seen)
+
+        told, is_told = np.nan_to_num(self.told).astype(np.int64), ~np.isnan(self.told)
+        # Without a trade date, an old fixing may be from before the trade. One on its last day cannot be.
+        is_in_doubt = ~has_start & (seen != NEVER) & (seen < last)
+        past.refuse(
+            is_in_doubt & ~is_told, "A fixing is past its barrier, and it has no Trade date. Enter it, or Touched."
+        )
+        past.refuse(told > past.expiry, "Touched is after its expiry. Mend or clear it.")
+        told_day = np.where(
+            (told == YES) & (seen != NEVER) & ~is_in_doubt, seen, np.where(told > past.today, NEVER, told)
+        )
+        hit = np.where(is_told, told_day, seen)
+        after = self._replace(placing=placing, touched=hit != NEVER, side_from_spot=self.side_from_spot & ~has_side)
+        return after, Watch(hit, seen_hit=np.where(is_in_doubt, NEVER, seen), is_told=is_told)
+
+    def level_hit(self, past: Past, day: Ints) -> Floats:
+        """Of two barriers, the one nearer to that day's fixing."""
+        fixing = past.fixings.on(day)
+        return np.where(np.abs(fixing - self.upper) < np.abs(fixing - self.barrier), self.upper, self.barrier)
 
     def corridor(self) -> tuple[Floats, Floats]:
         """The lower and upper barriers; 0 and infinity where there is none, or none still to be hit."""

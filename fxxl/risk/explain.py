@@ -1,7 +1,7 @@
 """Why a book's value changed between two markets: one part of the market is brought up to date at a time."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -16,9 +16,10 @@ from fxxl.market.market import Market
 from fxxl.market.quotes import TenorQuotes, WingQuote
 from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.products.product import arrays_of
-from fxxl.valuation.book import Trades, as_name
+from fxxl.valuation.book import Deals, Trades, as_name
 from fxxl.valuation.engine import PairBook
-from fxxl.valuation.revalue import Valuation, revalue_all
+from fxxl.valuation.lifecycle import NOT_YET_TRADED, WITHOUT_FIXINGS
+from fxxl.valuation.revalue import Valuation, revalue
 
 STEPS = ("Time", "Spot", "Rates", "ATM", "Skew", "Curvature")
 CAUSES = (*STEPS, "New", "Amended", "Expired", "Removed", "Left over")
@@ -34,6 +35,7 @@ class Explanation(NamedTuple):
     causes: Floats  # a column for each of CAUSES
     after: Floats
     notes: dict[int, str]
+    problems: dict[int, FxxlError]  # with their places. These rows hold no amounts
 
 
 def _positions_by_id(trades: Trades, title: str) -> dict[str, int]:
@@ -60,6 +62,18 @@ def _differ(now: Floats, before: Floats) -> Mask:
     return (now != before) & ~(np.isnan(now) & np.isnan(before))
 
 
+def _changes_of_deals(old_trades: Trades, before: Ints, trades: Trades, now: Ints) -> tuple[Mask, Mask]:
+    """Which trades have another premium or settlement; and which have the user's word on their expiry."""
+    old, new = (each.deals or Deals.blank(len(each)) for each in (old_trades, trades))
+    differs = ~np.isclose(new.premium[now], old.premium[before], rtol=1e-12)  # a kept close has it as an amount
+    for name in ("traded", "premium_day", "is_cash"):
+        differs |= _differ(getattr(new, name)[now], getattr(old, name)[before])
+    for name in ("premium_ccy", "cash_ccy"):
+        codes = [np.array(list(getattr(each, name)), dtype=object) for each in (new, old)]
+        differs |= (codes[0][now] != codes[1][before]) & ((name == "cash_ccy") | (new.premium[now] != 0))
+    return differs, _differ(new.fixing[now], old.fixing[before]) | _differ(new.exercised[now], old.exercised[before])
+
+
 def _changes_of_terms(old: Valuation, new: Valuation, matches: Ints) -> tuple[Mask, Mask]:
     """Which of the new trades were amended; and on which an event, such as a touch, is recorded."""
     trades, old_trades = new.trades, old.trades
@@ -77,9 +91,13 @@ def _changes_of_terms(old: Valuation, new: Valuation, matches: Ints) -> tuple[Ma
             differs |= new[name][now] != old[name][before]
         for (name, values), (_, old_values) in zip(arrays_of(terms), arrays_of(old_lots[product].terms)):
             if name in product.events:
-                has_event[now] |= values[kept] > 0
+                has_event[now] |= (values[kept] > 0) | _differ(values[kept] * 1.0, old_values[in_old_lot] * 1.0)
             else:
                 differs |= _differ(values[kept], old_values[in_old_lot])
+        if trades.have_a_past:
+            is_redealt, is_decided = _changes_of_deals(old_trades, before, trades, now)
+            differs |= is_redealt
+            has_event[now] |= is_decided
         is_same[now] = ~differs
     return (matches != _NEW) & ~is_same, has_event & is_same
 
@@ -135,11 +153,11 @@ def _pair_steps(book: PairBook, new: Market) -> Floats:
     return values
 
 
-def _values_by_step(old: Valuation, new: Market) -> Floats:
+def _values_by_step(old: Valuation, new: Market, failed: Collection[int]) -> Floats:
     """A row for the old values, and one for each step. Trades that end are worth their payoff."""
     values = np.zeros((1 + len(STEPS), len(old.trades)))
     values[0] = old["value"]
-    for book in old.books:
+    for book in (book for book in old.books if not np.isin(book.index, list(failed)).all()):
         values[1, book.index] = book.at((new.today - old.market.today).days).trade_values()
         key, size = ("explain", new.schedule(book.pair)), len(STEPS) * len(book.index)
         in_quote = book.kept(key, partial(_pair_steps, book, new), size)
@@ -147,30 +165,89 @@ def _values_by_step(old: Valuation, new: Market) -> Floats:
     return values
 
 
-def explain(old: Market, old_trades: Trades, new: Market, trades: Trades, report_ccy: str) -> Explanation:
-    """The causes sum to the change in each trade's value, as `revalue` gives it on the two days."""
-    if old.today > new.today:
-        raise InputError(f"The old market's date, {old.today}, is after the market's, {new.today}. Swap them.")
-    first, last = revalue_all(old, old_trades, report_ccy, "Old trades"), revalue_all(new, trades, report_ccy)
-    matches, carried = _matches(old_trades, trades), revalue_all(new, first.as_booked, report_ccy, "Old trades")
-    path = _values_by_step(first, new)
+def _fill_gaps(path: Floats) -> dict[int, str]:
     notes: dict[int, str] = {}
     for step, name in enumerate(STEPS, 1):
         for i in np.flatnonzero(np.isnan(path[step])).tolist():
             notes.setdefault(i, f"No smile fits the quotes part-way, so {name} is counted with a later cause")
             path[step, i] = path[step - 1, i]
+    return notes
+
+
+def _among(positions: Iterable[int], trades: Trades) -> Mask:
+    found = np.zeros(len(trades), dtype=bool)
+    found[list(positions)] = True
+    return found
+
+
+class _Carried(NamedTuple):
+    """The old trades, left as they were while the market moves. Each array has an element for each."""
+
+    path: Floats  # a row for the old day, and one after each step
+    ended: Floats  # what left the book with nothing in its place
+    dealt: Floats  # the worth of those dealt between the days
+    worth: Floats  # on the new day
+    notes: dict[int, str]
+
+
+def _carry(first: Valuation, later: Valuation, failed: Collection[int]) -> _Carried:
+    trades, new = first.trades, later.market
+    path = _values_by_step(first, new, failed)
+    notes, worth = _fill_gaps(path), later.pnl
+    has_ended = _among(later.statuses, trades)
+    # Nothing takes the place of a trade whose payment is not known.
+    vanishes = has_ended & _among(later.cash.problems, trades) if trades.have_a_past else has_ended
+    is_decided = vanishes & (first["expiry"] == first.market.today.toordinal()) & (first["expiry"] < first["delivery"])
+    is_decided &= _among((at for lot in trades.lots if lot.product.is_option for at in lot.in_book.tolist()), trades)
+    path[2:, is_decided] = path[1, is_decided]  # it expired on the old day, so later moves do not concern it
+    is_new = _among((at for at, status in first.statuses.items() if status == NOT_YET_TRADED), trades)
+    if trades.have_a_past:
+        notes |= dict.fromkeys(np.flatnonzero(vanishes & (path[0] != 0)).tolist(), WITHOUT_FIXINGS)
+        path[:2] += first.cash.worth
+        path[2:] += first.cash.worth_at(new)
+        path[1:] += later.cash.accrued_since(first.cash)
+        # The steps take spot straight to its new level. The fixings say where it went on the way.
+        is_by_fixing = ~vanishes & ~is_new & (has_ended | _among(later.knocked_in, trades))
+        path[2:] += np.where(is_by_fixing, worth - path[-1], 0.0)
+    ended, dealt = np.where(vanishes & ~is_new, worth - path[-1], 0.0), np.where(is_new, worth, 0.0)
+    return _Carried(path, ended=ended, dealt=dealt, worth=worth, notes=notes)
+
+
+def _problems(valuation: Valuation, title: str) -> dict[int, FxxlError]:
+    found = valuation.problems_of_pnl if valuation.trades.fixings else valuation.problems
+    return {at: error.at(valuation.trades.place(at, title)) for at, error in found.items()}
+
+
+def explain(old: Market, old_trades: Trades, new: Market, trades: Trades, report_ccy: str) -> Explanation:
+    """The causes sum to the change in each trade's P&L. For trades with no past, that is the change in value."""
+    if old.today > new.today:
+        raise InputError(f"The old market's date, {old.today}, is after the market's, {new.today}. Swap them.")
+    matches = _matches(old_trades, trades)
+    if old_trades.have_a_past != trades.have_a_past:
+        old_trades, trades = old_trades.with_a_past, trades.with_a_past
+    first, last = revalue(old, old_trades, report_ccy), revalue(new, trades, report_ccy)
+    later = revalue(new, first.as_booked, report_ccy)
+    old_problems = _problems(later, "Old trades") | _problems(first, "Old trades")
+    carried = _carry(first, later, old_problems)
 
     gone = np.setdiff1d(np.arange(len(old_trades)), matches).astype(np.int64)
     source = np.concatenate([matches, gone])
-    after = np.append(last["value"], np.zeros(len(gone)))
+    after = np.append(last.pnl, np.zeros(len(gone)))
     # A last column of zeros stands for the old side of a new trade.
-    path, unchanged = np.pad(path, [(0, 0), (0, 1)])[:, source], np.append(carried["value"], 0.0)[source]
+    path = np.pad(carried.path, [(0, 0), (0, 1)])[:, source]
+    ended, dealt, unchanged = (np.append(each, 0.0)[source] for each in (carried.ended, carried.dealt, carried.worth))
     is_new, is_gone = source == _NEW, np.arange(len(source)) >= len(trades)
     is_amended, has_event = (np.pad(each, (0, len(gone))) for each in _changes_of_terms(first, last, matches))
-    is_over = np.isin(source, list(carried.finished))
-    ended = np.where(is_over, -path[-1], 0.0) + np.where(has_event, after - unchanged, 0.0)
-    book_causes = [after * is_new, (after - unchanged) * is_amended, ended, -unchanged * is_gone]
+    edited = after - unchanged
+    book_causes = [after * is_new + dealt, edited * is_amended, ended + edited * has_event, -unchanged * is_gone]
     causes = np.vstack([np.diff(path, axis=0), *book_causes]).T
-    left = (after - path[0] - causes.sum(axis=1)).round(7)  # or rounding error would show as -0
-    by_row = {row: notes[i] for row, i in enumerate(source.tolist()) if i in notes}
-    return Explanation(gone, path[0], np.column_stack([causes, left]) + 0.0, after, by_row)
+    left = (after - path[0] - causes.sum(axis=1)).round(6)  # or rounding error would show as -0
+    rows = list(enumerate(source.tolist()))
+    return Explanation(
+        gone,
+        before=path[0],
+        causes=np.column_stack([causes, left]) + 0.0,
+        after=after,
+        notes={row: carried.notes[i] for row, i in rows if i in carried.notes},
+        problems={row: old_problems[i] for row, i in rows if i in old_problems} | _problems(last, "Trades"),
+    )

@@ -34,6 +34,7 @@ class Hedge(NamedTuple):
 
 def _exposures(portfolio: Portfolio, pair: Pair, model: FactorModel) -> Floats:
     """A row for each of its groups. Changes in log ATM vol are linear in log maturity between the model's tenors."""
+    portfolio.require(pair)
     today = next((book.today for book in portfolio.books if book.pair == pair and book.surface), None)
     if today is None or today.surface is None:
         return np.zeros((portfolio.groups.size, len(model.loadings)))
@@ -60,7 +61,7 @@ def hedge(
 ) -> Hedge:
     """With fewer than three straddles, they leave the least variance; with more, they hold the least risk."""
     strikes = [market.surface(pair).strike(tenor, "ATM") for tenor in tenors]
-    book = _exposures(Portfolio(market, trades, report_ccy), pair, model)[0]
+    book = _exposures(Portfolio(market, trades, report_ccy, with_cash=False), pair, model)[0]
     each = _exposures(_straddles(market, pair, tenors, strikes, report_ccy), pair, model)
     sizes = np.maximum(np.linalg.norm(each, axis=1), 1e-300)
     notionals = np.linalg.lstsq(each.T / sizes, -book, rcond=1e-4)[0] / sizes

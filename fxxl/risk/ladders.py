@@ -16,7 +16,7 @@ from fxxl.numerics.blocks import Floats, Ints
 from fxxl.numerics.spreading import linear_weights
 from fxxl.risk.currency_moves import currency_moves, move_spot
 from fxxl.valuation.engine import Horizon, PairBook
-from fxxl.valuation.measures import POINT, notionals
+from fxxl.valuation.measures import AMOUNTS, POINT, notionals
 from fxxl.valuation.portfolio import Portfolio
 
 _BUMP = 1e-4  # of the tenor's ATM vol
@@ -75,24 +75,28 @@ def currency_deltas(portfolio: Portfolio) -> dict[str, CurrencyDelta]:
     """
     sums: dict[str, Floats] = defaultdict(lambda: np.zeros(2))
     deltas = portfolio.valuation.of_every_trade("delta")
-    for book in portfolio.books:
+    for book in portfolio.trade_books:
         spot, values = book.schedule.spot, portfolio.valuation["value"][book.index] / book.to_report
         base = _in_quoted_base(book, deltas[book.index], values, spot)
         quote = values.sum() - base * spot
         sums[book.pair.base] += base, base * spot * book.to_report
         sums[book.pair.quote] += quote, quote * book.to_report
+    for flows, present in portfolio.balances:
+        sums[flows.ccy] += present.sum(), present.sum() * portfolio.market.conversion(flows.ccy, portfolio.report_ccy)
     return {code: CurrencyDelta(*sums[code].tolist()) for code in sorted(sums)}
 
 
 def rate_ladder(portfolio: Portfolio, tenors: Sequence[Tenor]) -> dict[str, Floats]:
     """Per basis point of each currency's zero rates. A trade is shared between the tenors either side of delivery."""
     risks: dict[str, Floats] = defaultdict(lambda: np.zeros(len(tenors)))
-    knots, valuation = list(map(nominal_days, tenors)), portfolio.valuation
-    rhos, base_rhos = valuation.of_every_trade("rho"), valuation.of_every_trade("base_rho")
-    for book in portfolio.books:
-        shares = linear_weights(knots, valuation["delivery"][book.index] - book.schedule.spot_date.toordinal())
+    knots = list(map(nominal_days, tenors))
+    for name in ("rho", "base_rho"):
+        portfolio.valuation.of_every_trade(name)
+    for book in (*portfolio.trade_books, *portfolio.cash_books):
+        deliveries = book.by_trade(lambda position: position.dates.delivery)
+        shares = linear_weights(knots, deliveries - book.schedule.spot_date.toordinal())
         is_upright = book.are_booked_in(book.pair)
-        rho, base_rho = rhos[book.index], base_rhos[book.index]
+        rho, base_rho = AMOUNTS["rho"](book), AMOUNTS["base_rho"](book)
         risks[book.pair.quote] += (shares * np.where(is_upright, rho, base_rho)).sum(axis=1)
         risks[book.pair.base] += (shares * np.where(is_upright, base_rho, rho)).sum(axis=1)
     return dict(sorted(risks.items()))
@@ -110,6 +114,7 @@ class SpotRung(NamedTuple):
 
 def spot_ladder(portfolio: Portfolio, pair: Pair, spot_moves: Sequence[float], sticky_delta: bool) -> list[SpotRung]:
     """For the trades in one pair, which may be named either way up. Its gains are those of the scenario grid."""
+    portfolio.require(pair)
     held, spot_now = portfolio.market.held_pair(pair), portfolio.market.schedule(pair).spot
     book = next((book for book in portfolio.books if book.pair == held), None)
     if book is None:

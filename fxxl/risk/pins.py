@@ -10,8 +10,8 @@ import numpy as np
 
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.pairs import Pair
-from fxxl.valuation.positions import Position
 from fxxl.valuation.portfolio import Portfolio
+from fxxl.valuation.positions import Position
 
 
 class Place(NamedTuple):

@@ -69,6 +69,10 @@ def grid(
     progress: Progress,
 ) -> Gains:
     """By days, vol move and spot move. For a pair, only its own trades count."""
+    if isinstance(target, Pair):
+        portfolio.require(target)
+    else:
+        portfolio.require_whole()
     _refuse(_absent(portfolio.market, target))
     chosen = [book for book in portfolio.books if not isinstance(target, Pair) or _concerns(target, book.pair)]
     if isinstance(target, Pair):

@@ -31,6 +31,12 @@ STRUCTURE: list[list[Any]] = [
     ["EURUSD", "buy", "put", 1e6, "?", "3M"],
 ]
 OLD_MARKET: list[list[Any]] = [["Date", "2025-02-07", "Pair", "EURUSD", "Spot", 1.09], *MARKET[1:]]
+DEALS: list[list[Any]] = [
+    ["Id", "Pair", "Side", "Type", "Notional", "Strike", "Expiry", "Trade date", "Premium"],
+    ["A", "EURUSD", "buy", "call", 1e6, 1.08, "2025-02-06", "2025-01-06", "70 pips"],
+    ["B", "EURUSD", "sell", "put", 1e6, 1.07, "1M", "2025-01-14", 4000],
+]
+FIXINGS: list[list[Any]] = [["Date", "Pair", "Fixing"], ["2025-02-06", "EURUSD", 1.095]]
 STRESSES: list[list[Any]] = [
     ["Stress", "Moves", "Spot", "ATM", "RR25", "Rate", "Days"],
     ["Euro falls", "EURUSD", -0.05, 0.03, -0.01, None, None],
@@ -132,6 +138,10 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_PAYOFF": [MARKET, TRADES, 1.15],
     "FX_REVALUE": [MARKET, TRADES],
     "FX_TOTALS": [MARKET, TRADES],
+    "FX_PNL": [MARKET, DEALS, FIXINGS],
+    "FX_CASHFLOWS": [MARKET, DEALS, FIXINGS],
+    "FX_EVENTS": [MARKET, DEALS, FIXINGS],
+    "FX_TOP_RISKS": [MARKET, TRADES],
     "FX_VEGA_LADDER": [MARKET, TRADES],
     "FX_CURRENCY_DELTA": [MARKET, TRADES],
     "FX_RATE_LADDER": [MARKET, TRADES, "USD", "1M,3M,1Y"],

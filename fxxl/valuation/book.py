@@ -1,19 +1,25 @@
 """A book of trades, held by column so that it values as arrays."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from fxxl.conventions.cuts import LocalTime
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
 from fxxl.errors import FxxlError
+from fxxl.market.fixings import NEVER, Fixings
+from fxxl.memo import Memo
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.products.product import Product
 
 Value = TypeVar("Value")
+
+ON_SPOT, ON_DELIVERY = -1, -2  # in place of the day on which a premium is paid
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,11 @@ class Coded(Generic[Value]):
         """A number for every trade, worked out once for each distinct value. None becomes NaN."""
         return np.array([number(value) for value in self.values], dtype=np.float64)[self.codes]
 
+    @property
+    def numbers(self) -> Floats:
+        """Where the values are numbers themselves."""
+        return self.each(lambda value: value)
+
     def __iter__(self) -> Iterator[Value]:
         return map(self.values.__getitem__, self.codes.tolist())
 
@@ -40,6 +51,35 @@ class Lot(NamedTuple):
     product: Product[Any]
     in_book: Ints  # their positions, in order
     terms: Any
+
+
+class Deals(NamedTuple):
+    """How trades were dealt and are to settle. Each array has an element for each trade, and days are ordinals."""
+
+    traded: Ints  # NEVER where it is not given
+    premium: Floats  # that the book receives; zero where there is none
+    premium_ccy: Coded[str | None]
+    premium_day: Ints  # or ON_SPOT or ON_DELIVERY
+    is_cash: Floats  # 1 or 0; NaN leaves it to the pair
+    cash_ccy: Coded[str | None]
+    fixing: Floats  # NaN leaves it to the table of fixings
+    exercised: Floats  # as `products.past` has it
+    problems: dict[int, FxxlError]  # these leave its value standing, but not its cash
+
+    @classmethod
+    def blank(cls, count: int) -> "Deals":
+        nobody, unsaid = Coded[str | None]([None], np.zeros(count, np.int64)), np.full(count, np.nan)
+        return cls(
+            traded=np.full(count, NEVER),
+            premium=np.zeros(count),
+            premium_ccy=nobody,
+            premium_day=np.full(count, ON_SPOT),
+            is_cash=unsaid,
+            cash_ccy=nobody,
+            fixing=unsaid,
+            exercised=unsaid,
+            problems={},
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +94,27 @@ class Trades:
     lots: Sequence[Lot]
     problems: dict[int, FxxlError]  # by position: why a trade could not be read
     said_to_be_over: frozenset[int] = frozenset()  # by their Status, which their dates must bear out
+    cuts: Coded[LocalTime | None] | None = None  # New York's for all by default. None is one that is not known
+    deals: Deals | None = None  # None for a table that says nothing of these
+    fixings: Fixings | None = None
+
+    @property
+    def have_a_past(self) -> bool:
+        """Without one, a trade that has ended simply leaves the book."""
+        return self.deals is not None or self.fixings is not None
+
+    @cached_property
+    def with_a_past(self) -> "Trades":
+        """So that what is certain without fixings, such as a forward's delivery, is counted as cash."""
+        return self if self.have_a_past else replace(self, deals=Deals.blank(len(self)))
+
+    def with_fixings(self, fixings: Fixings | None) -> "Trades":
+        """The same object for the same fixings, so that work on it is kept."""
+        return (
+            self
+            if fixings is None
+            else _WITH_FIXINGS.get((self, fixings), lambda: replace(self, fixings=fixings), len(self))
+        )
 
     @classmethod
     def bought(cls, product: Product[Any], terms: Any, pair: Pair, expiries: Sequence[Tenor | date]) -> "Trades":
@@ -79,12 +140,14 @@ class Trades:
         name = self.ids[index]
         return f"{title} row {self.rows[index]}" + (f" ({name})" if isinstance(name, str) and name else "")
 
+    def first_of(self, problems: dict[int, FxxlError], title: str = "Trades") -> FxxlError:
+        first = min(problems)
+        return problems[first].at(self.place(first, title) + f" (and {len(problems) - 1:,} more)" * (len(problems) > 1))
+
     def refuse(self, problems: dict[int, FxxlError], title: str = "Trades") -> None:
         """For a total, which would mislead if it left a trade out."""
         if problems:
-            first = min(problems)
-            others = f" (and {len(problems) - 1:,} more)" * (len(problems) > 1)
-            raise problems[first].at(self.place(first, title) + others)
+            raise self.first_of(problems, title)
 
     def payoffs(self, spot_now: float, spots: Floats) -> Floats:
         """In quote currency, if spot goes straight to each of `spots` and every trade ends there. For one pair."""
@@ -93,6 +156,9 @@ class Trades:
             fixed = product.terms_at(terms, spot_now)
             total += product.payoff(fixed, spots[..., np.newaxis]) @ self.notional[index]
         return total
+
+
+_WITH_FIXINGS = Memo[Trades](entries=16, budget=400_000)
 
 
 def as_name(given: object) -> str:

@@ -25,8 +25,8 @@ from fxxl.numerics.blocks import Floats, Ints, Mask, thread_count
 from fxxl.numerics.jit import kernel
 from fxxl.pricers.pricer import pricer_for
 from fxxl.valuation.greeks import greeks, greeks_by_spot
-from fxxl.valuation.positions import Position
 from fxxl.valuation.marking import marked
+from fxxl.valuation.positions import Position
 
 Built = TypeVar("Built")
 

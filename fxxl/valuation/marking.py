@@ -7,7 +7,7 @@ from fxxl.market.curves.schedule import Schedule
 from fxxl.market.scenario import Marks, Moves, ScenarioMarket, Smiles
 from fxxl.market.surface.surface import Surface
 from fxxl.numerics.blocks import Floats, Ints
-from fxxl.valuation.positions import Position
+from fxxl.valuation.positions import Position, days_to_cut
 
 _ONLY = np.zeros(1, dtype=np.int64)
 _NO_SMILES = Smiles(np.zeros((1, 0, 3, 1)), np.zeros((1, 0, 4)), _ONLY)
@@ -15,11 +15,15 @@ _NO_MOVES = Moves(np.zeros(1), np.zeros(1), np.zeros(1))
 
 
 def _settlement(position: Position, schedule: Schedule) -> tuple[Ints, Ints]:
-    """Each expiry's spot date, and each delivery. A trade that has ended by the schedule's day earns no more carry."""
-    dates, start = position.dates, schedule.spot_date.toordinal()
-    has_ended = dates.last_day(position.product) < schedule.today.toordinal()
+    """Each expiry's spot date, and each delivery. What has been delivered by the schedule's day earns no more carry."""
+    dates, today, start = position.dates, schedule.today.toordinal(), schedule.spot_date.toordinal()
+    has_ended = dates.last_day(position.product) < today
     if not has_ended.any():
         return dates.expiry_spot_date, dates.delivery
+    if position.becomes_cash:  # which counts at its face
+        return np.where(has_ended, start, dates.expiry_spot_date), np.where(
+            dates.delivery < today, start, dates.delivery
+        )
     earliest = start + np.minimum(dates.delivery - position.spot_date, 0)
     delivery = np.where(has_ended, np.maximum(dates.delivery, earliest), dates.delivery)
     return np.where(has_ended, np.minimum(start, delivery), dates.expiry_spot_date), delivery
@@ -45,7 +49,10 @@ def marked(position: Position, quoted: Schedule, surface: Surface | None, *, sti
         late_quote, late_base = quote - schedule.curves.quote.at(usual), base - schedule.curves.base.at(usual)
     forward = schedule.spot * np.exp(quote - base)
     expiry_forward = forward * np.exp(late_base - late_quote)
-    root_years = np.sqrt(days / DAYS_PER_YEAR)
+    last_hours: Floats | float = 0.0  # of an option on its expiry day, in days
+    if schedule.quotes.time is not None:
+        last_hours = np.where(expiry == schedule.today.toordinal(), days_to_cut(position.cuts, schedule), 0.0)
+    root_years = np.sqrt((days + last_hours) / DAYS_PER_YEAR)
     time, scale, override, smiles = none, none, none, _NO_SMILES
     if surface:
         quoted, smiles = surface.schedule, Smiles(surface.smiles[np.newaxis], surface.grid[np.newaxis], _ONLY)
@@ -55,6 +62,9 @@ def marked(position: Position, quoted: Schedule, surface: Surface | None, *, sti
             earlier = quoted.way_up(position.pair)
             forward, expiry_forward = earlier.forwards(position.dates.delivery), earlier.forwards(usual)
             scale = np.sqrt(schedule.clock.time(days) / time)
+        if np.any(last_hours):
+            last_time = last_hours * schedule.clock.weight(schedule.today) / DAYS_PER_YEAR
+            scale = np.where(days == 0, np.sqrt(last_time / time), scale)
         override = _overrides(position, surface, time, scale, root_years)
     marks = Marks(
         spot=np.full(len(position), schedule.spot),

@@ -1,26 +1,79 @@
-"""A book whose every trade can be valued, ready for risk."""
+"""A book and its cash, ready for risk."""
+
+from functools import cached_property
 
 import numpy as np
 
-from fxxl.errors import NumberError
+from fxxl.conventions.pairs import Pair
+from fxxl.errors import FxxlError, NumberError
 from fxxl.limits import MAX_RISK_WORK
 from fxxl.market.market import Market
 from fxxl.market.surface.recalibration import fitting_cost
 from fxxl.numerics.blocks import Ints
 from fxxl.valuation.book import Trades
-from fxxl.valuation.engine import Groups
-from fxxl.valuation.revalue import revalue_all
+from fxxl.valuation.cash import Balance
+from fxxl.valuation.engine import Groups, PairBook
+from fxxl.valuation.revalue import revalue
 
 
 class Portfolio:
-    """`books` has the live trades of each pair. `groups` numbers the trades for totals; by default there is one."""
+    """A trade that cannot be valued spoils its pair, which is then not among `books`, as its risk would mislead.
 
-    def __init__(self, market: Market, trades: Trades, report_ccy: str, groups: Ints | None = None) -> None:
+    `groups` numbers the trades for totals; by default there is one. Risk to vols needs no cash.
+    """
+
+    def __init__(
+        self, market: Market, trades: Trades, report_ccy: str, groups: Ints | None = None, *, with_cash: bool = True
+    ) -> None:
         self.market, self.trades, self.report_ccy = market, trades, report_ccy
-        self.valuation = revalue_all(market, trades, report_ccy)
-        self.books = self.valuation.books
+        self.valuation = revalue(market, trades, report_ccy)
+        self._with_cash = with_cash and trades.have_a_past
+        # With no fixings, an option that has expired leaves the book, as its Note says.
+        self._problems = self.valuation.problems_of_pnl if with_cash and trades.fixings else self.valuation.problems
+        self.spoiled = self._spoiled_pairs()
+        self.trade_books = [book for book in self.valuation.books if book.pair not in self.spoiled]
         numbers = np.zeros(len(trades), dtype=np.int64) if groups is None else groups
         self.groups = Groups(numbers, int(numbers.max(initial=0)) + 1)
+
+    def _spoiled_pairs(self) -> dict[Pair | None, FxxlError]:
+        """The way up that the market has each, or would. None is for trades whose pair cannot be read."""
+        by_pair: dict[Pair | None, dict[int, FxxlError]] = {}
+        for at, error in sorted(self._problems.items()):
+            pair = self.trades.pair[at]
+            by_pair.setdefault(pair and self._held(pair), {})[at] = error
+        return {pair: self.trades.first_of(problems) for pair, problems in by_pair.items()}
+
+    def _held(self, pair: Pair) -> Pair:
+        return next((each for each in (pair, pair.inverse) if each in self.market.pairs), pair.as_quoted)
+
+    def require_whole(self) -> None:
+        """For a total."""
+        self.trades.refuse(self._problems)
+
+    def require(self, pair: Pair) -> None:
+        if error := self.spoiled.get(self._held(pair)) or self.spoiled.get(None):
+            raise type(error)(*error.args)
+
+    @cached_property
+    def balances(self) -> list[Balance]:
+        held = self.valuation.cash.balances if self._with_cash else []
+        return [each for each in held if self._held(each.flows.pair) not in self.spoiled and len(each.present)]
+
+    @cached_property
+    def cash_books(self) -> list[PairBook]:
+        return [
+            PairBook(positions, self.market.schedule(pair), self.market.conversion(pair.quote, self.report_ccy))
+            for pair, positions in (self.valuation.cash.positions(self.balances) if self.balances else {}).items()
+        ]
+
+    @cached_property
+    def books(self) -> list[PairBook]:
+        """Each sound pair's trades with their cash. A trade may so be in a book more than once."""
+        found = {book.pair: book for book in self.trade_books}
+        for cash in self.cash_books:
+            own = found.get(cash.pair)
+            found[cash.pair] = PairBook([*own.positions, *cash.positions], own.schedule, own.to_report) if own else cash
+        return [found[pair] for pair in self.market.pairs if pair in found]
 
     def limit_work(self, scenarios: int, smiles: int) -> None:
         """`smiles` is how many times each pair's surface is to be calibrated."""

@@ -1,4 +1,4 @@
-"""A book's trades on one day: their dates, which are over, and the live ones by pair and product."""
+"""The dates of a book's trades, and those of one pair and product as the engine takes them."""
 
 import hashlib
 from dataclasses import dataclass
@@ -6,18 +6,17 @@ from datetime import date
 from functools import cached_property, lru_cache
 from itertools import chain
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from fxxl.conventions.cuts import NEW_YORK_CUT, LocalTime
 from fxxl.conventions.dates import DateRules
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
 from fxxl.market.curves.schedule import Schedule
-from fxxl.memo import Memo
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.products.product import Product, arrays_of, take
-from fxxl.valuation.book import Trades
+from fxxl.valuation.book import Coded, Trades
 
 
 class Dates(NamedTuple):
@@ -43,6 +42,8 @@ class Position:
     vol_override: Floats
     dates: Dates
     spot_date: int  # of the day on which they were live
+    cuts: Coded[LocalTime | None] | None = None
+    becomes_cash: bool = True  # once it is paid. Otherwise it leaves the book at its last value
 
     def __len__(self) -> int:
         return len(self.index)
@@ -50,19 +51,13 @@ class Position:
     @cached_property
     def key(self) -> bytes:
         """The same for the same trades, whatever else is in the book."""
-        digest = hashlib.sha256(f"{self.product.name} {self.product.model} {self.pair} {self.spot_date}".encode())
+        named = self.product.name, self.product.model, str(self.pair), self.spot_date, self.becomes_cash
+        digest = hashlib.sha256(repr(named).encode())
         for values in (self.notional, self.vol_override, *self.dates, *(each for _, each in arrays_of(self.terms))):
             digest.update(values)
+        if self.cuts:
+            digest.update(self.cuts.codes.tobytes() + repr(self.cuts.values).encode())
         return digest.digest()
-
-
-class Dated(NamedTuple):
-    """The readable trades of one pair."""
-
-    in_book: Ints
-    dates: Dates
-    live: list[Position]
-    finished: dict[int, str]  # by position in the book: Expired or Settled
 
 
 @lru_cache(maxsize=65_536)
@@ -91,7 +86,7 @@ def _distinct(codes: Ints) -> tuple[Ints, Ints]:
     return np.flatnonzero(is_used).astype(np.int64), (is_used.cumsum() - 1)[codes]
 
 
-def _dates(trades: Trades, index: Ints, schedule: Schedule) -> Dates:
+def dates_of(trades: Trades, index: Ints, schedule: Schedule) -> Dates:
     expiries, deliveries = tuple(trades.expiry.values), tuple(trades.delivery.values)
     distinct, which = _distinct(trades.expiry.codes[index] * len(deliveries) + trades.delivery.codes[index])
     return take(_distinct_dates(schedule.rules, schedule.today, expiries, deliveries, distinct.tobytes()), which)
@@ -103,41 +98,28 @@ def _in_order(ordinals: Ints) -> Ints:
     return np.argsort(days.astype(np.uint16) if days.max(initial=0) < 2**16 else days, kind="stable")
 
 
-def _date(trades: Trades, schedule: Schedule) -> Dated:
-    is_mine = trades.pair.codes == trades.pair.values.index(schedule.pair)
-    is_mine[list(trades.problems)] = False
-    index = np.flatnonzero(is_mine)
-    found = Dated(index, _dates(trades, index, schedule), [], {})
-    for product, in_book, terms in trades.lots:
-        in_lot = np.flatnonzero(is_mine[in_book])
-        in_pair = np.searchsorted(index, in_book[in_lot])
-        is_over = found.dates.last_day(product)[in_pair] < schedule.today.toordinal()
-        found.finished.update(
-            dict.fromkeys(index[in_pair[is_over]].tolist(), "Expired" if product.is_option else "Settled")
-        )
-        live = np.flatnonzero(~is_over)
-        if len(live):
-            live = live[_in_order(found.dates.expiry[in_pair[live]])]
-            chosen = index[in_pair[live]]
-            position = Position(
-                product,
-                schedule.pair,
-                index=chosen,
-                terms=take(terms, in_lot[live]),
-                notional=trades.notional[chosen],
-                vol_override=trades.vol_override[chosen],
-                dates=take(found.dates, in_pair[live]),
-                spot_date=schedule.spot_date.toordinal(),
-            )
-            found.live.append(position)
-    return found
+def position_of(
+    product: Product[Any], trades: Trades, schedule: Schedule, index: Ints, terms: Any, dates: Dates
+) -> Position:
+    """`terms` and `dates` are those of the trades in `index`."""
+    order = _in_order(dates.expiry)
+    index = index[order]
+    return Position(
+        product,
+        schedule.pair,
+        index=index,
+        terms=take(terms, order),
+        notional=trades.notional[index],
+        vol_override=trades.vol_override[index],
+        dates=take(dates, order),
+        spot_date=schedule.spot_date.toordinal(),
+        cuts=trades.cuts and Coded(trades.cuts.values, trades.cuts.codes[index]),
+        becomes_cash=trades.have_a_past,
+    )
 
 
-_DATED: "WeakKeyDictionary[Trades, Memo[Dated]]" = WeakKeyDictionary()
-
-
-def dated(trades: Trades, schedule: Schedule) -> Dated:
-    """Those booked in the schedule's pair. Kept with the book, since quotes tick far more often than it changes."""
-    if trades not in _DATED:
-        _DATED[trades] = Memo(entries=3 * len(trades.pair.values))
-    return _DATED[trades].get((schedule.pair, schedule.rules, schedule.today), lambda: _date(trades, schedule))
+def days_to_cut(cuts: Coded[LocalTime | None] | None, schedule: Schedule) -> Floats | float:
+    """For trades that expire on the schedule's day. NaN where the cut is not known, and matters."""
+    if cuts is None or schedule.quotes.time is None:
+        return schedule.days_to_cut(NEW_YORK_CUT)
+    return cuts.each(lambda cut: cut and schedule.days_to_cut(cut))

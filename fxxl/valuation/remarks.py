@@ -10,11 +10,11 @@ import numpy as np
 
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.tenors import MAX_YEARS
-from fxxl.errors import FxxlError, NumberError
+from fxxl.errors import FxxlError, InputError, NumberError
 from fxxl.market.curves.schedule import Schedule
 from fxxl.market.surface.surface import Surface
 from fxxl.numerics.blocks import Mask
-from fxxl.valuation.positions import Position
+from fxxl.valuation.positions import Position, days_to_cut
 
 _FURTHEST_LEVEL = 20.0  # the factor beyond both spot and the forward
 
@@ -30,6 +30,10 @@ def mistyped(position: Position, schedule: Schedule) -> dict[int, FxxlError]:
             found[i] = NumberError(
                 f"{title} is {level.rates[i]:g}, but the forward is {forwards[i]:.6g}. Check {title} and Pair."
             )
+    if position.cuts and schedule.quotes.time and position.product.is_option:
+        is_near = expiries <= schedule.today.toordinal() + 1  # tomorrow's cut is in today's theta
+        cure = "Cut is not known. Enter NY, Tokyo, London, ECB, or a time such as 12:30 NY."
+        found |= dict.fromkeys(np.flatnonzero(is_near & (position.cuts.each(bool) == 0)).tolist(), InputError(cure))
     is_too_far = deliveries - position.spot_date > (MAX_YEARS + 1) * DAYS_PER_YEAR
     for i in np.flatnonzero((deliveries < expiries) | is_too_far).tolist():
         found[i] = NumberError(
@@ -63,6 +67,11 @@ def notes(position: Position, terms: Any, schedule: Schedule, surface: Surface |
                     say(expiries == expiry, f"{pillar.quotes.tenor}: {pillar.note}")
         last = surface.pillars[-1]
         say(expiries > last.terms.expiry.toordinal(), f"Vol held flat beyond {last.quotes.tenor}")
+        if schedule.quotes.time:
+            left = np.broadcast_to(days_to_cut(position.cuts, schedule), expiries.shape)
+            is_today = expiries == schedule.today.toordinal()
+            for days in np.unique(left[is_today]).tolist():
+                say(is_today & (left == days), f"{24 * days:.1f} hours to its cut" if days else "Its cut has passed")
         say(~np.isnan(position.vol_override), "Vol overridden")
     for chosen, note in position.product.notes(terms):
         say(chosen, note)

@@ -9,19 +9,23 @@ import numpy as np
 
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError, InputError, NumberError
+from fxxl.market.fixings import NEVER
 from fxxl.market.market import Market
 from fxxl.memo import Memo
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.pricers.pricer import pricer_for
+from fxxl.products.payment import PAYMENT
 from fxxl.valuation import remarks
 from fxxl.valuation.book import Coded, Trades
+from fxxl.valuation.cash import Cash
 from fxxl.valuation.engine import PairBook
-from fxxl.valuation.positions import Position, dated
+from fxxl.valuation.lifecycle import Life, life_of
 from fxxl.valuation.measures import AMOUNTS, DETAILS
+from fxxl.valuation.positions import Position
 
 
 class Valuation:
-    """A trade that cannot be valued fails alone, with its reason in `problems`. `finished` have expired or settled.
+    """A trade that cannot be valued fails alone, with its reason in `problems`. `statuses` are of those not live.
 
     `valuation[name]` is an array for one of AMOUNTS or DETAILS, or for the ordinals `expiry` or `delivery`. Each is
     worked out when it is first asked for, and has NaN for the trades in `problems`.
@@ -30,7 +34,8 @@ class Valuation:
     def __init__(self, market: Market, trades: Trades, report_ccy: str) -> None:
         self.market, self.trades, self.report_ccy = market, trades, report_ccy
         self.problems: dict[int, FxxlError] = dict(trades.problems)
-        self.finished: dict[int, str] = {}
+        self.statuses: dict[int, str] = {}
+        self.lives: list[Life] = []
         self._measures = {name: np.full(len(trades), np.nan) for name in ("expiry", "delivery")}
         held: dict[Pair, list[Position]] = {pair: [] for pair in market.pairs}  # in the market's order
         for code, pair in enumerate(trades.pair.values):
@@ -49,11 +54,13 @@ class Valuation:
     def _live_positions(self, pair: Pair) -> list[Position]:
         schedule = self.market.schedule(pair)
         self.market.conversion(self.market.held_pair(pair).quote, self.report_ccy)
-        found, live = dated(self.trades, schedule), []
+        found, live = life_of(self.trades, schedule), []
         self._measures["expiry"][found.in_book] = found.dates.expiry
         self._measures["delivery"][found.in_book] = found.dates.delivery
-        self.finished |= found.finished
-        for position in found.live:
+        self.lives.append(found)
+        self.statuses |= found.statuses
+        self.problems |= found.problems
+        for position in found.positions:
             self._check_statuses(position)
             try:
                 if pricer_for(position.product).needs_vols:
@@ -64,7 +71,7 @@ class Valuation:
         return live
 
     def _check_statuses(self, position: Position) -> None:
-        if not self.trades.said_to_be_over:
+        if not self.trades.said_to_be_over or position.product is PAYMENT:
             return
         for at, day in zip(position.index.tolist(), position.dates.last_day(position.product).tolist()):
             if at in self.trades.said_to_be_over and day > self.market.today.toordinal():
@@ -86,7 +93,7 @@ class Valuation:
         if name not in self._measures:
             values = np.full(len(self.trades), np.nan)
             if name in AMOUNTS:
-                values[list(self.finished)] = 0.0
+                values[list(self.statuses)] = 0.0
             for book in self.books:
                 values[book.index] = (AMOUNTS.get(name) or DETAILS[name])(book) + 0.0  # no negative zeros
             values[list(self.problems)] = np.nan
@@ -99,9 +106,14 @@ class Valuation:
         return dict.fromkeys(np.flatnonzero(~np.isfinite(self[name])).tolist(), lacking) | self.problems
 
     def of_every_trade(self, name: str) -> Floats:
-        """One of AMOUNTS, for risk that would mislead if it left a trade out."""
-        self.trades.refuse(self.problems_with(name))
+        """One of AMOUNTS, for risk that would mislead if it left out a trade that has a value."""
+        self.trades.refuse({at: error for at, error in self.problems_with(name).items() if at not in self.problems})
         return self[name]
+
+    @cached_property
+    def problems_of_pnl(self) -> dict[int, FxxlError]:
+        """`problems`, and the trades that have a value but whose cash is not known."""
+        return self.cash.problems | self.problems
 
     @cached_property
     def notes(self) -> dict[int, str]:
@@ -111,7 +123,32 @@ class Valuation:
                 surface = book.surface if pricer_for(position.product).needs_vols else None
                 for i, note in remarks.notes(position, terms, book.schedule, surface).items():
                     found[int(position.index[i])] = note
+        of_deals = {at: str(error) for at, error in self.trades.deals.problems.items()} if self.trades.deals else {}
+        for said in (*(life.notes for life in self.lives), of_deals):
+            found |= {
+                at: f"{found[at].removesuffix('.')}. {note}" if at in found else note for at, note in said.items()
+            }
         return found
+
+    @cached_property
+    def cash(self) -> Cash:
+        return Cash(self.market, self.trades, self.lives, self.report_ccy)
+
+    @property
+    def with_cash(self) -> "Valuation":
+        """For P&L, which counts what ended trades have paid even where the table says nothing of their past."""
+        return self if self.trades.have_a_past else revalue(self.market, self.trades.with_a_past, self.report_ccy)
+
+    @cached_property
+    def pnl(self) -> Floats:
+        """Value and cash. It means nothing for the trades in `problems_of_pnl`."""
+        return self["value"] + self.cash.worth if self.trades.have_a_past else self["value"]
+
+    @property
+    def knocked_in(self) -> list[int]:
+        """The trades that live on after a hit."""
+        outcomes = (each for life in self.lives for each in life.outcomes)
+        return [at for each in outcomes for at in each.in_book[each.is_hit & each.settled.is_live].tolist()]
 
     @cached_property
     def as_booked(self) -> Trades:
@@ -119,12 +156,22 @@ class Valuation:
         trades = self.trades
 
         def dates(name: str) -> Coded[Any]:
-            ordinals, codes = np.unique(self[name], return_inverse=True)
+            ordinals, codes = np.unique(
+                np.nan_to_num(self[name], nan=self.market.today.toordinal()), return_inverse=True
+            )
             return Coded([date.fromordinal(int(day)) for day in ordinals], codes)
 
-        spots = trades.pair.each(lambda pair: pair and self.market.schedule(pair).spot)
+        spots = np.ones(len(trades))
+        for life in self.lives:
+            spots[life.in_book] = self.market.schedule(life.pair).spot
+            for each in life.outcomes:
+                first = each.past.fixings.nearest(each.past.traded, each.past.today)
+                is_known = (each.past.traded != NEVER) & ~np.isnan(first)
+                spots[each.in_book[is_known]] = first[is_known]
         lots = [lot._replace(terms=lot.product.booked_at(lot.terms, spots[lot.in_book])) for lot in trades.lots]
-        return replace(trades, expiry=dates("expiry"), delivery=dates("delivery"), lots=lots)
+        return replace(
+            trades, expiry=dates("expiry"), delivery=dates("delivery"), lots=lots, problems=dict(self.problems)
+        )
 
 
 _VALUATIONS = Memo[Valuation](entries=12, budget=200_000)  # trades

@@ -121,7 +121,7 @@ def test_a_trade_that_fails_is_never_left_out_silently():
     assert totals.loc["Total", "Status"].startswith("1 not valued")
     with pytest.raises(fxxl.FxxlError) as raised:
         fxxl.vega_ladder(QUOTES, trades)
-    assert str(raised.value) == call("FX_VEGA_LADDER", QUOTES, trades).reason
+    assert str(raised.value) == call("FX_VEGA_LADDER", QUOTES, trades)[-1][-1].reason
     assert raised.value.__notes__ == ["Row 4 of trades is trades.iloc[2], at 2."]
 
 

@@ -69,7 +69,13 @@ def test_new_amended_expired_and_removed_trades():
     assert found["N"]["New"] == found["Total"]["New"] == pytest.approx(values["N"])
     assert found["T001"]["Amended"] == found["Total"]["Amended"] == pytest.approx(values["T001"])
     assert found["T003"]["Removed"] == found["Total"]["Removed"] == pytest.approx(-values["T003"])
-    assert found["U5"]["Expired"] == found["Total"]["Expired"] == pytest.approx(3e6 * (1.17 - 1.165 * 0.999))
+    assert (
+        found["U5"]["Expired"]
+        == found["Total"]["Expired"]
+        == pytest.approx(-found["U5"]["Before"] - found["U5"]["Time"])
+    )
+    assert found["U5"]["Before"] == pytest.approx(value(old, [before[0], *(row for row in before if row[0] == "U5")]))
+    assert (found["U5"]["Spot"], found["U5"]["After"]) == (0, 0)  # it expired on the earlier day
     by_book = records("FX_PNL_EXPLAIN", new, after, old, before, None, "book")
     assert sum(row["Spot"] for row in by_book[:-1]) == pytest.approx(found["Total"]["Spot"])
 

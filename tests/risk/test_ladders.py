@@ -70,9 +70,9 @@ def test_on_a_flat_smile_it_is_vega_even_with_the_vol_overridden():
     assert good("FX_VEGA_LADDER", flat(), trades)[1][2] == pytest.approx(good("FX_REVALUE", flat(), trades)[1][4])
 
 
-def test_a_trade_that_fails_fails_the_whole():
+def test_a_trade_that_fails_gives_its_pair_an_error():
     trades = vanillas(["EURUSD", "buy", "put", 1e6, 1.0, "6M"], ["USDJPY", "buy", "put", 1e6, 150, "6M"])
-    assert_error(call("FX_VEGA_LADDER", skewed(), trades), "#N/A", "Trades row 3 (T1)", "USDJPY")
+    assert_error(call("FX_VEGA_LADDER", skewed(), trades)[-1][2], "#N/A", "Trades row 3 (T1)", "USDJPY")
 
 
 def test_a_cross_is_split_into_its_legs():

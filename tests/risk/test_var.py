@@ -11,7 +11,7 @@ from fxxl.cli.tables import arguments_of
 from fxxl.progress import no_progress
 from fxxl.risk.var.tails import kupiec
 from fxxl.sheet import call
-from fxxl.sheet.topics.var.macros import var_outcome
+from fxxl.sheet.topics.var.running import var_outcome
 from fxxl.tables.cells.dates import serial
 from fxxl.tables.market.table import MarketTable
 from fxxl.valuation.engine import Horizon

@@ -19,7 +19,7 @@ SPOT, EXPIRY = 1.1, TODAY + timedelta(94)
 AMOUNTS = "Value,Delta,Gamma,Vega,Theta,Vanna,Volga,Rho,Base rho,Smile delta,Smile gamma,Weighted vega"
 
 
-@pytest.fixture(params=PRICERS, ids=" under ".join)
+@pytest.fixture(params=[pairing for pairing in PRICERS if pairing[0] in PRODUCTS], ids=" under ".join)
 def product(request, monkeypatch):
     name, model = request.param
     monkeypatch.setattr(PRODUCTS[name], "model", model)
@@ -192,3 +192,14 @@ def test_on_expiry_day_it_is_worth_its_payoff_and_then_nothing(product, spot):
     for row in records("FX_REVALUE", market(today=EXPIRY + timedelta(7)), as_table(trades), "USD", f"{AMOUNTS},Status"):
         assert row.pop("Status") == ("Expired" if product.is_option else "Settled")
         assert set(row.values()) == {0}
+
+
+@pytest.mark.parametrize("spot", [1.0, 1.08, 1.15, 1.2])
+def test_once_it_is_paid_its_cash_is_its_payoff(product, spot):
+    """Spot stands still until the last day of its life, and then stays where it went."""
+    trades = examples(product, **{"Trade date": TODAY, "Settlement": "cash" if product.is_option else None})
+    later = moved(market(today=EXPIRY + timedelta(7)), "Spot", spot - SPOT)
+    fixings = [["Date", "EURUSD"], [TODAY, SPOT], [EXPIRY, spot]]
+    payoffs = [good("FX_PAYOFF", market(), as_table([trade]), spot) for trade in trades]
+    cash = [row["Cash"] for row in records("FX_PNL", later, as_table(trades), fixings, "USD", "trade")[:-1]]
+    assert cash == pytest.approx(payoffs, abs=1e-2)

@@ -15,6 +15,7 @@ from fxxl.market.labels import Label
 from fxxl.market.quotes import PairQuotes, TenorQuotes
 
 _SPIKE = 1.4  # times both neighbouring tenors
+_END_SPIKE, _END_GAP = 4.0, 0.15  # the first and last have one neighbour, and crises and pegs make steep curves
 _RATE_GAP = 0.02
 _WEEK = 7  # shorter tenors are left out, since one event or one year end moves them a long way
 _LOWEST_RATE, _LOWEST_ON_DOLLAR_PEG = -0.04, -0.005
@@ -55,6 +56,9 @@ def curve_spikes(curve: Sequence[tuple[object, float, float]]) -> Iterator[Findi
     for (_, before), (tenor, atm), (_, after) in zip(vols, vols[1:], vols[2:]):
         if not min(before, after) / _SPIKE < atm < max(before, after) * _SPIKE:
             yield suspect(tenor, atm, f"ATM is {atm:.2%}, between tenors at {before:.2%} and {after:.2%}.")
+    for (tenor, atm), (_, beside) in (vols[:2], vols[:-3:-1]) if len(vols) > 1 else ():
+        if atm > max(_END_SPIKE * beside, beside + _END_GAP):
+            yield suspect(tenor, atm, f"ATM is {atm:.2%}, next to a tenor at {beside:.2%}.")
 
 
 def atm_findings(quotes: PairQuotes) -> Iterator[Finding]:

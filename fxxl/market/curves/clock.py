@@ -20,7 +20,7 @@ class Clock:
         self._is_plain, self._events = weights == DayWeights(), dict(weights.events)
         self._elapsed = np.zeros(1)
 
-    def _weight(self, day: date) -> float:
+    def weight(self, day: date) -> float:
         if day in self._events:
             return self._events[day]
         if day.weekday() >= SATURDAY:
@@ -32,6 +32,6 @@ class Clock:
         if self._is_plain:
             return days / DAYS_PER_YEAR
         if (furthest := int(np.max(days, initial=0))) >= len(self._elapsed):
-            weights = [self._weight(self._today + timedelta(ahead)) for ahead in range(1, furthest + DAYS_PER_YEAR)]
+            weights = [self.weight(self._today + timedelta(ahead)) for ahead in range(1, furthest + DAYS_PER_YEAR)]
             self._elapsed = np.cumsum([0.0, *np.maximum(weights, _LEAST_WEIGHT)]) / DAYS_PER_YEAR
         return self._elapsed[days]

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fxxl.conventions.cuts import LocalTime
 from fxxl.conventions.dates import DAYS_PER_YEAR, as_date, date_rules
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.quoting import AtmType, DeltaType
@@ -174,6 +175,11 @@ class Schedule:
             return ends[-2]  # any two of the three give both curves
         ends += [leg.curves_end._replace(delivery=leg.curves_end.delivery + LEG_LEEWAY) for leg in self._legs]
         return min(ends, key=lambda end: end.delivery)
+
+    def days_to_cut(self, cut: LocalTime) -> float:
+        """What is left of an option that expires today: nothing, if the quotes have no time."""
+        now = self.quotes.time
+        return 0.0 if now is None else max(cut.on(self.today) - now.on(self.today), 0.0)
 
     def forward(self, expiry: Expiry) -> float:
         return self.terms(*self.dates(expiry)).forward

@@ -67,3 +67,12 @@ def option_measure(measure: str, sign: float, strike: float, vol: float, terms: 
         sign, terms.spot, strike, vol, terms.years, terms.settlement_years, terms.forward, terms.discount
     )
     return float(_RESTATED[measure](values, strike, terms, pair) if measure in _RESTATED else values[measure])
+
+
+def deferral_discount(measure: str, terms: Terms) -> float:
+    """A premium at spot over the same premium on delivery. Each is paid in the currency that it is quoted in."""
+    if measure in ("price", "pips", "pct_quote"):
+        return terms.discount
+    if measure in ("pct_base", "pips_base"):
+        return terms.discount * terms.forward / terms.spot
+    raise InputError(f"measure is {measure}, which is no premium and cannot be deferred. Leave paid blank.")

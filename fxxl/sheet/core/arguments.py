@@ -5,18 +5,20 @@ from itertools import chain, islice
 from typing import Annotated
 
 from fxxl.conventions import pairs, quoting, tenors
-from fxxl.market import market
+from fxxl.market import fixings, market
 from fxxl.market.labels import STRIKE_KINDS, Label, find_label
 from fxxl.sheet.core.memo import RangeMemo
 from fxxl.sheet.core.registry import Reads
 from fxxl.tables.cells import choices, dates
 from fxxl.tables.cells import values as cells
 from fxxl.tables.cells.values import Cell, Rows, is_blank, read_number, unreadable
+from fxxl.tables.market.fixings import read_fixings
 from fxxl.tables.market.table import MarketTable
 from fxxl.tables.trades.reader import Blotter
 
 markets = RangeMemo(MarketTable)
 blotters = RangeMemo(Blotter, entries=16)
+fixing_tables = RangeMemo(read_fixings, entries=8)
 
 
 def read_strike(cell: Cell, name: str) -> float | Label:
@@ -45,6 +47,11 @@ def _read_filled_history(rows: Rows, name: str) -> MarketTable | None:
     return markets(rows) if len(list(islice(filled, 2))) > 1 else None
 
 
+def read_filled_fixings(rows: Rows, name: str) -> fixings.Fixings | None:
+    """None for a blank range, which is as good as none."""
+    return None if all(is_blank(cell) for row in rows for cell in row) else fixing_tables(rows)
+
+
 def read_names(rows: Rows, name: str) -> list[Cell]:
     parts = (cell.split(",") if isinstance(cell, str) else [cell] for cell in chain.from_iterable(rows))
     return [part for part in chain.from_iterable(parts) if not is_blank(part)]
@@ -71,3 +78,4 @@ Market = Annotated[market.Market, Reads(lambda rows, name: markets(rows).latest,
 History = Annotated[MarketTable, Reads(lambda rows, name: markets(rows), whole_range=True)]
 OptionalHistory = Annotated[MarketTable, Reads(_read_filled_history, whole_range=True)]
 Trades = Annotated[Blotter, Reads(lambda rows, name: blotters(rows), whole_range=True)]
+Fixings = Annotated[fixings.Fixings, Reads(read_filled_fixings, whole_range=True)]

@@ -1,16 +1,20 @@
 """Runs a macro in a host: reads, computes, checks that the results have room, and only then writes."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
-from itertools import combinations
+from itertools import combinations, groupby
 
 from fxxl.errors import CellError, InputError
 from fxxl.sheet.core.macro_host import Host, Range
 from fxxl.sheet.core.macro_registry import MACROS, Macro, Outcome
 from fxxl.tables.cells.dates import serial
+from fxxl.tables.cells.draft import Draft
 from fxxl.tables.cells.fingerprint import fingerprint
 from fxxl.tables.cells.values import Cell, Rows, is_blank, squeeze
 from fxxl.xlsx.references import LAST_ROW, Area, address, on_sheet
+
+_SPARE_ROWS = 100  # kept under a table that a macro and the user both add to
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,8 @@ class _Change:
     name: str
     old_range: Range
     new_range: Range  # the old one, grown to hold the result
-    old: list[list[Cell]]  # both fill the new range
+    written: Range  # all of the new one, or a part
+    old: list[list[Cell]]  # both fill that
     new: list[list[Cell]]
 
 
@@ -36,18 +41,22 @@ def run_macro(name: str, host: Host, at: datetime | None = None) -> Outcome:
     """Raises, with the workbook as it was, if any of it cannot be done."""
     chosen = find_macro(name)
     places = {key: _locate(host, chosen, key) for key in (*chosen.inputs, *chosen.outputs, chosen.stamp)}
+    optional = {key: place for key in (*chosen.later_inputs, *chosen.consults) if (place := host.locate(key))}
+    places = optional | places
     host.progress(f"{chosen.label}: reading", 0.0)
     ranges: dict[str, Rows] = {key: host.read(place) for key, place in places.items()}
     outcome = chosen.implementation(ranges, lambda text, done: host.progress(f"{chosen.label}: {text}", done))
     now = (at or datetime.now()).replace(microsecond=0)
+    ranges |= {key: draft.rows for key, draft in outcome.drafts.items()}
     stamp: list[list[Cell]] = [
         ["Macro", chosen.label],
         ["Time", serial(now) + (now - datetime.combine(now, time())) / timedelta(1)],
         ["Fit", outcome.quality],
-        ["Inputs", fingerprint(ranges[key] for key in chosen.inputs)],
+        ["Inputs", fingerprint(ranges.get(key, ()) for key in (*chosen.inputs, *chosen.later_inputs))],
     ]
     changes = [_plan(host, key, places[key], table) for key, table in (outcome.tables | {chosen.stamp: stamp}).items()]
-    _refuse_overlaps(places | {change.name: change.new_range for change in changes}, chosen.inputs)
+    changes += [edit for key, draft in outcome.drafts.items() for edit in _plan_edits(host, key, places[key], draft)]
+    _refuse_overlaps(places | {change.name: change.new_range for change in changes}, (*chosen.inputs, *optional))
     host.progress(f"{chosen.label}: writing", 1.0)
     _apply(host, changes)
     return outcome
@@ -59,8 +68,9 @@ def _locate(host: Host, chosen: Macro, name: str) -> Range:
         cure = (
             "Give the input that name" if name in chosen.inputs else "Give an empty cell with room below it that name"
         )
+        older = " For a workbook from an earlier release, run fxxl upgrade." * (chosen.template == "revaluation")
         raise InputError(
-            f"{chosen.label} needs a range named {name}. {cure}, or start from the {chosen.template} template."
+            f"{chosen.label} needs a range named {name}. {cure}, or start from the {chosen.template} template.{older}"
         )
     return place
 
@@ -73,23 +83,58 @@ def _filling(rows: Rows, area: Area) -> list[list[Cell]]:
     return filled + [[None] * area.width for _ in range(area.height - len(rows))]
 
 
-def _plan(host: Host, name: str, place: Range, table: Rows) -> _Change:
+def _grown(name: str, place: Range, height: int, width: int) -> Range:
     own = place.area
-    if max(own.bottom, own.top + len(table) - 1) >= LAST_ROW:
+    if max(own.bottom, own.top + height - 1) >= LAST_ROW:
         raise InputError(f"{name} ({place}) reaches the foot of the sheet. Name a smaller range, or archive old rows.")
-    area = Area.sized(own.top, own.left, max(own.height, len(table)), max([own.width, *map(len, table)]))
-    grown = Range(place.sheet, area)
-    old = _filling(host.read(grown), area)
-    for r, row in enumerate(old, area.top):
-        for c, cell in enumerate(row, area.left):
-            if not is_blank(cell) and not own.holds(r, c):
+    return Range(place.sheet, Area.sized(own.top, own.left, max(own.height, height), max(own.width, width)))
+
+
+def _refuse_strays(name: str, place: Range, grown: Range, held: Rows) -> None:
+    for r, row in enumerate(held, grown.area.top):
+        for c, cell in enumerate(row, grown.area.left):
+            if cell is not None and not is_blank(cell) and not place.area.holds(r, c):
                 raise InputError(
                     f"{name} needs {grown}, but {on_sheet(place.sheet, address(r, c))} is outside it and not empty. "
                     "Move what is there, and run the macro again."
                 )
-    if host.has_formulas(grown):
-        raise InputError(f"{name} needs {grown}, which holds formulas. Move them, and run the macro again.")
-    return _Change(name, place, grown, old, _filling(table, area))
+
+
+def _refuse_formulas(host: Host, name: str, cells: Range) -> None:
+    if host.has_formulas(cells):
+        raise InputError(f"{name} needs {cells}, which holds formulas. Move them, and run the macro again.")
+
+
+def _plan(host: Host, name: str, place: Range, table: Rows) -> _Change:
+    grown = _grown(name, place, len(table), max(map(len, table), default=0))
+    old = _filling(host.read(grown), grown.area)
+    if grown != place:
+        _refuse_strays(name, place, grown, old)
+    _refuse_formulas(host, name, grown)
+    return _Change(name, old_range=place, new_range=grown, written=grown, old=old, new=_filling(table, grown.area))
+
+
+def _runs(cells: Iterable[tuple[int, int]]) -> Iterator[tuple[int, list[int]]]:
+    """A column, and rows in it that follow one another."""
+    numbered = enumerate(sorted((column, row) for row, column in cells))
+    for (column, _), run in groupby(numbered, key=lambda each: (each[1][0], each[1][1] - each[0])):
+        yield column, [row for _, (_, row) in run]
+
+
+def _plan_edits(host: Host, name: str, place: Range, draft: Draft) -> Iterator[_Change]:
+    """Only the changed cells are written, since the others may be the user's formulas."""
+    if not draft.edits:
+        return
+    own, height = place.area, max(row for row, _ in draft.edits) + 1
+    is_filling_up = height + _SPARE_ROWS > own.height and draft.free_row == height
+    grown = _grown(name, place, height + 2 * _SPARE_ROWS * is_filling_up, max(c for _, c in draft.edits) + 1)
+    if grown != place:
+        _refuse_strays(name, place, grown, host.read(grown))
+    for column, rows in _runs(draft.edits):
+        written = Range(place.sheet, Area.sized(own.top + rows[0], own.left + column, len(rows), 1))
+        _refuse_formulas(host, name, written)
+        old, new = host.read(written), [[draft.edits[row, column]] for row in rows]
+        yield _Change(name, place, grown, written, old=_filling(old, written.area), new=_filling(new, written.area))
 
 
 def _refuse_overlaps(places: dict[str, Range], inputs: tuple[str, ...]) -> None:
@@ -103,18 +148,18 @@ def _apply(host: Host, changes: list[_Change]) -> None:
     try:
         for change in changes:
             begun.append(change)
-            _write_difference(host, change.new_range, change.old, change.new)
+            _write_difference(host, change.written, change.old, change.new)
             if change.new_range != change.old_range:
                 host.define(change.name, change.new_range)
     except BaseException as cause:
-        lost = [change.name for change in begun if not _undo(host, change)]
+        lost = dict.fromkeys(change.name for change in begun if not _undo(host, change))
         if lost:
             raise InputError(
                 f"Writing failed ({cause}), and {', '.join(lost)} could not be put back. Close without saving."
             ) from cause
         if isinstance(cause, Exception):
             raise InputError(
-                f"{begun[-1].name} ({begun[-1].new_range}) could not be written ({cause}), so nothing was changed. "
+                f"{begun[-1].name} ({begun[-1].written}) could not be written ({cause}), so nothing was changed. "
                 "Unprotect the sheet and unmerge those cells."
             ) from cause
         raise
@@ -122,8 +167,8 @@ def _apply(host: Host, changes: list[_Change]) -> None:
 
 def _undo(host: Host, change: _Change) -> bool:
     try:
-        held = _filling(host.read(change.new_range), change.new_range.area)
-        _write_difference(host, change.new_range, held, change.old)
+        held = _filling(host.read(change.written), change.written.area)
+        _write_difference(host, change.written, held, change.old)
         if host.locate(change.name) != change.old_range:
             host.define(change.name, change.old_range)
     except Exception:

@@ -3,6 +3,8 @@
 from typing import Any
 
 from fxxl.errors import InputError
+from fxxl.market.fixings import Fixings
+from fxxl.sheet.core.arguments import read_filled_fixings
 from fxxl.sheet.core.registry import FUNCTIONS, Argument
 from fxxl.tables.cells.labelled import Labelled
 from fxxl.tables.cells.values import Rows, is_blank, read_currency, squeeze
@@ -18,6 +20,10 @@ def read_argument(argument: Argument, rows: Rows, name: str) -> Any:
 
 def report_currency(ranges: dict[str, Rows]) -> str:
     return "USD" if is_blank(cell := ranges["ReportCcy"][0][0]) else read_currency(cell, "ReportCcy")
+
+
+def fixings_in(ranges: dict[str, Rows]) -> Fixings | None:
+    return read_filled_fixings(ranges.get("Fixings", ()), "Fixings")
 
 
 def arguments_for(
@@ -36,7 +42,7 @@ def arguments_for(
     values = {}
     for argument in arguments:
         if argument.name in named:
-            values[argument.name] = read_argument(argument, ranges[named[argument.name]], named[argument.name])
+            values[argument.name] = read_argument(argument, ranges.get(named[argument.name], ()), named[argument.name])
         else:
             cell = settings.cell(argument.name) if argument.name in settings or not argument.optional else None
             values[argument.name] = read_argument(argument, [[cell]], f"{settings_name}: {argument.name}")

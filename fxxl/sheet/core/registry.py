@@ -59,6 +59,7 @@ _USUAL_HELP = {
     "rf": "Continuous interest rate of the base (foreign) currency.",
     "market": "Range holding the market table.",
     "trades": "Range holding the trades, with their header.",
+    "fixings": "Range holding past rates, which decide exercises and barriers: Date, Pair, Fixing, and High and Low.",
     "expiry": "A date, or a tenor such as 3M.",
     "pair": "Needed where the table holds several pairs.",
     "side": "mid (default), bid or ask, where the table has both.",

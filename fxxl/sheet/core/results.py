@@ -33,6 +33,13 @@ def latest_rows(table: Result, rows: int | None) -> Result:
     return table if rows is None else padded([table[0], *table[max(len(table) - rows + 1, 1) :]], rows)
 
 
+def first_rows(table: Result, rows: int | None) -> Result:
+    """For a list in order of importance. If it is too tall, its last row says how much is left out."""
+    if rows is None or len(table) <= rows or rows < 3:
+        return padded(table, rows)
+    return [*table[: rows - 1], [*[""] * (len(table[0]) - 1), f"And {len(table) - rows + 1:,} more."]]
+
+
 def blank_if_nan(cells: Iterable[Cell]) -> list[Cell]:
     return ["" if isinstance(cell, float) and not math.isfinite(cell) else cell for cell in cells]
 

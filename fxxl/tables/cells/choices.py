@@ -1,6 +1,7 @@
 """The words that cells use for sides, option types and conventions."""
 
 from fxxl.conventions.quoting import AtmType, ButterflyType, DeltaType
+from fxxl.tables.cells.dates import read_date
 from fxxl.tables.cells.values import Cell, Choice
 
 read_call_put = Choice({"call|c": 1.0, "put|p": -1.0})
@@ -26,9 +27,22 @@ read_butterfly_type = Choice(
 
 read_is_at_hit = Choice({"expiry|at expiry|maturity": False, "hit|at hit|touch": True})
 read_is_base = Choice({"quote|domestic|cash": False, "base|foreign|asset": True})
+read_is_cash = Choice(
+    {
+        "physical|physically settled|physical delivery|deliverable|delivery|deliver|gross|p": False,
+        "cash|cash settled|cash settlement|non-deliverable|nd|net|c": True,
+    }
+)
 read_price_side = Choice({"mid": 0, "bid": -1, "ask|offer": 1})
 _read_yes_no = Choice({"yes|y|true|1": True, "no|n|false|0": False})
 
 
 def read_flag(cell: Cell, name: str) -> bool:
     return bool(cell) if cell in (0, 1) else _read_yes_no(cell, name)
+
+
+def read_flag_or_date(cell: Cell, name: str, day_first: bool | None = None) -> int:
+    """1 for yes, 0 for no, or the date's ordinal."""
+    if cell in (0, 1) or cell in _read_yes_no:
+        return int(read_flag(cell, name))
+    return read_date(cell, name, day_first, "Enter yes, no or a date.").toordinal()

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date, datetime, time, timedelta
 
+from fxxl.conventions.cuts import NEW_YORK, LocalTime, find_time
 from fxxl.conventions.dates import as_date
 from fxxl.conventions.tenors import Tenor, find_tenor
 from fxxl.errors import CellError, DateOrderError, FxxlError, InputError
@@ -137,6 +138,22 @@ def time_of_day(cell: Cell) -> float:
         return cell % 1 if is_number(cell) else 0.0
     hour = int(found[1]) % 12 + 12 * (found[4].lower() == "pm") if found[4] else int(found[1])
     return (hour + int(found[2]) / 60 + float(found[3] or 0) / 3600) / 24
+
+
+def local_time(cell: Cell) -> LocalTime | None:
+    """None for a cell that is no time of day. With no centre or offset it is New York's."""
+    if isinstance(cell, str) and not is_figure(cell) and (named := find_time(cell.strip())):
+        return named
+    number = number_in(cell) if isinstance(cell, str) else cell
+    if number is not None and is_number(number):
+        is_clock = 0 <= number < 1 or (is_serial(number) and number % 1 > 0)
+    else:
+        is_clock = isinstance(cell, datetime | time) or (isinstance(cell, str) and bool(CLOCK.search(cell.strip())))
+    if not is_clock:
+        return None
+    has_zone = bool(re.search(r"(z|utc|gmt|:\d\d[+-][\d:]+)$", str(cell).strip().lower()))
+    minutes = round((time_of_day(cell if number is None else number) - utc_offset(cell)) * 1440) % 1440
+    return LocalTime(time(*divmod(minutes, 60)), "UTC" if has_zone else NEW_YORK)
 
 
 def utc_offset(cell: Cell) -> float:

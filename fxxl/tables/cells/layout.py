@@ -46,6 +46,7 @@ class Sources(NamedTuple):
     rows: Sequence[int]
     columns: list[Source]
     top: int
+    rows_above: int = 0  # that are counted in `rows`, but are not in the range
 
 
 @dataclass(frozen=True)
@@ -213,7 +214,9 @@ def read_sources(
     found += [Source(label.strip(), key, (value,) * len(numbers), None) for key, label, value in labels]
     if own:
         found = [_in_our_words(source, own, title) for source in found]
-    return Sources(numbers, found, header.top)
+    return Sources(
+        [n + own.rows_above for n in numbers] if own.rows_above else numbers, found, header.top, own.rows_above
+    )
 
 
 def _untitled(position: int) -> str:

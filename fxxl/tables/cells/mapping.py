@@ -15,7 +15,7 @@ from fxxl.tables.cells.values import Cell, Rows, is_blank, is_figure, is_number,
 
 SET_ASIDE = "ignore"
 
-_MARK = "Mapping:"
+_MARK = re.compile(r"Mapping(?: \(row (\d+)\))?:")
 _DEEPEST_MARK = 20
 _LONGEST_TEXT = 32_000  # a cell holds no more
 _ENTRY = re.compile(r"\s*(?:\[(?P<within>[^\]]*)\])?\s*(?P<own>.+?)\s*->\s*(?P<meaning>.+?)\s*")
@@ -43,12 +43,17 @@ def _matched(cell: Cell) -> str:
 @dataclass(frozen=True)
 class Mapping:
     entries: tuple[Entry, ...] = ()
+    rows_above: int = 0  # on its sheet, above the table's range
 
     def __bool__(self) -> bool:
         return bool(self.entries)
 
     def __str__(self) -> str:
-        return f"{_MARK} {'; '.join(map(str, self.entries))}".rstrip()
+        return self.as_cell(None)
+
+    def as_cell(self, row: int | None) -> str:
+        """`row` is the cell's own on its sheet, so that messages can count rows as the sheet does."""
+        return f"Mapping{f' (row {row})' if row else ''}: {'; '.join(map(str, self.entries))}".rstrip()
 
     def _meanings(self, *scopes: str) -> dict[str, str]:
         """Of the entries within any of these. A later one wins."""
@@ -113,7 +118,7 @@ def read_mapping(rows: Rows) -> Mapping:
 
 def _from_text(text: str) -> list[Entry]:
     entries = []
-    for part in filter(str.strip, text.removeprefix(_MARK).split(";")):
+    for part in filter(str.strip, _MARK.sub("", text, count=1).split(";")):
         found = _ENTRY.fullmatch(part)
         if not found:
             raise unreadable("A part of the mapping", part.strip(), "Write each as KO level -> Barrier.")
@@ -127,15 +132,17 @@ def take_mapping(rows: Rows) -> tuple[Rows, Mapping]:
         (r, c)
         for r, row in enumerate(rows[:_DEEPEST_MARK])
         for c, cell in enumerate(row)
-        if type(cell) is str and cell.startswith(_MARK)
+        if type(cell) is str and cell.startswith("Mapping") and _MARK.match(cell)
     ]
     if not marks:
         return rows, Mapping()
-    cleared, entries = list(rows), []
+    cleared, entries, rows_above = list(rows), [], 0
     for r, c in marks:
+        if (mark := _MARK.match(rows[r][c])) and mark[1]:
+            rows_above = int(mark[1]) - 1 - r
         entries += _from_text(rows[r][c])
         cleared[r] = [*cleared[r][:c], None, *cleared[r][c + 1 :]]
-    return cleared, Mapping(tuple(entries))
+    return cleared, Mapping(tuple(entries), rows_above)
 
 
 def with_mapping(rows: Rows, mapping: Mapping) -> Rows:

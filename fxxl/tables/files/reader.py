@@ -36,21 +36,26 @@ def read_rows(
     book, title = Workbook(content, str(path)), sheet or title
     names = [name for name in book.sheet_names if name.strip().casefold() == title.strip().casefold()]
     if named := book.named(title):
-        return _stored_values(book, named[0].name, named[1])
+        return stored_values(book, named[0].name, named[1])
     if sheet and not names:
         raise InputError(f'{path} has no sheet "{sheet}". Choose one of {", ".join(book.sheet_names)}.')
     names = names or book.sheet_names
     for name in names if len(names) > 1 else ():
         try:
-            check(rows := _stored_values(book, name, None))
+            check(rows := stored_values(book, name, None))
         except FxxlError:
             continue
         tell(f'{path} has {len(names)} sheets, of which "{name}" was read.')
         return rows
-    return _stored_values(book, max(names, key=lambda name: len(book.sheet(name).cells)), None)
+    return stored_values(book, max(names, key=lambda name: len(book.sheet(name).cells)), None)
 
 
-def _stored_values(book: Workbook, name: str, area: Area | None) -> Rows:
+def has_range(path: Path, name: str) -> bool:
+    content = read_bytes(path)
+    return is_office_file(content) and Workbook(content, str(path)).named(name) is not None
+
+
+def stored_values(book: Workbook, name: str, area: Area | None) -> Rows:
     sheet = book.sheet(name)
     area = area or sheet.used
     for row, column, _ in sheet.formulas():

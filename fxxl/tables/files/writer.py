@@ -15,7 +15,7 @@ from fxxl.xlsx.references import LAST_COLUMN, LAST_ROW
 from fxxl.xlsx.sheet_names import check_sheet_name
 from fxxl.xlsx.values import storable
 
-_DATE_COLUMNS = ("Date", "Expiry", "Delivery", "Trade date")
+_DATE_COLUMNS = ("Date", "Expiry", "Delivery", "Trade date", "Premium date", "Touched", "Exercised")
 
 
 def _moment(serial: float) -> datetime:

@@ -6,7 +6,7 @@ from typing import Any
 
 from fxxl.errors import FxxlError, InputError
 from fxxl.market.labels import ATM, Label
-from fxxl.tables.cells.dates import cell_of, day_comes_first, read_date, read_expiry, serial
+from fxxl.tables.cells.dates import cell_of, day_comes_first, local_time, read_date, read_expiry, serial
 from fxxl.tables.cells.layout import Table
 from fxxl.tables.cells.values import Cell, is_blank, number_in, read_number, read_pair, unreadable
 from fxxl.tables.market.columns import Side, bid_and_ask, quote_of
@@ -77,6 +77,8 @@ def clean_market(table: Table) -> list[list[Cell]]:
             return _figure(cell, title, 0.01 if is_in_percent(table, key) else scales[at], 100.0)
         if quote_of(key) in _PRICES:
             return _figure(cell, title, 1.0, 1.0)
+        if key == "Time":
+            return str(local_time(cell) or cell_of(cell))
         if key == "Tenor":
             return _tenor(cell, tenor_day_first)
         if key in ("Event", "Holidays") and not isinstance(cell, str | None):

@@ -29,6 +29,7 @@ _SYNONYMS = {
     "Smile": "smile model",
     "Units": "unit",
     "Pip": "pip size",
+    "Time": "market time|as of time",
     "Holidays": "holiday",
     "Weekend weight": "",
     "Holiday weight": "",

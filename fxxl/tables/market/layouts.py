@@ -11,7 +11,7 @@ from fxxl.market.labels import Label
 from fxxl.tables.cells.date_blocks import aligned_by_date
 from fxxl.tables.cells.dates import is_date, is_tenor, may_be_serial
 from fxxl.tables.cells.headers import DEEPEST_HEADER
-from fxxl.tables.cells.layout import Source, Table, read_sources, table_of
+from fxxl.tables.cells.layout import Source, Sources, Table, read_sources, table_of
 from fxxl.tables.cells.mapping import Mapping, take_mapping
 from fxxl.tables.cells.values import Cell, Rows, is_blank, is_figure, is_gap, read_pair, with_decimal_points, words_of
 from fxxl.tables.market import claims
@@ -76,9 +76,12 @@ def _check_wings_are_on_the_base(table: Table) -> None:
                 )
 
 
+def market_sources(rows: Rows, own: Mapping) -> Sources:
+    return read_sources(rows, "Market", recognise_either, list(_GUESSES), mark="Tenor", guesses=_GUESSES, own=own)
+
+
 def _as_it_stands(rows: Rows, own: Mapping) -> Table:
-    found = read_sources(rows, "Market", recognise_either, list(_GUESSES), mark="Tenor", guesses=_GUESSES, own=own)
-    return table_of(found)
+    return table_of(market_sources(rows, own))
 
 
 def _with_titles_across(rows: Rows, own: Mapping) -> tuple[Table, Rows]:
@@ -90,7 +93,9 @@ def _with_titles_across(rows: Rows, own: Mapping) -> tuple[Table, Rows]:
     has_vols = table is not None and any(isinstance(quote_of(k), Label) for k in table.columns.keys() - table.constants)
     if not has_vols and (turned := pivot(rows, own.recogniser(recognise_either, "Market"))):
         table = _as_it_stands(turned.rows, own)
-        return replace(table, rows=[turned.numbers[number - 1] for number in table.rows]), rows[:DEEPEST_HEADER]
+        return replace(
+            table, rows=[turned.numbers[number - 1 - own.rows_above] + own.rows_above for number in table.rows]
+        ), rows[:DEEPEST_HEADER]
     if table is None or any(map(ticker_of, table.columns)) or any(rival.key == "Date" for rival in table.rivals):
         aligned = aligned_by_date(rows)
         table = _as_it_stands(aligned, own) if table is None or aligned is not rows else table
@@ -116,7 +121,11 @@ def market_layout(rows: Rows, required: Sequence[str] = ("Date", "Pair", "Tenor"
     table = row_for_each_tenor(table) if is_wide else table
     claims.rates_by_currency(table)
     claims.merge_rivals(table)
-    if "Tenor" not in table.columns and table.columns.keys() <= {"Date", "Pair", "Spot"} and "Spot" in table.columns:
+    if (
+        "Tenor" not in table.columns
+        and table.columns.keys() <= {"Date", "Time", "Pair", "Spot"}
+        and "Spot" in table.columns
+    ):
         table.columns["Tenor"], table.headers["Tenor"] = table.get("Tenor"), "Tenor"  # a history of spots alone
     table.require("Market", required)
     _check_wings_are_on_the_base(table)

@@ -14,9 +14,9 @@ from fxxl.market.labels import ATM, Label
 from fxxl.market.quotes import DayWeights, PairQuotes, Remark, TenorQuotes, WingQuote
 from fxxl.market.smile.models import MODELS
 from fxxl.tables.cells import choices, units
-from fxxl.tables.cells.dates import read_dates, read_expiry
+from fxxl.tables.cells.dates import local_time, read_dates, read_expiry
 from fxxl.tables.cells.layout import Table
-from fxxl.tables.cells.values import Cell, Choice, Clash, choice_of, is_blank, is_gap, read_number
+from fxxl.tables.cells.values import Cell, Choice, Clash, choice_of, is_blank, is_gap, read_number, shown
 from fxxl.tables.market.columns import Side, bid_and_ask, quote_of
 from fxxl.tables.market.doubts import Doubt, doubt_of_forward, doubt_of_smile
 from fxxl.tables.market.events import read_events, read_weight
@@ -76,7 +76,8 @@ class PairReader:
             self._settings, self._swaps = {"Pip": 1.0}, {}
             cure = f"Set Pip to 1, or to {self._pair.pip:g}."
             detail = f"Points are too small for pips, so were read in the units of the rate. {cure}"
-            quotes = replace(self._quotes(today, indices, days_rows), remarks=(Remark("", detail),))
+            quotes = self._quotes(today, indices, days_rows)
+            quotes = replace(quotes, remarks=(*quotes.remarks, Remark("", detail)))
         if self._swaps or self._overnight:
             return with_short_dates(quotes, self._swaps, self._overnight)
         return quotes
@@ -100,7 +101,17 @@ class PairReader:
         holidays = read_dates([self._table.get("Holidays")[i] for i in indices], f"Market ({self._pair}): Holidays")
         weekend, holiday = (self._settings.get(name, 1.0) for name in ("Weekend weight", "Holiday weight"))
         weights = DayWeights(weekend, holiday, read_events(self._table, days_rows, self._pair))
-        return PairQuotes(self._pair, today, self._spot, tuple(rows), holidays, weights)
+        quotes = PairQuotes(self._pair, today, self._spot, tuple(rows), holidays, weights)
+        return self._with_time(quotes, [*indices, *days_rows]) if "Time" in self._table.columns else quotes
+
+    def _with_time(self, quotes: PairQuotes, indices: Sequence[int]) -> PairQuotes:
+        """The pair's own, or else the first of the day."""
+        cells = self._table.columns["Time"]
+        cell = next((cells[index] for index in indices if not is_blank(cells[index])), None)
+        if cell is None or (time := local_time(cell)):
+            return quotes if cell is None else replace(quotes, time=time)
+        detail = f"Time is {shown(cell)}, which is no time, so was not used. Enter one such as 14:30 London."
+        return replace(quotes, remarks=(Remark("", detail),))
 
     def _read_row(self, index: int, place: str) -> TenorQuotes | None:
         for name, read in self._given_settings:

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property, partial
 
 from fxxl.conventions.pairs import Pair
-from fxxl.errors import FxxlError, InputError
+from fxxl.errors import FxxlError, InputError, MissingError
 from fxxl.market.analysis.jumps import history_warnings, sound_quotes
 from fxxl.market.market import Market
 from fxxl.market.quotes import PairQuotes
@@ -95,6 +95,9 @@ class MarketTable:
 
     def on(self, day: date) -> Market:
         """The market of one of `dates`. It is kept, since a history outlasts many changes to a book."""
+        if day not in self._groups:
+            nearest = min(self._groups, key=lambda held: abs(held - day))
+            raise MissingError(f"The market has no quotes for {day}. Enter one of its dates, such as {nearest}.")
         if day not in self._kept:
             self._kept[day] = self.market(day)
         return self._kept[day]

@@ -28,6 +28,7 @@ def _record(quotes: PairQuotes, row: TenorQuotes) -> dict[str, Cell]:
             record[f"{Label(kind, wing.delta)} (%)"] = _percent(value)
     optional = {
         "Smile": row.model if any(other.model != "spline" for other in quotes.rows) else None,
+        "Time": quotes.time if row is quotes.rows[0] else None,
         "Delta": row.delta_type,
         "ATM type": row.atm_type,
         "Holidays": "; ".join(sorted(map(str, quotes.holidays))) if row is quotes.rows[0] else None,

@@ -4,7 +4,11 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
+import numpy as np
+
+from fxxl.products.past import YES
 from fxxl.products.product import all_columns
+from fxxl.tables.cells.choices import read_flag_or_date
 from fxxl.tables.cells.dates import cell_of, read_expiry, serial
 from fxxl.tables.cells.layout import all_blank
 from fxxl.tables.cells.values import Cell, Choice, read_amount, read_currency, read_pair
@@ -25,11 +29,17 @@ def _tidier(table: TradeTable, name: str) -> Callable[[Cell, str], Cell] | None:
         day = read_expiry(cell, title, table.day_first)
         return serial(day) if isinstance(day, date) else str(day)
 
+    def flagged(cell: Cell, title: str) -> Cell:
+        told = read_flag_or_date(cell, title, table.day_first)
+        return serial(date.fromordinal(told)) if told > YES else "yes" if told else "no"
+
+    if name in ("Touched", "Exercised"):
+        return flagged
     if name in DATES:
         return dated
     if name in word_readers():
         return _first_spelling(word_readers()[name])
-    if name in ("Notional", "Vol override", *(column.title for column in all_columns() if not column.words)):
+    if name in ("Notional", "Vol override", "Fixing", *(column.title for column in all_columns() if not column.words)):
         return read_amount
     if name == "Pair":
         return lambda cell, title: str(read_pair(cell, title))
@@ -49,6 +59,13 @@ def clean_trades(blotter: Blotter) -> list[list[Cell]]:
     names = dict.fromkeys((*_FIRST, "Delivery", *(column.title for column in all_columns()), *COMMON))
     kept = [name for name in names if name in table and (not all_blank(table.columns[name]) or not len(table))]
     columns = {name: _tidied(table, name) for name in kept}
+    if "Premium" in table and trades.deals:  # its titles may have had units
+        deals = trades.deals
+        is_read = [paid != 0 and at not in deals.problems for at, paid in enumerate(deals.premium.tolist())]
+        paid = (-deals.premium * np.sign(trades.notional)).round(6).tolist()
+        for name, cells in (("Premium", paid), ("Premium ccy", list(deals.premium_ccy))):
+            own = columns.get(name, [""] * len(table))
+            columns[name] = [cell if is_good else held for cell, held, is_good in zip(cells, own, is_read)]
     if trades.problems:
         columns[NOT_READ] = [str(trades.problems.get(at, "")) for at in range(len(table))]
     return [list(columns), *map(list, zip(*columns.values()))]

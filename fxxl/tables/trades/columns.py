@@ -71,7 +71,7 @@ class Columns:
 
     def floats(self, name: str, read: Reader, *, optional: bool = False) -> Floats:
         """Blank optional cells, and cells that fail, are NaN."""
-        return self.coded(name, read, optional=optional).each(lambda value: value)
+        return self.coded(name, read, optional=optional).numbers
 
     def positive(self, name: str, read: Reader, cure: str, needed: Mask | bool = True) -> Floats:
         """NaN where blank, which is refused if `needed`."""

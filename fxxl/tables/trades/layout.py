@@ -9,12 +9,11 @@ from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError, InputError
 from fxxl.products.product import all_columns
 from fxxl.tables.cells import mapping
-from fxxl.tables.cells.choices import read_side
+from fxxl.tables.cells.choices import read_is_cash, read_side
 from fxxl.tables.cells.headers import DEEPEST_HEADER
 from fxxl.tables.cells.layout import Source, Sources, all_blank, are_numbers, no_column, read_sources
 from fxxl.tables.cells.values import (
     Cell,
-    Choice,
     Rows,
     is_blank,
     is_figure,
@@ -34,16 +33,19 @@ from fxxl.tables.trades.wording import WORD_COLUMNS, reword
 
 REQUIRED = ("Pair", "Side", "Notional")
 
-read_is_cash = Choice(
-    {
-        "physical|physically settled|physical delivery|deliverable|delivery|deliver|gross|p": False,
-        "cash|cash settled|cash settlement|non-deliverable|nd|net|c": True,
-    }
-)
-
-_LABELS = ("Id", "Book", "Counterparty")  # a second column of these changes no value
+_LABELS = ("Id", "Book", "Counterparty", "Cut")  # a second column of these changes no value
 _LOOSE_CCY = "A currency, which must be the notional's"
-_MAY_BE_UNUSED = ("Expiry", "Delivery", "Barrier", "Upper", "Rebate", "Pay at", "Notional ccy", "Vol override")
+_MAY_BE_UNUSED: tuple[str, ...] = (
+    "Expiry",
+    "Delivery",
+    "Barrier",
+    "Upper",
+    "Rebate",
+    "Pay at",
+    "Notional ccy",
+    "Vol override",
+)
+_MAY_BE_UNUSED += ("Fixing", "Settlement ccy", "Premium", "Premium ccy", "Premium date")
 _LONGEST_SETTLEMENT = 10  # days after expiry
 
 
@@ -66,6 +68,8 @@ def _owner_of_currency(source: Source, columns: Sequence[Source]) -> Hashable | 
         name = str(neighbour.key) if neighbour else ""
         if name in ("Notional", "Position"):
             return "Ccy"
+        if name == "Premium":
+            return "Premium ccy"
         if name.endswith(" amount"):
             return name.replace(" amount", " ccy")
         if neighbour and neighbour.key is None and titles.is_money(neighbour.title):
@@ -112,10 +116,10 @@ def _reading(source: Source) -> Reading:
     return Reading(source.title, titles.title_of(source.key).described)
 
 
-def _table_of(found: Sources) -> TradeTable:
+def _table_of(found: Sources, as_of: date | None) -> TradeTable:
     is_strata = any(squeeze(source.title) == "stratatradetype" for source in found.columns)
     rows, columns = found.rows, list(map(as_status, found.columns))
-    skips, skipped = rows_to_skip(columns, len(rows))
+    skips, skipped = rows_to_skip(columns, len(rows), as_of)
     if skips:
         kept = [at for at in range(len(rows)) if at not in skips]
         rows, columns = [rows[at] for at in kept], [source.only(kept) for source in columns]
@@ -135,7 +139,7 @@ def _merge_rivals(table: TradeTable) -> None:
             table.settle(name, at, rival.cells[at], rival.title)
 
     for name, (_, *rivals) in table.sources.items():
-        for rival in rivals if name not in (*WORD_COLUMNS, *titles.AMOUNTS, "Status") else ():
+        for rival in rivals if name not in (*WORD_COLUMNS, *titles.AMOUNTS, "Status", "Premium") else ():
             table.for_each(range(len(table)), partial(merge, name, rival))
 
 
@@ -196,7 +200,7 @@ def _check_loose_currency(table: TradeTable, at: int) -> None:
 def _clear_placeholders(table: TradeTable) -> None:
     """Systems write 0, N/A or a dash for a term that a trade does not have."""
     for name in (*_MAY_BE_UNUSED, *["Strike"] * ("Barrier" in table)):
-        is_level = name in ("Barrier", "Upper", "Strike")
+        is_level = name in ("Barrier", "Upper", "Strike", "Fixing")
         cells = (cell for cell in table.distinct(name) if isinstance(cell, str) or cell == 0)
         if marks := {cell for cell in cells if cell != "" and says_nothing(cell) and (is_level or not is_figure(cell))}:
             table.replace(name, [None if cell in marks else cell for cell in table.columns[name]])
@@ -234,9 +238,11 @@ def holds_trades(rows: Rows) -> bool:
     return bool(names.intersection(titles.AMOUNTS)) and (has_terms or ("Strike" in names and has_dates))
 
 
-def trade_table(rows: Rows) -> TradeTable:
+def trade_table(rows: Rows, as_of: date | None = None) -> TradeTable:
+    """Of a history of trades, those of the close of `as_of`, or by default the latest."""
     found = _find_sources(rows)
-    table = _table_of(found)
+    table = _table_of(found, as_of)
+    table.header_row, table.rows_above = found.top, found.rows_above
     for at in table.filled(titles.NOT_READ):
         table.faults[at] = InputError(f"{table.cell(titles.NOT_READ, at)} Then clear {titles.NOT_READ}.")
     _clear_placeholders(table)

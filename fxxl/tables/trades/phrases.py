@@ -32,7 +32,10 @@ _WORDS = _vocabulary(
         "side=buy": "buy buys bought long purchase purchased buyer holder",
         "side=sell": "sell sells sold short sale written write seller writer",
         "product=vanilla": "vanilla van",
-        "product=forward": "forward fwd outright spot",
+        "product=forward": "forward fwd outright",
+        "product=spot": "spot",
+        "settlement=cash": "ndo nondeliverable",
+        "product=ndf": "ndf",
         "product=digital": "digital binary digi dig",
         "product=barrier": "barrier bar",
         "product=touch": "touch",
@@ -65,7 +68,7 @@ _WORDS = _vocabulary(
         "place=double": "double",
         "place=reverse": "reverse",
         "uncovered=yes": "bermudan asian average tarf tarn accumulator decumulator lookback kiko compound quanto "
-        "basket ndf",
+        "basket",
         "structure=yes": "swap straddle strangle collar seagull butterfly spread strip",
     }
 )
@@ -107,7 +110,8 @@ def _with_currencies(facts: list[Fact], codes: list[str]) -> list[Fact] | None:
 def facts_in(text: str, column: str = "") -> tuple[Fact, ...] | None:
     """None unless every word is known."""
     facts, codes = list[Fact](), list[str]()
-    for word in words_of(_SLASHED_PAIR.sub(_join_pair, text)):
+    text = re.sub(r"(?i)non[- ]?deliverable", "nondeliverable", _SLASHED_PAIR.sub(_join_pair, text))
+    for word in words_of(text):
         known = _SHORT.get(column, {}).get(word, _WORDS.get(word))
         if known is not None:
             facts += known

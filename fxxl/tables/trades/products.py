@@ -12,7 +12,7 @@ from fxxl.products.columns import RATE_CURE, STYLE, TYPE, Column, Entry
 from fxxl.products.forward import Forward
 from fxxl.products.product import PRODUCTS, Product, all_columns, all_products
 from fxxl.products.vanilla import Vanilla
-from fxxl.tables.cells.choices import read_side
+from fxxl.tables.cells.choices import read_flag_or_date, read_side
 from fxxl.tables.cells.values import Cell, Choice, read_number
 from fxxl.tables.trades.columns import Columns
 from fxxl.valuation.book import Lot
@@ -67,13 +67,11 @@ def product_named(product: Cell, kind: Cell, call_put: Cell) -> Product[Any] | N
 
 
 def _read_column(columns: Columns, column: Column) -> Floats:
-    def read_word(cell: Cell, name: str) -> float:
-        is_flag = cell in (0, 1) and any("true" in words for words in column.words or ())
-        return _word_reader(column)(str(int(cell)) if is_flag else cell, name)
-
+    if column.may_be_date:
+        return columns.dates(column.title, read_flag_or_date).numbers
     if column.is_rate:
         return columns.positive(column.title, read_number, RATE_CURE, needed=False)
-    return columns.floats(column.title, read_word if column.words else read_number, optional=True)
+    return columns.floats(column.title, _word_reader(column) if column.words else read_number, optional=True)
 
 
 def _named_in(columns: Columns, title: str, read: Choice[_Named]) -> tuple[Ints, Ints]:

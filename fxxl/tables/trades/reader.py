@@ -1,5 +1,7 @@
 """Reads a table of trades, a column at a time. A row that cannot be read fails alone."""
 
+from collections.abc import Sequence
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +10,8 @@ import numpy as np
 from fxxl.conventions.dates import date_rules
 from fxxl.conventions.tenors import Tenor
 from fxxl.formulas.inputs import check_vol
+from fxxl.market.fixings import Fixings
+from fxxl.memo import Memo
 from fxxl.numerics.blocks import Mask
 from fxxl.tables.cells.choices import read_side
 from fxxl.tables.cells.dates import read_date, read_expiry
@@ -21,11 +25,13 @@ from fxxl.tables.cells.values import (
     unreadable,
 )
 from fxxl.tables.trades.columns import Columns
+from fxxl.tables.trades.deals import read_cuts, read_deals
 from fxxl.tables.trades.layout import trade_table
 from fxxl.tables.trades.products import read_lots
 from fxxl.tables.trades.skipping import OVER, read_status
 from fxxl.tables.trades.table import TradeTable, attempt
-from fxxl.valuation.book import Coded, Trades
+from fxxl.tables.trades.titles import KEPT_FROM
+from fxxl.valuation.book import Coded, Lot, Trades
 
 
 def _read_vol(cell: Cell, name: str) -> float:
@@ -47,13 +53,22 @@ def _in_quote_currency(columns: Columns, pair: Coded[Any]) -> Mask:
     return given == quote
 
 
+def _with_usual_tenors(lots: Sequence[Lot], expiry: Coded[Any], delivery: Coded[Any]) -> Coded[Any]:
+    for product, index, _ in (lot for lot in lots if lot.product.usual_tenor):
+        codes, is_dated = expiry.codes.copy(), expiry.each(bool) + delivery.each(bool) > 0
+        codes[index[~is_dated[index]]] = len(expiry.values)
+        expiry = Coded([*expiry.values, product.usual_tenor], codes)
+    return expiry
+
+
 def _counted_from_trade_dates(columns: Columns, pair: Coded[Any], expiry: Coded[Any]) -> Coded[Any]:
     """A tenor runs from the trade's date where it has one, and otherwise from the market's."""
     if "Trade date" not in columns or not any(isinstance(each, Tenor) for each in expiry.values):
         return expiry
     is_tenor = expiry.each(lambda each: isinstance(each, Tenor)) > 0
     traded = columns.dates("Trade date", read_date, needed=is_tenor)
-    values, codes = {each: code for code, each in enumerate(expiry.values)}, expiry.codes.copy()
+    values = {each: code for code, each in enumerate(dict.fromkeys(expiry.values))}
+    codes = expiry.each(values.get).astype(np.int64)
     for at in np.flatnonzero(is_tenor).tolist():
         if pair[at] and traded[at]:
             day = date_rules(pair[at]).dates(traded[at], expiry[at])[0]
@@ -73,7 +88,7 @@ def read_trades(table: TradeTable) -> Trades:
     in_quote = _in_quote_currency(columns, pair)
     lots = read_lots(columns, in_quote)
     expiry, delivery = columns.dates("Expiry", read_expiry), columns.dates("Delivery", read_date)
-    expiry = _counted_from_trade_dates(columns, pair, expiry)
+    expiry = _counted_from_trade_dates(columns, pair, _with_usual_tenors(lots, expiry, delivery))
     has_expiry, has_delivery = expiry.each(bool) > 0, delivery.each(bool) > 0
     for product, index, terms in lots:
         is_dated = has_expiry[index] if product.is_option else has_expiry[index] | has_delivery[index]
@@ -83,6 +98,7 @@ def read_trades(table: TradeTable) -> Trades:
             notional[index] /= np.where(in_quote[index], strikes, 1.0)
         elif not product.has_payout:
             columns.refuse_cells(index[in_quote[index]], "Notional ccy", "With no strike, enter the base currency.")
+    deals = read_deals(table, columns, pair, side * notional, in_quote, lots)
     return Trades(
         ids=table.columns.get("Id", range(1, len(table.rows) + 1)),
         rows=table.rows,
@@ -94,15 +110,27 @@ def read_trades(table: TradeTable) -> Trades:
         lots=lots,
         problems=columns.problems,
         said_to_be_over=_said_to_be_over(table),
+        cuts=read_cuts(table),
+        deals=deals,
     )
 
 
 class Blotter:
     """A table of trades: its cells by column, and the trades, which are read when first asked for."""
 
-    def __init__(self, rows: Rows) -> None:
-        self.table = trade_table(rows)
+    def __init__(self, rows: Rows, as_of: date | None = None) -> None:
+        self.table = trade_table(rows, as_of)
+        self._history = [list(row) for row in rows] if KEPT_FROM in self.table and as_of is None else None
+        self._days = Memo[Blotter](entries=4)
 
     @cached_property
     def trades(self) -> Trades:
         return read_trades(self.table)
+
+    def book(self, fixings: Fixings | None) -> Trades:
+        return self.trades.with_fixings(fixings)
+
+    def as_of(self, day: date) -> "Blotter":
+        """The trades of that day's close, if it is a history of them."""
+        rows = self._history
+        return self if rows is None else self._days.get(day, lambda: Blotter(rows, day))

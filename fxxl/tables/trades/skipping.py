@@ -3,13 +3,15 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import date
 
 from fxxl.tables.cells.choices import read_flag, read_side
+from fxxl.tables.cells.dates import read_date
 from fxxl.tables.cells.layout import Source, are_numbers
 from fxxl.tables.cells.values import Cell, Choice, is_blank, is_figure, read_amount, squeeze
 from fxxl.tables.trades.table import attempt
-from fxxl.tables.trades.titles import AMOUNTS
+from fxxl.tables.trades.titles import AMOUNTS, KEPT_FROM, KEPT_UNTIL
 
 LIVE, CANCELLED, CLOSED, OVER, KNOCKED = "live", "cancelled", "closed", "expired", "knocked"
 
@@ -80,9 +82,17 @@ def as_status(source: Source) -> Source:
     return source._replace(key="Status", cells=[words.get(flag, cell) for flag, cell in zip(flags, source.cells)])
 
 
-def rows_to_skip(sources: Sequence[Source], count: int) -> tuple[set[int], Counter[str]]:
+def _of_other_days(sources: Sequence[Source], day: date) -> Iterator[int]:
+    for source in (source for source in sources if source.key in (KEPT_FROM, KEPT_UNTIL)):
+        days = {cell: read_date(cell, source.title) for cell in set(source.cells) if not is_blank(cell)}
+        others = {cell for cell, kept in days.items() if (kept > day) == (source.key == KEPT_FROM)}
+        yield from (at for at, cell in enumerate(source.cells) if cell in others)
+
+
+def rows_to_skip(sources: Sequence[Source], count: int, as_of: date | None) -> tuple[set[int], Counter[str]]:
     kinds = {at: kind for at in _without_terms(sources, count) if (kind := _kind_of_row(sources, at))}
     kinds |= dict.fromkeys(_repeated_headers(sources), "repeated headers")
+    kinds |= dict.fromkeys(_of_other_days(sources, as_of or date.max), "trades as kept on other days")
     for source in (source for source in sources if source.key == "Status"):
         ended = {
             cell: word for cell in set(source.cells) if (word := attempt(read_status, cell)) in (CANCELLED, CLOSED)

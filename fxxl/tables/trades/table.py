@@ -16,7 +16,7 @@ from fxxl.tables.cells.values import Cell, is_blank, read_amount, read_pair, sho
 from fxxl.tables.trades.titles import title_of
 
 HARMLESS, SET_ASIDE, UNKNOWN, EMPTY = "harmless, so not read", "set aside by the mapping", "NOT KNOWN", "empty"
-DATES = ("Expiry", "Delivery", "Maturity", "Payment date", "Trade date")
+DATES = ("Expiry", "Delivery", "Maturity", "Payment date", "Trade date", "Premium date")
 _READERS: dict[str, Callable[[Cell, str], Any]] = {"Pair": read_pair, "Side": read_side}
 
 
@@ -45,6 +45,7 @@ class TradeTable:
         self.readings: list[Reading] = []
         self.faults: dict[int, FxxlError] = {}  # by position
         self.stated_day_first: bool | None = None
+        self.header_row = self.rows_above = 0  # within its range, from zero; and as for `Sources`
         self._changed: dict[str, list[Cell]] = {}
         self._distinct: dict[str, set[Cell]] = {}
         self._kinds: dict[str, set[type]] = {}

@@ -13,6 +13,7 @@ from fxxl.tables.cells.layout import synonyms
 from fxxl.tables.cells.values import squeeze, words_of
 
 NOT_READ = "Not read"  # where a clean table keeps the reason that a trade failed
+KEPT_FROM, KEPT_UNTIL = "Kept from", "Kept until"  # in a history, the closes in which a row was the trade
 # The columns of every trade. Products declare their own.
 COMMON = {
     "Id": "trade id|trade|deal|deal id|ref|reference|trade ref|deal ref|trade no|deal no|trade number|deal number|"
@@ -20,7 +21,7 @@ COMMON = {
     "Book": "portfolio|trading book|book name",
     "Counterparty": "cpty|cp name|counterparty name",
     "Status": "trade status|deal status|state",
-    "Trade date": "deal date|dealt date|traded|traded on|transaction date|execution date|booking date",
+    "Trade date": "deal date|dealt date|traded|traded on|transaction date|execution date",
     "Pair": "currency pair|ccy pair|fx pair|underlying|underlier|underlying pair|symbol|ticker|cross|currencies",
     "Product": "product type|instrument|instrument type|trade type|deal type|contract type|security type|payoff|"
     "payoff type|typology|option class|strata trade type",
@@ -32,6 +33,15 @@ COMMON = {
     "Expiry": "expiry date|expiration|expiration date|exp|exp date|expires|option expiry|exercise date|fixing date",
     "Delivery": "delivery date|value date|settlement date|settle date|settle|deliv date",
     "Settlement": "settlement type|settlement method|settlement style|delivery type|settle type|cash/physical",
+    "Settlement ccy": "settlement currency|settle ccy|settle currency",
+    "Premium": "prem|premium amount|premium amt|total premium|option premium",
+    "Premium ccy": "premium currency|prem ccy|prem currency",
+    "Premium date": "prem date|premium payment date|premium value date|premium settlement date",
+    "Premium direction": "",
+    "Fixing": "fixing rate|expiry fixing|settlement rate",
+    "Exercised": "is exercised|exercised on",
+    "Cut": "cutoff|expiry cut|cut time|cutoff time|expiry time",
+    "Expiry zone": "expiry time zone",
     "Vol override": "manual vol",
     "Kind": "barrier type|barrier kind|touch type|knock type|barrier direction|up/down|in/out|knock in/out|ko/ki",
     "Barrier style": "barrier monitoring|monitoring|barrier observation|observation|observation type|monitoring type",
@@ -39,6 +49,8 @@ COMMON = {
 # These say the same things in other ways, and become the columns above.
 _OTHER_WAYS = {
     NOT_READ: "",
+    KEPT_FROM: "",
+    KEPT_UNTIL: "",
     "Ccy": "currency|curr|cur",
     "Is live": "live|active|is active",
     "Is cancelled": "cancelled|canceled|is canceled|deleted|is deleted|void",
@@ -69,7 +81,7 @@ _LEG_PARTS = {"ccy": ("ccy", "currency"), "amount": ("amount", "amt", "notional"
 AMOUNTS = ("Notional", "Position", *(f"{leg} amount" for leg in _LEGS))
 # A barrier under one of these titles, and what the title says of it.
 BARRIER_TITLES = {"Knock-out level": "KO", "Knock-in level": "KI", "RKO level": "RKO", "RKI level": "RKI"}
-FIGURES = ("Vol override", "Forward rate", "Rebate amount", *BARRIER_TITLES)
+FIGURES = ("Vol override", "Premium", "Fixing", "Forward rate", "Rebate amount", *BARRIER_TITLES)
 
 _MULTIPLES = {
     **dict.fromkeys(("k", "000", "000s", "thousand", "thousands"), 1e3),
@@ -88,7 +100,7 @@ _LABELS = re.compile(
     r"\b(trader|dealer|sales\w*|user|owner|desk|broker\w*|counterparty|cpty|client|customer|bank|entity|account|"
     r"notes?|remarks?|memo|description|narrative|name|label|tags?|strategy|purpose|folder|region|location|"
     r"system|venue|platform|ccp|id|ref|reference|no|number|lei|uti|usi|isin|scheme|version|value|"
-    r"created|updated|modified|entered|asset class|spot|forward|fwd|points|discount)\b"
+    r"booking date|created|updated|modified|entered|asset class|spot|forward|fwd|points|discount)\b"
 )
 # Times and results, of whatever term: Expiry time, Notional equivalent.
 _RESULTS = re.compile(
@@ -113,6 +125,7 @@ class Title(NamedTuple):
     ccy: str = ""
     multiple: float = 1.0
     day_first: bool | None = None
+    unit: str = ""  # of a premium: % or pips
 
     def __str__(self) -> str:
         return self.name
@@ -120,7 +133,7 @@ class Title(NamedTuple):
     @property
     def described(self) -> str:
         multiple = {1e3: "thousands", 1e6: "millions", 1e9: "billions", 0.01: "percent"}.get(self.multiple)
-        units = " of ".join(filter(None, (multiple, self.ccy)))
+        units = " of ".join(filter(None, (multiple or self.unit, self.ccy)))
         return f"{self.name}, in {units}" if units else self.name
 
 
@@ -143,6 +156,9 @@ def _with_units(title: str, names: dict[str, str]) -> Title | None:
     codes = [word.upper() for word in words if word.upper() in CURRENCIES]
     multiples = [_MULTIPLES[word] for word in words if word in _MULTIPLES]
     rest = [word for word in words if word.upper() not in codes and word not in (*_MULTIPLES, "in", "s")]
+    if names.get("".join(word for word in rest if word not in ("pips", "pct"))) == "Premium" and len(codes) < 2:
+        unit = "pips" if "pips" in rest else "%" if "%" in title or "pct" in rest else ""
+        return Title("Premium", "".join(codes), multiples[0] if multiples else 1.0, unit=unit)
     name = names.get("".join(rest))
     if name == "Vol override":
         return Title(name, multiple=0.01 if "%" in title else 1.0)

@@ -88,6 +88,9 @@ def _gathered(table: TradeTable, words: Sequence[_Words], at: int) -> dict[str, 
             if fact.aspect == "side":
                 said["side on"] = Said(fact.ccy, source.title, cell)
         held = said.setdefault(fact.aspect, Said(value, source.title, cell))
+        if {held.value, value} in ({"forward", "ndf"}, {"forward", "spot"}):  # each is a kind of forward
+            said[fact.aspect] = held if value == "forward" else Said(value, source.title, cell)
+            continue
         if held.value != value and fact.aspect == "knock":
             raise InputError("It knocks both in and out, which no product covers yet. Remove the trade.")
         if held.value != value:
@@ -161,6 +164,8 @@ def _reword(table: TradeTable, words: Sequence[_Words], sides_on_base: set[int],
         for source in table.sources.get(name, ()):
             if not says_nothing(source.cells[at]):
                 table.settle("Barrier", at, source.cells[at], source.title)
+    if "settlement" in said:
+        table.settle("Settlement", at, "cash", said["settlement"].title)
     if "side on" in said:
         sides_on_base.add(at)
 

@@ -1,6 +1,6 @@
 """A book of trades on a market table."""
 
-from fxxl.sheet.core.arguments import Count, Currency, Market, Names, Trades
+from fxxl.sheet.core.arguments import Count, Currency, Fixings, Market, Names, Trades
 from fxxl.sheet.core.registry import worksheet
 from fxxl.sheet.core.results import Result, padded
 from fxxl.sheet.topics.book.tables import totals_table, valuation_table
@@ -14,29 +14,37 @@ def fx_revalue(
     report_ccy: Currency = "USD",
     columns: Names | None = None,
     rows: Count | None = None,
+    fixings: Fixings | None = None,
 ) -> Result:
     """Values a book: a header, then Id, Value, Delta, Gamma, Vega, Theta, Vol and Status for each trade.
 
     Value is at the spot date in the report currency. Delta is in base currency, gamma per 1% of spot,
     vega per vol point, and theta the change to tomorrow with every quote unchanged. A trade
-    that cannot be valued shows errors and the reason.
+    that cannot be valued shows errors and the reason. Value leaves out the premium, and what has been paid.
 
     Args:
         report_ccy: Currency of value, vega and theta; USD by default.
         columns: Which columns to give, as a range or a list with commas: the usual ones, Delta PA,
-            Vanna, Volga, Rho, Base rho, Forward, Discount, Note, Smile delta, Smile gamma, Weighted vega, or a column
-            of the trades.
+            Vanna, Volga, Rho, Base rho, Forward, Discount, Note, Smile delta, Smile gamma, Weighted vega, Cash,
+            P&L, Cash delta, or a column of the trades.
     """
-    return padded(valuation_table(trades.table, revalue(market, trades.trades, report_ccy), columns), rows)
+    return padded(valuation_table(trades.table, revalue(market, trades.book(fixings), report_ccy), columns), rows)
 
 
 @worksheet("Book", table=True)
-def fx_totals(market: Market, trades: Trades, report_ccy: Currency = "USD", rows: Count | None = None) -> Result:
+def fx_totals(
+    market: Market,
+    trades: Trades,
+    report_ccy: Currency = "USD",
+    rows: Count | None = None,
+    fixings: Fixings | None = None,
+) -> Result:
     """A book's value and Greeks by pair, and in total, in the units of FX_REVALUE.
 
-    A total that would leave out a trade shows an error instead.
+    A total that would leave out a trade shows an error instead. With fixings, a last column gives each pair's
+    delta with the base currency that its premiums and settlements have left in cash.
 
     Args:
         report_ccy: Currency of value, vega and theta; USD by default.
     """
-    return padded(totals_table(revalue(market, trades.trades, report_ccy)), rows)
+    return padded(totals_table(revalue(market, trades.book(fixings), report_ccy)), rows)

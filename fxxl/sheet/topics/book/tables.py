@@ -1,6 +1,6 @@
 """A book's valuation as rows of cells: by trade, and by pair."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 
 import numpy as np
@@ -10,6 +10,7 @@ from fxxl.numerics.blocks import Ints
 from fxxl.products.product import all_columns
 from fxxl.sheet.core.error_log import failure
 from fxxl.sheet.core.results import Result
+from fxxl.sheet.topics.book.groups import UNKNOWN_PAIR
 from fxxl.tables.cells.dates import cell_of, serial_zero
 from fxxl.tables.cells.values import Cell, Choice, choice_of
 from fxxl.tables.trades.table import TradeTable
@@ -38,6 +39,7 @@ _MEASURES = {
     "Weighted vega": "weighted_vega",
 }
 _ECHOED = ("Pair", "Side", "Product", "Notional", "Notional ccy", "Book", "Kind")
+_OF_LIFE = ("Cash", "P&L", "Cash delta", "Counterparty")
 
 
 def every_column() -> list[str]:
@@ -50,7 +52,7 @@ def _column_reader(titles: tuple[str, ...]) -> Choice[str]:
     return choice_of(titles)
 
 
-def _errors(valuation: Valuation, problems: dict[int, FxxlError]) -> dict[int, CellError]:
+def errors_of(valuation: Valuation, problems: dict[int, FxxlError]) -> dict[int, CellError]:
     return {at: failure(problems[at].at(valuation.trades.place(at))) for at in sorted(problems)}
 
 
@@ -67,21 +69,25 @@ def _with(cells: list[Cell], changes: Mapping[int, Cell]) -> list[Cell]:
 
 
 def valuation_table(source: TradeTable, valuation: Valuation, columns: Sequence[Cell] | None) -> Result:
-    read_title = _column_reader(tuple(every_column()))
+    read_title = _column_reader((*every_column(), *_OF_LIFE))
     header = [read_title(name, "columns") for name in columns or _USUAL]
-    book, errors = valuation.trades, _errors(valuation, valuation.problems)
+    book, errors = valuation.trades, errors_of(valuation, valuation.problems)
 
     def column(name: str) -> Sequence[Cell]:
         if name == "Status":
-            return _with(["OK"] * len(book), valuation.finished | {i: e.reason for i, e in errors.items()})
+            return _with(["OK"] * len(book), valuation.statuses | {i: e.reason for i, e in errors.items()})
         if name == "Note":
             return _with([""] * len(book), valuation.notes)
+        if name in ("Cash", "P&L", "Cash delta"):
+            whole = valuation.with_cash
+            amounts = whole.pnl if name == "P&L" else whole.cash.worth if name == "Cash" else whole.cash.in_base()
+            return _with((amounts + 0.0).tolist(), errors_of(whole, whole.problems_of_pnl))
         if name not in _MEASURES:
             return _echo(book.ids if name == "Id" else source.get(name))
         values = valuation[_MEASURES[name]] - (serial_zero() if name in ("Expiry", "Delivery") else 0)
         lacking = [at for at in np.flatnonzero(~np.isfinite(values)).tolist() if at not in errors]
         if lacking and _MEASURES[name] in AMOUNTS:
-            return _with(values.tolist(), _errors(valuation, valuation.problems_with(_MEASURES[name])))
+            return _with(values.tolist(), errors_of(valuation, valuation.problems_with(_MEASURES[name])))
         return _with(values.tolist(), dict.fromkeys(lacking, "") | errors)
 
     return [header, *map(list, zip(*map(column, header)))]
@@ -90,7 +96,7 @@ def valuation_table(source: TradeTable, valuation: Valuation, columns: Sequence[
 def totals_table(valuation: Valuation) -> Result:
     book, amounts = valuation.trades, ("Value", "Delta", "Gamma", "Vega", "Theta")
     problems = {at: error for name in amounts for at, error in valuation.problems_with(_MEASURES[name]).items()}
-    errors, failed = _errors(valuation, problems), np.zeros(len(book), dtype=bool)
+    errors, failed = errors_of(valuation, problems), np.zeros(len(book), dtype=bool)
     failed[list(errors)] = True
 
     def row(label: str, index: Ints, in_base: bool) -> list[Cell]:
@@ -102,6 +108,19 @@ def totals_table(valuation: Valuation) -> Result:
         ]
         return [label, float(len(index)), *sums, f"{len(bad)} not valued. {first.reason}" if first else "OK"]
 
-    groups = sorted((str(pair or "Unknown"), code) for code, pair in enumerate(book.pair.values))
-    by_pair = [row(label, np.flatnonzero(book.pair.codes == code), True) for label, code in groups]
-    return [["Pair", "Trades", *amounts, "Status"], *by_pair, row("Total", np.arange(len(book)), False)]
+    groups = sorted((str(pair or UNKNOWN_PAIR), code) for code, pair in enumerate(book.pair.values))
+    members = {label: np.flatnonzero(book.pair.codes == code) for label, code in groups}
+    by_pair = [row(label, index, True) for label, index in members.items()]
+    table: Result = [["Pair", "Trades", *amounts, "Status"], *by_pair, row("Total", np.arange(len(book)), False)]
+    if book.fixings:
+        for cells, delta in zip(table, ["Delta with cash", *_deltas_with_cash(valuation, members.values()), ""]):
+            cells.append(delta)
+    return table
+
+
+def _deltas_with_cash(valuation: Valuation, groups: Iterable[Ints]) -> Iterator[Cell]:
+    deltas = valuation["delta"] + valuation.cash.in_base()
+    errors = errors_of(valuation, valuation.problems_of_pnl | valuation.problems_with("delta"))
+    for index in groups:
+        failed = index[np.isin(index, list(errors))]
+        yield errors[int(failed[0])] if len(failed) else float(deltas[index].sum())

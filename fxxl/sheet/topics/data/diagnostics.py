@@ -28,6 +28,7 @@ def fx_fingerprint(
     third: Cells | None = None,
     fourth: Cells | None = None,
     fifth: Cells | None = None,
+    sixth: Cells | None = None,
 ) -> str:
     """A short text that changes whenever the content of the ranges does.
 
@@ -39,5 +40,6 @@ def fx_fingerprint(
         third: Its third input.
         fourth: Its fourth input.
         fifth: Its fifth input.
+        sixth: Its sixth input.
     """
-    return fingerprint((rows or () for rows in (first, second, third, fourth, fifth)), _texts)
+    return fingerprint((rows or () for rows in (first, second, third, fourth, fifth, sixth)), _texts)

@@ -62,9 +62,12 @@ def fx_trades_info(trades: Trades, rows: Count | None = None) -> Result:
 
 
 @worksheet("Data")
-def fx_mapping(mapping: OwnWords | None = None) -> str:
+def fx_mapping(mapping: OwnWords | None = None, row: Count | None = None) -> str:
     """Your own titles and words as one cell. Put it in or above a table's header, within the table's range.
 
     Every function, macro and command that is given that table then reads it your way.
+
+    Args:
+        row: Enter ROW(), and messages will give the sheet's own row numbers for that table.
     """
-    return str(mapping or Mapping())
+    return (mapping or Mapping()).as_cell(row)

@@ -9,11 +9,12 @@ from fxxl.errors import FxxlError
 from fxxl.market import market as markets
 from fxxl.market.analysis.checks import ERROR, OK, WARNING, Finding, surface_findings
 from fxxl.market.analysis.jumps import sound_quotes, spike_findings
+from fxxl.market.analysis.since_close import jump_findings
 from fxxl.market.analysis.ticks import quote_findings
 from fxxl.market.analysis.triangles import findings_between_pairs
-from fxxl.sheet.core.arguments import Count, Flag, History, Pair, Trades
+from fxxl.sheet.core.arguments import Count, Flag, History, OptionalHistory, Pair, Trades
 from fxxl.sheet.core.registry import Reads, worksheet
-from fxxl.sheet.core.results import Result, padded
+from fxxl.sheet.core.results import Result, first_rows, padded
 from fxxl.tables.cells.dates import serial
 from fxxl.tables.cells.layout import MAPPING_CURE
 from fxxl.tables.cells.values import Choice
@@ -45,6 +46,18 @@ def _chosen(market: markets.Market, pair: pairs.Pair | None) -> list[pairs.Pair]
 def of_day(market: markets.Market, chosen: list[pairs.Pair]) -> list[Found]:
     found = [Found(str(held), finding, market.today) for held in chosen for finding in _of_pair(market, held)]
     return found + [Found(str(held), each, market.today) for held, each in findings_between_pairs(market, chosen)]
+
+
+def since_close(market: markets.Market, chosen: list[pairs.Pair], closes: MarketTable | None) -> list[Found]:
+    """Against the last close before the market's date, or else that date's own."""
+    days = [day for day in closes.dates if day <= market.today] if closes else []
+    if not closes or not days:
+        return []
+    close = closes.on(days[-2] if days[-1] == market.today and len(days) > 1 else days[-1])
+    both = (sound_quotes([close, market], pair) for pair in chosen)
+    return [
+        Found(str(two[0].pair), jump, market.today) for two in both if len(two) == 2 for jump in jump_findings(*two)
+    ]
 
 
 def _of_history(table: MarketTable, pair: pairs.Pair | None) -> list[Found]:
@@ -90,6 +103,7 @@ def fx_check(
     rows: Count | None = None,
     dates: IsEveryDate = False,
     trades: Trades | None = None,
+    last_close: OptionalHistory | None = None,
 ) -> Result:
     """What is wrong with a market: Pair, Tenor, Strike, Check, Level, Value and Detail, errors first.
 
@@ -103,6 +117,7 @@ def fx_check(
         everything: TRUE lists the checks that passed too, with the share of each bound that is used.
         dates: latest (default); or all, which checks every date, looks for spikes between them, and adds Date.
         trades: Range holding trades, to list their unknown columns and the rows that cannot be read.
+        last_close: Range holding the last close, to list the quotes that have jumped implausibly from it.
     """
     if dates:
         if pair and not {pair, pair.inverse} & set(market.pairs):
@@ -110,10 +125,11 @@ def fx_check(
         found = _of_history(market, pair)
     else:
         found = of_day(market.latest, [market.latest.held_pair(pair)] if pair else market.latest.pairs)
+    found = since_close(market.latest, _chosen(market.latest, pair), last_close) + found
     shown = [each for each in of_columns(market, trades) + found if everything or each.finding.level != OK]
     shown.sort(key=lambda each: (ERROR, WARNING, OK).index(each.finding.level))
     table: Result = [["Pair", "Tenor", "Strike", "Check", "Level", "Value", "Detail", *["Date"] * dates]]
     for subject, finding, day in shown or [_all_is_well(str(pair or "All"), found)]:
         dated = [serial(day) if day else ""] if dates else []
         table.append([subject, *("" if cell is None else cell for cell in finding), *dated])
-    return padded(table, rows)
+    return first_rows(table, rows) if trades or last_close else padded(table, rows)

@@ -3,12 +3,13 @@
 from typing import Annotated
 
 from fxxl.market.surface import measures
+from fxxl.market.surface.measures import deferral_discount
 from fxxl.sheet.core.arguments import CallPut, Count, Expiry, Market, Pair, Quote, Side, Strike
 from fxxl.sheet.core.registry import Reads, worksheet
 from fxxl.sheet.core.results import Result, padded
 from fxxl.sheet.topics.calculators.vanillas import MEASURE_SYNONYMS
 from fxxl.sheet.topics.surface.tables import surface_table
-from fxxl.tables.cells.values import choice_of
+from fxxl.tables.cells.values import Choice, choice_of
 
 _SYNONYMS = MEASURE_SYNONYMS | {
     "pips": "pips quote|quote pips",
@@ -17,6 +18,7 @@ _SYNONYMS = MEASURE_SYNONYMS | {
     "pct_quote": "% quote|percent quote|quote %",
 }
 Measure = Annotated[str, Reads(choice_of(measures.MEASURES, _SYNONYMS))]
+IsDeferred = Annotated[bool, Reads(Choice({"spot": False, "delivery|deferred|forward": True}))]
 
 
 @worksheet("Surface")
@@ -65,6 +67,7 @@ def fx_price(
     measure: Measure = "price",
     pair: Pair | None = None,
     side: Side = 0,
+    paid: IsDeferred = False,
 ) -> float:
     """Price or Greek of a vanilla option on the market's smile, valued at the spot date.
 
@@ -78,9 +81,13 @@ def fx_price(
         strike: A rate, or ATM, ATMF, 25C, 10P (any delta).
         measure: price (default), pips, pips_base, pct_base, pct_quote, a Greek of FX_GK,
             delta_quoted, gamma_pct, vega_point or theta_day.
+        paid: When the premium is paid: spot (default), or delivery for a deferred one.
     """
     rate = market.surface(pair).strike(expiry, strike)  # one option on both sides, struck at mid
-    return market.on_side(side).surface(pair).price(call_put, expiry, rate, measure)
+    surface = market.on_side(side).surface(pair)
+    if paid:
+        return surface.price(call_put, expiry, rate, measure) / deferral_discount(measure, surface.at(expiry).terms)
+    return surface.price(call_put, expiry, rate, measure)
 
 
 @worksheet("Surface", table=True)

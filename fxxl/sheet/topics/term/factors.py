@@ -12,7 +12,7 @@ from fxxl.models.term.bands import bands
 from fxxl.models.term.factors import FACTORS, components, fit_factors
 from fxxl.models.term.panel import grid_of
 from fxxl.risk.factor_hedge import hedge
-from fxxl.sheet.core.arguments import Cells, Count, Currency, Market, Number, Pair, Trades
+from fxxl.sheet.core.arguments import Cells, Count, Currency, Fixings, Market, Number, Pair, Trades
 from fxxl.sheet.core.registry import Reads, worksheet
 from fxxl.sheet.core.results import Result, blank_if_nan, padded
 from fxxl.sheet.topics.term.arguments import FactorModel, Horizon, Tenors
@@ -114,6 +114,7 @@ def fx_factor_hedge(
     tenors: Tenors | None = None,
     report_ccy: Currency = "USD",
     rows: Count | None = None,
+    fixings: Fixings | None = None,
 ) -> Result:
     """A book's gain from one daily deviation of a pair's level, slope and curvature, and the straddles that hedge it.
 
@@ -125,7 +126,7 @@ def fx_factor_hedge(
         report_ccy: Currency of the gains; USD by default.
     """
     chosen = tenors or [model.tenors[at] for at in (0, len(model.tenors) // 2, -1)]
-    found = hedge(market, trades.trades, market.held_pair(pair), model, chosen, report_ccy)
+    found = hedge(market, trades.book(fixings), market.held_pair(pair), model, chosen, report_ccy)
     straddles = zip(chosen, found.notionals.tolist(), found.strikes, found.straddles.tolist())
     table: Result = [["Position", "Notional", "Strike", *_TITLES], ["Book", "", "", *found.book.tolist()]]
     table += [[f"{tenor} straddle", notional, strike, *gains] for tenor, notional, strike, gains in straddles]

@@ -2,7 +2,7 @@
 
 from fxxl.progress import no_progress
 from fxxl.risk.var.estimator import Settings
-from fxxl.sheet.core.arguments import Count, Currency, History, Number, OptionalHistory, Trades
+from fxxl.sheet.core.arguments import Count, Currency, Fixings, History, Number, OptionalHistory, Trades
 from fxxl.sheet.core.registry import worksheet
 from fxxl.sheet.core.results import Result, latest_rows, padded
 from fxxl.sheet.topics.history.arguments import IsRunning
@@ -35,6 +35,7 @@ def fx_var(
     paths: Paths = 10_000,
     seed: Count = 1,
     rows: Count | None = None,
+    fixings: Fixings | None = None,
 ) -> Result:
     """Value at risk and expected shortfall (ES), as positive losses: in total, by pair and by book.
 
@@ -46,9 +47,8 @@ def fx_var(
         paths: For monte-carlo; 10,000 by default.
     """
     settings = Settings(method, confidence, days, vols, window, decay, paths, seed)
-    return padded(
-        var_tables.var_table(market.latest, trades, history or market, settings, report_ccy, no_progress), rows
-    )
+    book = var_tables.BookHistory(market.latest, trades, history or market, report_ccy, fixings)
+    return padded(book.var_table(settings, no_progress), rows)
 
 
 @worksheet("Risk", table=True, usual=_HELP)
@@ -67,6 +67,7 @@ def fx_var_backtest(
     seed: Count = 1,
     output: IsRunning = False,
     rows: Count | None = None,
+    fixings: Fixings | None = None,
 ) -> Result:
     """Counts the past days whose moves would cost today's book more than the VaR of the day before, with Kupiec's test.
 
@@ -76,7 +77,8 @@ def fx_var_backtest(
         output: summary (default), or running for each day's P&L and VaR.
     """
     settings = Settings(method, confidence, days=1, vols=vols, window=window, decay=decay, paths=paths, seed=seed)
-    found = var_tables.run_backtest(market.latest, trades, history or market, settings, report_ccy, tested, no_progress)
+    book = var_tables.BookHistory(market.latest, trades, history or market, report_ccy, fixings, by_book=False)
+    found = book.backtest(settings, tested, no_progress)
     return (
         latest_rows(var_tables.daily_table(found), rows)
         if output

@@ -4,6 +4,7 @@ from datetime import date
 
 from fxxl.errors import NumberError
 from fxxl.limits import MAX_VAR_BOOKS
+from fxxl.market.fixings import Fixings
 from fxxl.market.market import Market
 from fxxl.numerics.blocks import Floats
 from fxxl.progress import Progress
@@ -11,7 +12,7 @@ from fxxl.risk.var.estimator import Backtest, Estimate, Estimator, Scenarios, Se
 from fxxl.risk.var.readings import Readings
 from fxxl.risk.var.tails import contributions, kupiec, tail
 from fxxl.sheet.core.results import Result
-from fxxl.sheet.topics.risk.tables import numbered
+from fxxl.sheet.topics.book.groups import numbered
 from fxxl.tables.cells.dates import serial_zero
 from fxxl.tables.market.table import MarketTable
 from fxxl.tables.trades.reader import Blotter
@@ -27,13 +28,21 @@ class BookHistory:
     """A book and a history, each read once for both the VaR and its backtest."""
 
     def __init__(
-        self, market: Market, trades: Blotter, history: MarketTable, report_ccy: str, by_book: bool = True
+        self,
+        market: Market,
+        trades: Blotter,
+        history: MarketTable,
+        report_ccy: str,
+        fixings: Fixings | None,
+        *,
+        by_book: bool = True,
     ) -> None:
-        books, groups = numbered(trades.table.get("Book")) if by_book else ([], None)
+        books, groups = numbered(trades.table.get("Book"), "Book") if by_book else ([], None)
         if len(books) > MAX_VAR_BOOKS:
             raise NumberError(f"Trades has {len(books):,} different Books. Group them into at most {MAX_VAR_BOOKS}.")
         self._books = books if "Book" in trades.table.columns else []
-        self._portfolio = Portfolio(market, trades.trades, report_ccy, groups)
+        self._portfolio = Portfolio(market, trades.book(fixings), report_ccy, groups)
+        self._portfolio.require_whole()
         if not self._portfolio.books:
             raise NumberError("Trades has no live trade, so nothing is at risk. Check the market's date.")
         self._readings = Readings(self._portfolio.books, report_ccy, history.newest_first(market.today))
@@ -103,24 +112,6 @@ def _notes(estimator: Estimator, found: Scenarios) -> tuple[str, dict[str, str]]
             for at, var in fuller.by_pair.items():
                 pairs[at].insert(0, _far(var))
     return " ".join(summary), {str(pair.horizon.pair): " ".join(notes) for pair, notes in zip(history.pairs, pairs)}
-
-
-def var_table(
-    market: Market, trades: Blotter, history: MarketTable, settings: Settings, report_ccy: str, progress: Progress
-) -> Result:
-    return BookHistory(market, trades, history, report_ccy).var_table(settings, progress)
-
-
-def run_backtest(
-    market: Market,
-    trades: Blotter,
-    history: MarketTable,
-    settings: Settings,
-    report_ccy: str,
-    days: int,
-    progress: Progress,
-) -> Backtest:
-    return BookHistory(market, trades, history, report_ccy, by_book=False).backtest(settings, days, progress)
 
 
 def daily_table(tested: Backtest) -> Result:

@@ -1,0 +1,135 @@
+"""What needs a person: missing fixings, barriers hit or near, expiries and exercises."""
+
+from collections.abc import Iterator
+from datetime import date
+from enum import Enum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fxxl.errors import MissingError
+from fxxl.market.fixings import NEVER
+from fxxl.products.past import UNDATED, Ending
+from fxxl.valuation.lifecycle import Outcomes
+from fxxl.valuation.positions import Position
+from fxxl.valuation.revalue import Valuation
+
+
+class Kind(Enum):
+    """Most pressing first."""
+
+    FIXING_MISSING = "Fixing missing"
+    NOT_VALUED = "Not valued"
+    PAST_BARRIER = "Barrier hit"
+    DISPUTED = "Hit in doubt"
+    KNOCKED_OUT = "Knocked out"
+    KNOCKED_IN = "Knocked in"
+    TOUCHED = "Touched"
+    EXERCISED = "Exercised"
+    FIXED = "Fixed"
+    EXPIRED = "Expired"
+    NEAR_BARRIER = "Barrier near"
+    EXPIRES = "Expires"
+    FIXES = "Fixes"
+    DELIVERS = "Delivers"
+    DELIVERED = "Delivered"
+
+
+class Event(NamedTuple):
+    kind: Kind
+    trade: int  # its position in the book
+    day: int  # an ordinal
+    level: float | None
+    detail: str
+
+
+class Span(NamedTuple):
+    """Ordinals, with both ends in it."""
+
+    first: int
+    last: int
+
+
+def _failures(valuation: Valuation) -> Iterator[Event]:
+    today = valuation.market.today.toordinal()
+    lack_fixings = {at for life in valuation.lives for at in life.cash_problems}
+    for at, error in valuation.problems_of_pnl.items():
+        is_missing = at in lack_fixings and isinstance(error, MissingError)
+        day = min(int(np.nan_to_num(valuation["expiry"][at], nan=today)), today) if is_missing else today
+        kind = Kind.FIXING_MISSING if is_missing else Kind.NOT_VALUED
+        yield Event(kind, at, day, None, str(error.at(valuation.trades.place(at))))
+
+
+def _payment(outcomes: Outcomes, i: int, currencies: tuple[str, str]) -> str:
+    amounts = zip(currencies, (outcomes.base[i], outcomes.quote[i]))
+    legs = [f"{'receive' if amount > 0 else 'pay'} {ccy} {abs(amount):,.0f}" for ccy, amount in amounts if amount]
+    if not legs:
+        return "Nothing is paid."
+    when = f" on {date.fromordinal(outcomes.paid_on[i])}" if outcomes.paid_on[i] > UNDATED else ""
+    return f"You {' and '.join(legs)}{when}."
+
+
+def _past(outcomes: Outcomes, currencies: tuple[str, str], span: Span) -> Iterator[Event]:
+    settled, past, index = outcomes.settled, outcomes.past, outcomes.in_book.tolist()
+    has_ended = ~settled.is_live & (settled.ending != int(Ending.UNDECIDED)) & (past.traded <= past.today)
+    for i in np.flatnonzero(has_ended & (settled.day >= span.first)).tolist():
+        rate = None if np.isnan(settled.rate[i]) else float(settled.rate[i])
+        kind = Kind[Ending(settled.ending[i]).name]
+        yield Event(kind, index[i], int(settled.day[i]), rate, _payment(outcomes, i, currencies))
+    is_delivering = settled.is_live & (outcomes.base != 0) & (outcomes.paid_on <= span.last)
+    for i in np.flatnonzero(is_delivering).tolist():
+        yield Event(Kind.DELIVERS, index[i], int(outcomes.paid_on[i]), None, _payment(outcomes, i, currencies))
+    is_fixing = settled.is_live & past.is_cash & (past.expiry <= span.last) & (past.traded <= past.today)
+    for i in np.flatnonzero(is_fixing).tolist() if not outcomes.product.is_option else ():
+        yield Event(Kind.FIXES, index[i], int(past.expiry[i]), None, "It settles in cash against that day's fixing.")
+    if watch := settled.watch:
+        is_out = np.isin(settled.ending, (Ending.KNOCKED_OUT, Ending.TOUCHED))
+        for i in np.flatnonzero((watch.hit >= span.first) & ~is_out).tolist():
+            yield Event(Kind.KNOCKED_IN, index[i], int(watch.hit[i]), None, "It is now a vanilla.")
+        is_disputed = (watch.hit == NEVER) & (watch.seen_hit != NEVER) & (past.expiry >= span.first)
+        for i in np.flatnonzero(is_disputed).tolist():
+            detail = "Touched says that it is not hit, but that day's fixing is past the barrier."
+            yield Event(Kind.DISPUTED, index[i], int(watch.seen_hit[i]), None, detail)
+
+
+def _barriers(position: Position, now: Any, spot: float, today: int, near: float) -> Iterator[Event]:
+    """`now` are its terms once today's spot has been seen."""
+    product, index = position.product, position.index.tolist()
+    watched = [level for level in product.levels(position.terms) if level.kind in ("barrier", "touch")]
+    if not watched:
+        return
+    nearest = np.array([level.rates for level in watched])
+    nearest = nearest[np.nanargmin(np.abs(nearest - spot), axis=0), np.arange(len(position))]
+    is_live = next(level.is_live for level in product.levels(now) if level.kind == watched[0].kind)
+    for i in np.flatnonzero(watched[0].is_live & ~np.asarray(is_live)).tolist():
+        detail = f"Spot is {spot:.6g}, at or past the barrier. Add today's fixing, or enter Touched."
+        yield Event(Kind.PAST_BARRIER, index[i], today, float(nearest[i]), detail)
+    distances = np.abs(nearest / spot - 1)
+    for i in np.flatnonzero(is_live & (distances <= near)).tolist():
+        yield Event(
+            Kind.NEAR_BARRIER, index[i], today, float(nearest[i]), f"Spot is {spot:.6g}, {distances[i]:.2%} away."
+        )
+
+
+def _expiries(position: Position, now: Any, spot: float, last: int) -> Iterator[Event]:
+    product, days = position.product, position.dates.expiry
+    strikes, pays = product.strikes(now), product.payoff(now, np.array(spot)) > 0
+    for i in np.flatnonzero(days <= last).tolist():
+        detail = f"At {spot:.6g} it is {'in' if pays[i] else 'out of'} the money."
+        level = None if strikes is None else float(strikes[i])
+        yield Event(Kind.EXPIRES, int(position.index[i]), int(days[i]), level, detail)
+
+
+def events(valuation: Valuation, span: Span, near: float) -> list[Event]:
+    """What happened or is due within the span, and whatever is wrong on any day. `near` is a share of spot."""
+    found, today = [], valuation.market.today.toordinal()
+    for life in valuation.lives:
+        found += [event for each in life.outcomes for event in _past(each, life.pair.currencies, span)]
+    for book in valuation.books:
+        for position, now in zip(book.positions, book.terms):
+            if position.product.is_option:
+                spot = book.schedule.way_up(position.pair).spot
+                found += [*_barriers(position, now, spot, today, near), *_expiries(position, now, spot, span.last)]
+    found = [event for event in found if event.trade not in valuation.problems]
+    ranks = {kind: rank for rank, kind in enumerate(Kind)}
+    return sorted([*_failures(valuation), *found], key=lambda event: (ranks[event.kind], event.day, event.trade))

@@ -1,0 +1,162 @@
+"""A book's payments, and the worth of those that its trades' values do not hold."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.conventions.pairs import Pair
+from fxxl.errors import FxxlError
+from fxxl.market.curves.schedule import Schedule
+from fxxl.market.fixings import NEVER
+from fxxl.market.market import Market
+from fxxl.numerics.blocks import Floats, Ints, Mask
+from fxxl.products.payment import PAYMENT, Amounts
+from fxxl.valuation.book import ON_DELIVERY, ON_SPOT, Trades
+from fxxl.valuation.lifecycle import Life, spot_dates
+from fxxl.valuation.positions import Dates, Position
+
+PREMIUM = -1  # in place of the Ending that a payment comes from
+
+
+class Flows(NamedTuple):
+    """Payments in one currency from one pair's trades, each of which has at most one."""
+
+    pair: Pair
+    ccy: str
+    in_book: Ints
+    day: Ints  # an ordinal, or UNDATED
+    amount: Floats  # received
+    cause: Ints  # an Ending, or PREMIUM
+    is_cash: Mask  # so not in its trade's value
+
+    def only(self, chosen: Mask) -> "Flows":
+        arrays = {name: getattr(self, name)[chosen] for name in ("in_book", "day", "amount", "cause", "is_cash")}
+        return self._replace(**arrays)
+
+
+class Balance(NamedTuple):
+    """Flows that are cash, as they are worth at the spot date in their own currency."""
+
+    flows: Flows
+    present: Floats
+
+
+class Cash:
+    """Each currency is worth today's spot. It is discounted until the spot date reaches it, and then earns nothing."""
+
+    def __init__(self, market: Market, trades: Trades, lives: Sequence[Life], report_ccy: str) -> None:
+        self._market, self._trades, self._lives, self._report_ccy = market, trades, lives, report_ccy
+        self.problems: dict[int, FxxlError] = dict(trades.deals.problems) if trades.deals else {}
+        for life in lives:
+            self.problems |= life.cash_problems
+        found = (flows for life in lives for flows in (*self._premiums(life), *self._settlements(life)))
+        self.flows = [flows for flows in found if len(flows.in_book)]
+        self.balances = [self._balance(cash) for each in self.flows if len((cash := each.only(each.is_cash)).in_book)]
+
+    def _premiums(self, life: Life) -> Iterator[Flows]:
+        deals = self._trades.deals
+        if deals is None:
+            return
+        index, today = life.in_book, self._market.today.toordinal()
+        has_premium = (deals.premium[index] != 0) & (deals.traded[index] <= today)
+        index, deliveries = index[has_premium], life.dates.delivery[has_premium]
+        days, traded = deals.premium_day[index], deals.traded[index]
+        on_spot = spot_dates(np.where(days == ON_SPOT, traded, NEVER), self._market.schedule(life.pair))
+        days = np.where(days == ON_SPOT, on_spot, np.where(days == ON_DELIVERY, deliveries, days))
+        codes, causes, are_cash = (
+            deals.premium_ccy.codes[index],
+            np.full(len(index), PREMIUM),
+            np.ones(len(index), bool),
+        )
+        for code in np.unique(codes).tolist():
+            ccy = str(deals.premium_ccy.values[code])
+            yield Flows(life.pair, ccy, index, days, deals.premium[index], causes, are_cash).only(codes == code)
+
+    def _settlements(self, life: Life) -> Iterator[Flows]:
+        for each in life.outcomes:
+            is_paid = each.paid_on < self._market.today.toordinal()
+            for ccy, amount in ((life.pair.base, each.base), (life.pair.quote, each.quote)):
+                yield Flows(life.pair, ccy, each.in_book, each.paid_on, amount, each.settled.ending, is_paid).only(
+                    amount != 0
+                )
+
+    def _home(self, flows: Flows) -> Schedule | None:
+        """Of a pair with its currency: its own, or else one that leads to the report currency."""
+        if flows.ccy in flows.pair.currencies:
+            return self._market.schedule(self._market.held_pair(flows.pair))
+        holding = (pair for pair in self._market.pairs if flows.ccy in pair.currencies)
+        pair = min(holding, key=lambda pair: self._report_ccy not in pair.currencies, default=None)
+        return self._market.schedule(pair) if pair else None
+
+    def _present(self, flows: Flows) -> Floats:
+        home = self._home(flows)
+        if home is None:
+            return flows.amount
+        growth = home.curves.of(home.pair, flows.ccy).at(np.maximum(flows.day, home.spot_date.toordinal()))
+        return flows.amount * np.exp(-growth)
+
+    def _balance(self, flows: Flows) -> Balance:
+        try:
+            self._market.conversion(flows.ccy, self._report_ccy)
+            return Balance(flows, self._present(flows))
+        except FxxlError as error:
+            self.problems |= dict.fromkeys(flows.in_book.tolist(), error.with_traceback(None))
+            return Balance(flows.only(flows.amount == 0), np.empty(0))
+
+    def worth_at(self, market: Market) -> Floats:
+        """Each trade's, in the report currency at that market's spots."""
+        worth = np.zeros(len(self._trades))
+        for flows, present in self.balances:
+            with suppress(FxxlError):  # a valuation on that market reports it
+                worth[flows.in_book] += present * market.conversion(flows.ccy, self._report_ccy)
+        return worth
+
+    @cached_property
+    def worth(self) -> Floats:
+        return self.worth_at(self._market)
+
+    def accrued_since(self, earlier: "Cash") -> Floats:
+        """What the same trades' earlier cash has gained as the discount on it unwinds, at today's spots."""
+        gain = np.zeros(len(self._trades))
+        for flows, present in earlier.balances:
+            with suppress(FxxlError):  # it is among today's problems
+                to_report = self._market.conversion(flows.ccy, self._report_ccy)
+                gain[flows.in_book] += (self._present(flows) - present) * to_report
+        return gain
+
+    def in_base(self) -> Floats:
+        """Each trade's, of the base currency of its pair."""
+        held = np.zeros(len(self._trades))
+        for flows, present in self.balances:
+            if flows.ccy == flows.pair.base:
+                held[flows.in_book] += present
+        return held
+
+    def positions(self, balances: Sequence[Balance]) -> dict[Pair, list[Position]]:
+        """For the engine, by the market's pair. Report currency that has been paid counts only as a pair's delta."""
+        found: dict[Pair, list[Position]] = {}
+        for flows, _ in balances:
+            home = self._home(flows)
+            if home is None:
+                continue
+            start, paid = home.spot_date.toordinal(), home.today.toordinal() - 1
+            is_delta = flows.ccy == home.pair.base and flows.ccy in flows.pair.currencies
+            flows = flows.only((flows.day > start) | (flows.ccy != self._report_ccy) | is_delta)
+            days, count = np.where(flows.day > start, flows.day, paid), len(flows.in_book)
+            is_base = float(flows.ccy == home.pair.base)
+            position = Position(
+                PAYMENT,
+                home.pair,
+                index=flows.in_book,
+                terms=Amounts(base=np.full(count, is_base), quote=np.full(count, (1 - is_base) * home.spot)),
+                notional=flows.amount / (1.0 if is_base else home.spot),
+                vol_override=np.full(count, np.nan),
+                dates=Dates(days, days, days),
+                spot_date=start,
+            )
+            if count:
+                found.setdefault(home.pair, []).append(position)
+        return found

@@ -1,0 +1,247 @@
+"""What one pair's trades are on a day: still live, turned into payments, or over. Fixings decide."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from fxxl.conventions.calendars import SATURDAY, closed_days
+from fxxl.conventions.pairs import Pair
+from fxxl.errors import FxxlError, InputError, MissingError
+from fxxl.market.curves.schedule import Schedule
+from fxxl.market.fixings import NEVER, NO_FIXINGS
+from fxxl.memo import Memo
+from fxxl.numerics.blocks import Floats, Ints, Mask
+from fxxl.products.past import UNDATED, Ending, Past, Settled
+from fxxl.products.payment import PAYMENT, Amounts
+from fxxl.products.product import Product, take
+from fxxl.valuation.book import Coded, Deals, Trades
+from fxxl.valuation.positions import Dates, Position, dates_of, days_to_cut, position_of
+
+NOT_YET_TRADED = "Not yet traded"
+ONLY_CLOSES = "Only closes were seen, and no highs and lows"
+WITHOUT_FIXINGS = "What it paid is not known without its fixing"
+
+
+class Outcomes(NamedTuple):
+    """Of the trades of one product that have been dealt by the day. Amounts are the book's, as they are paid."""
+
+    product: Product[Any]
+    in_book: Ints
+    past: Past
+    settled: Settled
+    base: Floats
+    quote: Floats
+    paid_on: Ints
+
+    @property
+    def is_hit(self) -> Mask:
+        watch = self.settled.watch
+        return watch.hit != NEVER if watch else np.zeros(len(self.in_book), dtype=bool)
+
+
+@dataclass
+class Life:
+    """Of one pair's readable trades, the way up that they were booked. Dictionaries are by position in the book."""
+
+    pair: Pair
+    in_book: Ints
+    dates: Dates
+    positions: list[Position] = field(default_factory=list)  # the live trades, and the payments that others await
+    statuses: dict[int, str] = field(default_factory=dict)  # of those that are not live
+    notes: dict[int, str] = field(default_factory=dict)
+    problems: dict[int, FxxlError] = field(default_factory=dict)  # these cannot be valued
+    cash_problems: dict[int, FxxlError] = field(default_factory=dict)  # nor can these be given a P&L
+    outcomes: list[Outcomes] = field(default_factory=list)
+
+
+def _say(said: dict[int, Any], index: Ints, what: Any) -> None:
+    said.update(dict.fromkeys(index.tolist(), what))
+
+
+def _each_day(days: Ints, rule: Any) -> Ints:
+    """A rule of the calendar, asked once for each distinct day."""
+    distinct, which = np.unique(days, return_inverse=True)
+    return np.array([rule(date.fromordinal(day)).toordinal() for day in distinct.tolist()], dtype=np.int64)[which]
+
+
+def spot_dates(days: Ints, schedule: Schedule) -> Ints:
+    found = np.full(len(days), UNDATED)
+    found[days > UNDATED] = _each_day(days[days > UNDATED], schedule.rules.spot)
+    return found
+
+
+def _trading_days(pair: Pair, first: Ints, last: Ints) -> Ints:
+    """How many weekdays, from each first day to each last, have both centres open."""
+    start, stop = int(first.min()), int(max(last.max(), first.max())) + 1
+    years = range(date.fromordinal(start).year, date.fromordinal(stop).year + 1)
+    closed = [day.toordinal() for year in years for code in pair.currencies for day in closed_days(code, year)]
+    days = np.arange(start, stop)
+    counts = np.append(0, (~np.isin(days, closed) & ((days - 1) % 7 < SATURDAY)).cumsum())
+    return counts[np.maximum(last, first - 1) + 1 - start] - counts[first - start]
+
+
+class _Lot:
+    """One product's trades in one pair, while their day is worked out."""
+
+    def __init__(self, life: Life, trades: Trades, schedule: Schedule, product: Product[Any], index: Ints) -> None:
+        self._life, self._trades, self._schedule, self._product, self._index = life, trades, schedule, product, index
+        self._today = schedule.today.toordinal()
+        self._dates = take(life.dates, np.searchsorted(life.in_book, index))
+
+    def _hold(self, product: Product[Any], chosen: Mask, terms: Any, dates: Dates) -> None:
+        if len(at := np.flatnonzero(chosen)):
+            held = self._index[at], take(terms, at), take(dates, at)
+            self._life.positions.append(position_of(product, self._trades, self._schedule, *held))
+
+    def without_a_past(self, terms: Any) -> None:
+        is_over = self._dates.last_day(self._product) < self._today
+        over = self._index[is_over]
+        _say(self._life.statuses, over, "Expired" if self._product.is_option else "Settled")
+        note = WITHOUT_FIXINGS if self._product.is_option else "What it exchanged is cash, which FX_PNL counts"
+        _say(self._life.notes, over, note)
+        self._hold(self._product, ~is_over, terms, self._dates)
+
+    def _is_cash(self, deals: Deals) -> Mask:
+        usual = self._product.settles_in_cash
+        usual = bool(self._schedule.pair.non_deliverable) if usual is None else usual
+        stated, has_currency = deals.is_cash[self._index], deals.cash_ccy.each(bool)[self._index] > 0
+        return np.where(np.isnan(stated), usual | (has_currency & self._product.is_option), stated == 1)
+
+    def _past(self, deals: Deals) -> Past:
+        index, today, is_cash = self._index, self._today, self._is_cash(deals)
+        expiry, fixings = self._dates.expiry.copy(), (self._trades.fixings or NO_FIXINGS).of(self._schedule.pair)
+        if not self._product.is_option:  # one with only a delivery fixes on the day whose spot date that is
+            lacks_day = is_cash & (expiry == self._dates.delivery)
+            expiry[lacks_day] = _each_day(expiry[lacks_day], self._schedule.rules.expiry_for)
+        cuts = self._trades.cuts and Coded(self._trades.cuts.values, self._trades.cuts.codes[index])
+        is_past_cut = (expiry < today) | ((expiry == today) & ~np.greater(days_to_cut(cuts, self._schedule), 0))
+        fixing, stated = np.full(len(index), np.nan), deals.fixing[index]
+        fixing[is_past_cut] = fixings.on(expiry[is_past_cut])
+        fixing = np.where(np.isnan(stated) | (expiry > today), fixing, stated)
+        return Past(
+            today,
+            traded=deals.traded[index],
+            expiry=expiry,
+            delivery=self._dates.delivery,
+            fixing=fixing,
+            has_expired=(expiry < today) | ~np.isnan(fixing),
+            is_cash=is_cash,
+            exercised=deals.exercised[index],
+            fixings=fixings,
+        )
+
+    def _as_paid(self, deals: Deals, past: Past, settled: Settled) -> Amounts:
+        """For each unit. Cash is in one currency: as stated, or else the deliverable one, or else the quote."""
+        pair, base, quote = self._schedule.pair, settled.base, settled.quote
+        is_netted = past.is_cash & ~settled.is_live & ((base != 0) | (quote != 0))
+        if not is_netted.any():
+            return Amounts(base, quote)
+        stated = deals.cash_ccy.each(lambda code: {pair.base: 1, pair.quote: 0}.get(code or ""))[self._index]
+        usual = quote == 0  # a payout stays in its own currency
+        if len(pair.non_deliverable) == 1:
+            usual = np.full(len(base), pair.quote in pair.non_deliverable)
+        in_base = np.where(np.isnan(stated), usual, stated == 1)
+        to_base = base + np.where(quote == 0, 0.0, quote / settled.rate)
+        to_quote = quote + np.where(base == 0, 0.0, base * settled.rate)
+        lacks_rate = is_netted & np.isnan(np.where(in_base, to_base, to_quote))
+        settled.ending[lacks_rate] = Ending.UNDECIDED
+        return Amounts(
+            base=np.where(is_netted, np.where(in_base & ~lacks_rate, to_base, 0.0), base),
+            quote=np.where(is_netted, np.where(in_base | lacks_rate, 0.0, to_quote), quote),
+        )
+
+    def _report_undecided(self, settled: Settled, is_undecided: Mask, is_unpaid: Mask) -> None:
+        life, pair, fixings = self._life, self._schedule.pair, self._trades.fixings
+        each = zip(self._index[is_undecided].tolist(), settled.day[is_undecided].tolist(), is_unpaid[is_undecided])
+        for at, day, is_valued in each:
+            cure = "Add it to the fixings, or enter the trade's Fixing."
+            missing = MissingError(f"{pair} has no fixing for {date.fromordinal(day)}. {cure}")
+            life.cash_problems[at] = (fixings and fixings.fault(pair)) or missing
+            life.notes[at] = WITHOUT_FIXINGS
+            if fixings and is_valued:
+                life.problems[at] = life.cash_problems[at]
+
+    def _report_watching(self, past: Past, settled: Settled, is_dealt: Mask) -> None:
+        """A barrier that no fixing shows to be hit is only as sure as the fixings are full."""
+        if settled.watch is None:
+            return
+        life, pair, fixings = self._life, self._schedule.pair, self._trades.fixings
+        is_open = is_dealt & ~settled.watch.is_told & (settled.watch.hit == NEVER) & (past.traded != past.today)
+        has_start, last = past.traded != NEVER, np.minimum(past.expiry, past.today - 1)
+        start = np.where(has_start, past.traded, past.today) + 1
+        needed = _trading_days(pair, start, last)
+        seen, with_range = past.fixings.counts(start, last)
+        _say(life.notes, self._index[is_open & (with_range < seen)], ONLY_CLOSES)
+        for at in np.flatnonzero(is_open & (seen < needed)).tolist():
+            closes = ", and only closes were seen on the rest" if with_range[at] < seen[at] else ""
+            life.notes[int(self._index[at])] = (
+                f"No fixing on {needed[at] - seen[at]:,} days since its trade date{closes}"
+            )
+        _say(life.notes, self._index[is_open & ~has_start], "With no Trade date, past hits cannot be looked for")
+        fault = fixings and fixings.fault(pair)
+        is_blind = (needed > 0) & (past.fixings.counts(past.traded, last + 1)[0] == 0) & np.isnan(past.fixing)
+        missing = MissingError(f"{pair} has no fixing since its trade date to show a hit. Add them, or enter Touched.")
+        _say(life.cash_problems, self._index[is_open & is_blind], missing)
+        if fault:
+            _say(life.problems, self._index[is_open], fault)
+
+    def with_a_past(self, terms: Any, deals: Deals) -> None:
+        life, index, today, past = self._life, self._index, self._today, self._past(deals)
+        settled, is_dealt = self._product.settle(terms, past), past.traded <= today
+        amounts, paid_on = self._as_paid(deals, past, settled), past.delivery.copy()
+        paid_on[settled.is_paid_early] = spot_dates(settled.day[settled.is_paid_early], self._schedule)
+        is_undecided, is_unpaid = is_dealt & (settled.ending == int(Ending.UNDECIDED)), paid_on >= today
+        has_ended, is_owed = is_dealt & ~settled.is_live, (amounts.base != 0) | (amounts.quote != 0)
+        # With no fixings at all, a forward that settles in cash is valued as any other until it is paid.
+        is_live = is_dealt & settled.is_live | (is_undecided & is_unpaid & (not self._product.is_option))
+        self._hold(self._product, is_live, settled.terms, self._dates)
+        payment_dates = Dates(expiry=np.minimum(past.expiry, paid_on), expiry_spot_date=paid_on, delivery=paid_on)
+        self._hold(PAYMENT, has_ended & is_owed & is_unpaid, amounts, payment_dates)
+
+        for code in np.unique(settled.ending[has_ended]).tolist():
+            words = (
+                Ending(code).words if code != Ending.UNDECIDED else "Expired" if self._product.is_option else "Settled"
+            )
+            _say(life.statuses, index[has_ended & ~is_live & (settled.ending == code)], words)
+        _say(life.statuses, index[has_ended & is_owed & ~is_unpaid & (not self._product.is_option)], "Settled")
+        _say(life.statuses, index[~is_dealt], NOT_YET_TRADED)
+        self._report_watching(past, settled, is_dealt)
+        self._report_undecided(settled, is_undecided, is_unpaid)
+        for wrong, reason in past.refusals:
+            _say(life.problems, index[wrong & is_dealt], InputError(reason))
+        size = np.where(is_dealt, self._trades.notional[index], 0.0)
+        life.outcomes.append(
+            Outcomes(self._product, index, past, settled, amounts.base * size, amounts.quote * size, paid_on)
+        )
+
+
+def _live_out(trades: Trades, schedule: Schedule) -> Life:
+    is_mine = trades.pair.codes == trades.pair.values.index(schedule.pair)
+    is_mine[list(trades.problems)] = False
+    index = np.flatnonzero(is_mine)
+    life = Life(schedule.pair, index, dates_of(trades, index, schedule))
+    deals = trades.deals or Deals.blank(len(trades)) if trades.have_a_past else None
+    for product, in_book, terms in trades.lots:
+        if len(in_lot := np.flatnonzero(is_mine[in_book])):
+            lot = _Lot(life, trades, schedule, product, in_book[in_lot])
+            if deals:
+                lot.with_a_past(take(terms, in_lot), deals)
+            else:
+                lot.without_a_past(take(terms, in_lot))
+    return life
+
+
+_LIVES: "WeakKeyDictionary[Trades, Memo[Life]]" = WeakKeyDictionary()
+
+
+def life_of(trades: Trades, schedule: Schedule) -> Life:
+    """Of those booked in the schedule's pair. Kept with the book, since quotes tick far more often than it changes."""
+    if trades not in _LIVES:
+        _LIVES[trades] = Memo(entries=3 * len(trades.pair.values))
+    are_past_cut = np.greater(days_to_cut(trades.cuts, schedule), 0).tobytes()
+    return _LIVES[trades].get(
+        (schedule.pair, schedule.rules, schedule.today, are_past_cut), lambda: _live_out(trades, schedule)
+    )
