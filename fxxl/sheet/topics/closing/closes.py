@@ -1,0 +1,80 @@
+"""Every close that a workbook keeps: its market, its trades and its P&L."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+from fxxl.market.market import Market
+from fxxl.sheet.core.arguments import blotters, markets
+from fxxl.sheet.core.macro_settings import fixings_in, report_currency
+from fxxl.sheet.core.results import Result
+from fxxl.sheet.topics.book.pnl import Account, lines
+from fxxl.sheet.topics.closing.fixings import Closes
+from fxxl.sheet.topics.closing.records import History, Record, TradeHistory
+from fxxl.sheet.topics.closing.trades import CHANGE_TITLES
+from fxxl.tables.cells.values import Rows, read_pair
+from fxxl.tables.market.writer import market_records
+from fxxl.tables.trades import pnl_history
+
+
+@dataclass(frozen=True)
+class Records:
+    """Every close that is kept."""
+
+    markets: History
+    trades: TradeHistory
+    pnl: History
+    changes: History
+
+    @classmethod
+    def read(cls, ranges: dict[str, Rows]) -> "Records":
+        return cls(
+            markets=History.read("MarketHistory", ranges.get("MarketHistory", ())),
+            trades=TradeHistory.read("TradeHistory", ranges.get("TradeHistory", ())),
+            pnl=History.read("PnlHistory", ranges.get("PnlHistory", ()), pnl_history.TITLES),
+            changes=History.read("TradeChanges", ranges.get("TradeChanges", ()), CHANGE_TITLES),
+        )
+
+    def spots(self, days: list[date]) -> Closes:
+        quoted = {day: [record for record in self.markets.on(day) if record.get("Spot")] for day in days}
+        return {day: {read_pair(each["Pair"], "Pair"): each["Spot"] for each in quoted[day]} for day in days}
+
+    def with_close(self, market: Market, account: Account) -> "Records":
+        return replace(
+            self,
+            markets=self.markets.with_day(market.today, market_records(map(market.quotes, market.pairs))),
+            trades=self.trades.with_day(market.today, account.blotter),
+            pnl=self.pnl.with_day(market.today, _pnl_records(account, market)),
+        )
+
+    def with_old_close(self, ranges: dict[str, Rows]) -> "Records":
+        """That of OldMarket and OldTrades."""
+        market = markets(ranges["OldMarket"]).latest
+        account = Account(blotters(ranges["OldTrades"]), fixings_in(ranges), report_currency(ranges))
+        valuation = account.on(market)
+        valuation.trades.refuse(valuation.problems_of_pnl, "Old trades")
+        return self.with_close(market, account)
+
+    def last_closes(self, today: date) -> list[date]:
+        """Today's and the one before, so that the day's P&L is still explained once it is closed."""
+        return [day for day in self.pnl.dates if day <= today][-2:]
+
+    def tables(self, today: date) -> dict[str, Result]:
+        days = self.last_closes(today) or [today]
+        return {
+            "OldMarket": self.markets.only(days).table,
+            "OldTrades": self.trades.since(days[0]).table,
+            "MarketHistory": self.markets.table,
+            "TradeHistory": self.trades.table,
+            "PnlHistory": self.pnl.table,
+            "TradeChanges": self.changes.table,
+        }
+
+
+def _pnl_records(account: Account, market: Market) -> list[Record]:
+    """A book with no trades still has its row, which marks the day as closed."""
+    rows = [(by, line) for by in ("Pair", "Book", "Counterparty") for line in lines(account, market, by)[:-1]]
+    rows.append(("Total", lines(account, market, "Pair")[-1]))
+    return [
+        dict(zip(pnl_history.TITLES[1:], (by, line.name, account.report_ccy, line.value, line.cash, line.pnl)))
+        for by, line in rows
+    ]

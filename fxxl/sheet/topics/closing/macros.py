@@ -1,0 +1,158 @@
+"""One button for the end of the day."""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+
+from fxxl.conventions.pairs import Pair
+from fxxl.errors import FxxlError, InputError
+from fxxl.market.analysis.checks import ERROR, WARNING
+from fxxl.market.market import Market
+from fxxl.progress import Progress
+from fxxl.risk.events import Kind, Span, events
+from fxxl.sheet.core.arguments import blotters, markets
+from fxxl.sheet.core.macro_registry import Outcome, macro
+from fxxl.sheet.core.macro_settings import report_currency
+from fxxl.sheet.topics.book.pnl import Account
+from fxxl.sheet.topics.book.samples import are_samples
+from fxxl.sheet.topics.closing import risk_history
+from fxxl.sheet.topics.closing.closes import Records
+from fxxl.sheet.topics.closing.fixings import FixingsEditor
+from fxxl.sheet.topics.closing.trades import TradeEditor
+from fxxl.sheet.topics.surface.checking import of_columns, of_day, since_close
+from fxxl.sheet.topics.var.running import closing_var, without_simulated
+from fxxl.tables.cells.dates import read_date, serial
+from fxxl.tables.cells.values import Rows, is_blank
+from fxxl.tables.market.fixings import read_fixings
+from fxxl.tables.market.table import MarketTable
+from fxxl.valuation.book import as_name
+from fxxl.valuation.revalue import Valuation
+
+_BY_FIXING = (Kind.EXERCISED, Kind.EXPIRED, Kind.FIXED)
+_REPORTED = (Kind.DISPUTED, Kind.KNOCKED_OUT, Kind.KNOCKED_IN, Kind.TOUCHED, *_BY_FIXING)
+
+
+def _check(ranges: dict[str, Rows], table: MarketTable, kept: Records) -> int:
+    """Gives the number of warnings."""
+    market = table.latest
+    if kept.pnl.dates and market.today < kept.pnl.dates[-1]:
+        raise InputError(f"Market's date is {market.today}, but {kept.pnl.dates[-1]} is closed. Enter today's date.")
+    if not is_blank(outside := ranges.get("LeftOut", [[None]])[0][0]):
+        raise InputError(str(outside))
+    earlier = kept.markets.only([day for day in kept.markets.dates if day < market.today][-1:])
+    jumps = since_close(market, market.pairs, MarketTable(earlier.table) if earlier.rows else None)
+    found = jumps + of_day(market, market.pairs)
+    errors = [each for each in found if each.finding.level == ERROR]
+    accepted = ranges.get("AcceptedOn", [[None]])[0][0]
+    if errors and (is_blank(accepted) or read_date(accepted, "Accept errors on") != market.today):
+        subject, finding, _ = errors[0]
+        more = f" Checks lists {len(errors) - 1:,} more." * (len(errors) > 1)
+        cure = "Mend the quotes, or if they are right, enter the market's date in Accept errors on."
+        raise InputError(f"{f'{subject} {finding.tenor}'.strip()}: {finding.detail}{more} {cure}")
+    warned = found + of_columns(table, blotters(ranges["Trades"]))
+    return sum(each.finding.level in (ERROR, WARNING) for each in warned)
+
+
+def _from_old_close(ranges: dict[str, Rows], today: date, is_sample: bool) -> Records | None:
+    """The first End of day starts from any close that was kept by hand, unless that is the sample's."""
+    with suppress(FxxlError):
+        is_own = are_samples(blotters(ranges["OldTrades"]).table.get("Id")) == is_sample
+        if is_own and markets(ranges["OldMarket"]).latest.today < today:
+            return Records.read(ranges).with_old_close(ranges)
+    return None
+
+
+def _valued(account: Account, market: Market) -> Valuation:
+    valuation = account.on(market)
+    valuation.trades.refuse(valuation.problems_of_pnl)
+    return valuation
+
+
+def _settle(editor: TradeEditor, account: Account, market: Market) -> Account:
+    """Writes dates and hits into the trades."""
+    first = account.on(market)
+    first.trades.refuse(first.problems)
+    editor.fix_dates(first)
+    editor.record_hits(_valued(replace(account, blotter=editor.blotter), market))
+    account = replace(account, blotter=editor.blotter)
+    last = _valued(account, market)
+    for at in np.flatnonzero(last["delivery"] != first["delivery"]).tolist():
+        raise InputError(f"{last.trades.place(at)}: its tenor cannot be made a date where it is. Enter the date.")
+    return account
+
+
+def _report(valuation: Valuation, kept: Records, closed_pairs: list[Pair]) -> list[str]:
+    today, ccy = valuation.market.today, valuation.report_ccy
+    totals = {day: record for day, record in kept.pnl.rows if record["By"] == "Total" and record["Ccy"] == ccy}
+    before = [day for day in kept.last_closes(today)[:-1] if day in totals]
+    said = [f"Closed {today} with {len(valuation.trades):,} trades. P&L is {ccy} {totals[today]['P&L']:,.0f} in all"]
+    said[0] += f", and {totals[today]['P&L'] - totals[before[0]]['P&L']:,.0f} since {before[0]}." if before else "."
+    since = before[0] + timedelta(1) if before else today
+    found = [e for e in events(valuation, Span(since.toordinal(), today.toordinal()), 0.0) if e.kind in _REPORTED]
+    said += [f"{kind.value}: {count:,}." for kind, count in Counter(event.kind for event in found).items()]
+    closed = {each for pair in closed_pairs for each in (pair, pair.inverse)}
+    if any(
+        e.kind in _BY_FIXING and e.day == today.toordinal() and valuation.trades.pair[e.trade] in closed for e in found
+    ):
+        said.append(
+            "Today's expiries took the close as their fixing. If the cut's rate differs, enter it and run again."
+        )
+    return said
+
+
+def _close(ranges: dict[str, Rows], progress: Progress) -> Outcome:
+    table, kept = markets(ranges["Market"]), Records.read(ranges)
+    market, today = table.latest, table.latest.today
+    trades, fixings = TradeEditor(ranges["Trades"]), FixingsEditor(ranges["Fixings"])
+    is_sample = are_samples(trades.blotter.table.get("Id"))
+    if not is_sample and are_samples([record["Id"] for record in kept.trades.records]):
+        fixings.forget(kept.spots(kept.pnl.dates))
+        kept = Records.read({})
+    if not kept.pnl.dates:
+        kept = _from_old_close(ranges, today, is_sample) or kept
+    warnings, is_rerun = _check(ranges, table, kept), today in kept.pnl.dates
+    progress("fixings", 0.2)
+    fixings.forget(kept.spots([today] * is_rerun))
+    closed_pairs = fixings.record(today, {pair: market.quotes(pair).spot for pair in market.pairs})
+    changes = trades.forget_hits(kept.changes.on(today), today)
+    trades.give_ids(retired={as_name(record["Id"]) for record in kept.trades.records})
+    progress("revaluing", 0.4)
+    account = _settle(
+        trades, Account(trades.blotter, read_fixings(fixings.draft.rows), report_currency(ranges)), market
+    )
+    kept = kept.with_close(market, account)
+    kept = replace(kept, changes=kept.changes.with_day(today, changes + trades.changes))
+    said, drafts = _report(account.on(market), kept, closed_pairs), {"Trades": trades.draft, "Fixings": fixings.draft}
+    said += [f"Checks has {warnings:,} {'warning' if warnings == 1 else 'warnings'}."] * bool(warnings)
+    history = None if is_sample else risk_history.with_close(ranges["RiskHistory"], market, is_rerun=is_rerun)
+    if history:
+        drafts["RiskHistory"] = history
+    elif not is_sample:
+        said.append("RiskHistory cannot take the close. Give it dates down and tickers across, or clear it.")
+    progress("value at risk", 0.7)
+    var, note = closing_var(ranges | {name: draft.rows for name, draft in drafts.items()})
+    tables = kept.tables(today) | {"CloseVar": [["Date", "VaR", "Note"], [serial(today), var, note]]}
+    tables |= {} if is_sample else without_simulated(ranges)
+    return Outcome(tables, " ".join(said), sound=is_sample or history is not None, drafts=drafts)
+
+
+@macro(
+    "End of day",
+    template="revaluation",
+    inputs=("Market", "Trades", "Fixings", "ReportCcy"),
+    outputs=(
+        *("OldMarket", "OldTrades", "MarketHistory", "TradeHistory"),
+        *("PnlHistory", "TradeChanges", "RiskHistory", "CloseVar", "VarResults", "VarTest", "VarDaily"),
+    ),
+    stamp="DayStamp",
+    consults=("AcceptedOn", "LeftOut", "VarSettings", "SampleHistory"),
+)
+def end_of_day(ranges: dict[str, Rows], progress: Progress) -> Outcome:
+    """Check the day, fix tenors to dates, record fixings and hits, and keep the close for P&L and VaR."""
+    try:
+        return _close(ranges, progress)
+    except FxxlError as error:
+        raise error.at("The day is not closed") from None
