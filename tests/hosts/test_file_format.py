@@ -19,6 +19,7 @@ from fxxl.progress import no_progress
 from fxxl.tables.files.writer import write_tables
 from fxxl.xlsx.workbook import Workbook
 from tests.hosts.test_safety import command, desk
+from tests.support import ROOT
 
 SHEET = "xl/worksheets/sheet1.xml"
 # What a file cannot hold, and what is stored in its place.
@@ -161,12 +162,7 @@ def test_the_builder_refuses_a_reserved_sheet_name(monkeypatch):
 
 def test_a_workbook_that_has_a_sheet_named_history_still_works():
     """As those made from the first release's templates have."""
-    book = Workbook.open(template_path("revaluation"))
-    book.package.parts = {
-        name: content.replace(b"'Value history'!", b"History!").replace(b'"Value history"', b'"History"')
-        for name, content in book.package.parts.items()
-    }
-    book = Workbook(book.to_bytes(), "old.xlsx")
+    book = Workbook.open(ROOT / "tests" / "released" / "3e0605b" / "revaluation.xlsx")
     outcome, report = run_in_workbook("snapshot", book, no_progress)
     assert outcome.sound
     assert report.clean

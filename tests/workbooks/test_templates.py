@@ -42,9 +42,11 @@ def test_the_shipped_file_is_what_the_code_builds(name):
 def test_the_summary_says_when_a_trade_fails_or_is_left_out():
     book, report = edited("revaluation", Trades_C7="EURCHF")
     assert "has no EURCHF" in cell(book, "Summary", "C6")
-    assert any(finding.where.startswith("Results!") and "T002" in finding.what for finding in report.errors)
+    assert any(finding.where.startswith("Results!") and "Sample 2" in finding.what for finding in report.errors)
     book, _ = edited("revaluation", Trades_C2010="EURUSD")
-    assert "left out" in cell(book, "Summary", "C6")
+    assert "Rows lie below the range Trades" in cell(book, "Summary", "C6")
+    book, _ = edited("revaluation", Trades_AZ5="Barrier")
+    assert "Columns lie beside the range Trades" in cell(book, "Summary", "C6")
 
 
 def test_the_pricer_agrees_with_the_functions_even_with_a_leg_dropped():
@@ -70,25 +72,26 @@ def test_the_risk_sheets_follow_the_book():
     assert report.clean
     assert cell(book, "Summary", "C7") == "cells marked missing: 1"
     assert cell(book, "VaR", "B4").startswith("Stale")
-    before = good("FX_TOTALS", book.values("OldMarket"), book.values("OldTrades"))[-1][2]
-    after = good("FX_TOTALS", book.values("Market"), book.values("Trades"))[-1][2]
-    assert cell(book, "Explain", "D8") == pytest.approx(after - before)
-    assert labelled(book, "Stress", "Riyal")[0] < -1.5e6
+    before = good("FX_PNL", book.values("OldMarket"), book.values("OldTrades"))[-1][3]
+    after = good("FX_PNL", book.values("Market"), book.values("Trades"))[-1][3]
+    assert [cell(book, "P&L", "N8"), cell(book, "Summary", "A13")] == pytest.approx([after - before] * 2)
+    assert cell(book, "Scenarios", "M9").startswith("Riyal")
+    assert cell(book, "Scenarios", "N9") < -1.5e6
+    assert cell(book, "Scenarios", "K11") == pytest.approx(1.165 * 1.05)
 
 
-def test_a_close_that_is_later_than_the_market_is_said_and_not_explained():
-    book, report = edited("revaluation", Market_A6=46000.0)
-    assert report.clean
-    assert "cannot be compared" in cell(book, "Explain", "D4")
-    assert cell(book, "Explain", "D8") == ""
+def test_the_check_sees_a_mistyped_vol():
+    book, _ = edited("revaluation", Market_H15=106.8)
+    assert cell(book, "Summary", "C6").startswith("Errors: 1.")
+    assert cell(book, "Summary", "N6").startswith("ATM is 106.80%, but was")
 
 
 def test_a_column_typed_beside_the_trades_is_named_until_it_is_mapped():
-    book, _ = edited("revaluation", Trades_Q5="Schwelle", Trades_Q6=1.1)
+    book, _ = edited("revaluation", Trades_AF5="Schwelle", Trades_AF6=1.1)
     assert "Schwelle" in cell(book, "Summary", "C8")
-    assert "Schwelle" in cell(book, "Summary", "C6")
+    assert "Trades row 6" in cell(book, "Summary", "N6")
     book, report = edited(
-        "revaluation", Trades_Q5="Schwelle", Trades_Q6=1.1, Mapping_A9="Schwelle", Mapping_B9="ignore"
+        "revaluation", Trades_AF5="Schwelle", Trades_AF6=1.1, Checks_I7="Schwelle", Checks_J7="ignore"
     )
     assert report.clean
     assert cell(book, "Summary", "C6") == "OK"

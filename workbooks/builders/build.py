@@ -18,7 +18,7 @@ from fxxl.xlsx.workbook import Workbook
 
 # Each template, and the macros whose results it ships with.
 TEMPLATES = {
-    "revaluation": ("calibrate-surface", "value-at-risk"),
+    "revaluation": ("value-at-risk",),
     "pricer": (),
     "surface": ("calibrate-surface",),
     "forecast": ("fit-garch", "backtest"),

@@ -7,15 +7,19 @@ from workbooks.builders.sample_market import COLUMNS, EVENT_ROWS, TENORS, WING_C
 from workbooks.builders.stamp import add_stamp
 
 ROOM = 400
-WIDTHS = (11, 10, 11, 10, 11, 9, 13, 9, 10, 10, 10, 10, 11, 10, 11, 13, 15, 14, 11, 13, 11)
+WIDTHS = (11, 10, 11, 10, 11, 9, 13, 9, 10, 10, 10, 10, 11, 10, 11, 13, 15, 14, 11, 13, 11, 9)
 PILLAR_FORMATS = (None, DATE, DATE, "0", RATE, VOL, VOL, None, None, *[VOL] * 5, *[RATE] * 5)
+CALIBRATION_NOTE = (
+    "Every pair's pillars as the macro last wrote them. Error is the worst quote's repriced value less the quote."
+)
+CALIBRATION_WIDTHS = (10, 14, 11, 11, 7, 11, 8, 10, 10, 11, *[9] * 5, *[11] * 5, 13, 10, 50, *[11] * 5)
 
 
 def market_columns() -> dict[str, str | None]:
     numbers = (DATE, None, RATE, None, "#,##0.00", "0.000", "0.000", *["0.000"] * 5)
     columns = dict(zip(COLUMNS + WING_COLUMNS, numbers)) | dict.fromkeys(("Butterfly", "Delta", "ATM type", "Smile"))
     weights = {"Weekend weight": "0.00", "Holiday weight": "0.00"}
-    return columns | weights | {"Event": DATE, "Event weight": "0.0", "Event ccy": None}
+    return columns | weights | {"Event": DATE, "Event weight": "0.0", "Event ccy": None, "Time": "hh:mm"}
 
 
 def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False, with_peg: bool = False, spare: int = 0) -> Page:
@@ -24,6 +28,9 @@ def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False, with_peg: bo
         "Illustrative quotes, not market data: replace them with yours. "
         "A blank Date, Pair or Spot repeats the row above."
     )
+    if spare:
+        sample, _, rest = note.partition("yours. ")
+        note = f'=IF(HasSampleQuotes,"{sample}yours. ","")&"{rest} Time matters to options that expire today."'
     page = Page(book, "Market", "Market", note, WIDTHS)
     hint = (
         "Give any two of Points, Rate and Base rate; a cross may take them from its legs. "
@@ -47,15 +54,16 @@ def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False, with_peg: bo
     return page
 
 
+def add_pillars(page: Page, row: int) -> None:
+    """The macro's stamp at that row, and its table under it."""
+    add_stamp(page, f"A{row}", "calibrate-surface")
+    page.output("Pillars", f"A{row + 6}", [None, *PILLAR_FORMATS, None, "0.000%", None, *["0.00000"] * 5])
+    page.warn(f"A{row + 7}:W{row + 500}", is_problem(f"$W{row + 7}"))
+
+
 def add_calibration(book: xlsxwriter.Workbook) -> None:
-    note = (
-        "Every pair's pillars as the macro last wrote them. Error is the worst quote's repriced value less the quote."
-    )
-    widths = [10, 14, 11, 11, 7, 11, 8, 10, 10, 11, *[9] * 5, *[11] * 5, 13, 10, 50, *[11] * 5]
-    page = Page(book, "Calibration", "Calibration", note, widths)
-    add_stamp(page, "A4", "calibrate-surface")
-    page.output("Pillars", "A10", [None, *PILLAR_FORMATS, None, "0.000%", None, *["0.00000"] * 5])
-    page.warn("A11:W500", is_problem("$W11"))
+    page = Page(book, "Calibration", "Calibration", CALIBRATION_NOTE, CALIBRATION_WIDTHS)
+    add_pillars(page, 4)
     page.sheet.freeze_panes(10, 2)
 
 

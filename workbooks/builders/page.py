@@ -109,9 +109,9 @@ class Page:
         body = Area.sized(corner.top + 1, corner.left, room, len(columns))
         self.rows(str(body), [*rows, *[()] * (room - len(rows))], list(columns.values()), "input")
         if spare:
-            titles = [*[None] * (spare - 1), "=FX_MAPPING(Mapping)"]
-            self.rows(address(corner.top, body.right + 1), [titles], [None] * spare, "header")
+            self.rows(address(corner.top, body.right + 1), [()], [None] * (spare - 1), "header")
             self.sheet.set_column(body.right, body.right + spare - 1, 12, self.format("data"))
+            self.put(address(corner.top, body.right + spare), "=FX_MAPPING(Mapping,ROW())", "note")
         self.define(name, body._replace(top=corner.top, right=body.right + spare))
         return body
 
@@ -134,7 +134,9 @@ class Page:
 
     def _format_columns(self, left: int, numbers: Sequence[str | None], look: str) -> None:
         for column, number in enumerate(numbers, left - 1):
-            self.sheet.set_column(column, column, self._widths[column], self.format(look, number))
+            self.sheet.set_column(
+                column, column, self._widths[min(column, len(self._widths) - 1)], self.format(look, number)
+            )
 
     def result_area(
         self, at: str, height: int, numbers: Sequence[str | None], *, header: bool | str = True, formula: str = ""
@@ -166,6 +168,11 @@ class Page:
         self._format_columns(top.left, numbers, "plain")
         self.define(name, top)
 
+    def link(self, at: str, text: str, target: str) -> None:
+        row, column = _corners(area(at))[:2]
+        look = self.format("note", underline=1, font_color=NAVY)
+        self.sheet.write_url(row, column, f"internal:{on_sheet(self.name, target)}", look, text)
+
     def define(self, name: str, cells: Area | str) -> None:
         whole = _as_area(cells)
         self.book.define_name(name, "=" + on_sheet(self.name, whole.absolute))
@@ -191,9 +198,10 @@ class Page:
         whole = _as_area(cells)
         self.sheet.data_validation(*_corners(whole), {"validate": "list", "source": list(choices), "show_error": False})
 
-    def highlight(self, cells: Area | str, condition: str, **properties: Any) -> None:
+    def highlight(self, cells: Area | str, condition: str, *, stop_if_true: bool = False, **properties: Any) -> None:
         whole = _as_area(cells)
         rule = {"type": "formula", "criteria": condition, "format": self.book.add_format(properties)}
+        rule |= {"stop_if_true": True} if stop_if_true else {}
         self.sheet.conditional_format(*_corners(whole), rule)
 
     def warn(self, cells: Area | str, condition: str) -> None:

@@ -1,10 +1,15 @@
 """An illustrative book for the illustrative market."""
 
+import math
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
 from fxxl.conventions.dates import expiry_date
-from workbooks.builders.sample_market import TODAY
+from fxxl.conventions.pairs import as_pair
+from fxxl.sheet import call
+from fxxl.sheet.topics.book.samples import SAMPLE_ID
+from workbooks.builders.sample_market import COLUMNS, TODAY, WING_COLUMNS, market_rows
 
 # Book, pair, product, side, type, notional in millions, its currency, strike, tenor, any barriers.
 _TRADES: tuple[tuple[Any, ...], ...] = (
@@ -42,3 +47,24 @@ def trade_rows(*, with_peg: bool = False) -> Iterator[list[Any]]:
     for number, (book, pair, product, side, kind, millions, ccy, strike, tenor, *barriers) in enumerate(trades, 1):
         expiry = expiry_date(pair, TODAY, tenor)
         yield [f"T{number:03}", book, pair, product, side, kind, millions * 1e6, ccy, strike, expiry, None, *barriers]
+
+
+def _premium(deal: dict[str, Any], number: int) -> float:
+    """Near today's value, so that the book shows gains and losses of a likely size."""
+    market = [[*COLUMNS, *WING_COLUMNS], *market_rows(with_peg=True)]
+    ccy = as_pair(deal["Pair"]).premium_currency
+    value = call("FX_REVALUE", market, [list(deal), list(deal.values())], ccy)[1][1]
+    drift = 0.02 if deal["Trade date"] == TODAY else 0.2 * math.sin(2.3 * number)
+    return float(f"{abs(value) * (1 - math.copysign(1, value) * drift):.3g}")
+
+
+def deals(titles: list[str]) -> Iterator[dict[str, Any]]:
+    """The same trades with a past, and one that was exercised yesterday. `titles` are those of `trade_rows`."""
+    for number, row in enumerate(trade_rows(with_peg=True), 1):
+        deal = dict(zip(titles, row)) | {"Id": f"{SAMPLE_ID} {number}", "Counterparty": f"Bank {'ABC'[number % 3]}"}
+        is_watched = bool(deal.get("Barrier"))  # one dealt earlier would need fixings
+        deal["Trade date"] = TODAY - timedelta(0 if is_watched else 7 * (1 + number % 5))
+        yield deal if deal["Product"] == "forward" else deal | {"Premium": _premium(deal, number)}
+    terms = ["G10", "EURUSD", "vanilla", "buy", "call", 5e6, "EUR", 1.155, TODAY - timedelta(1)]
+    past = {"Trade date": TODAY - timedelta(35), "Premium": 41_000, "Counterparty": "Bank A", "Fixing": 1.168}
+    yield dict(zip(titles, [f"{SAMPLE_ID} {number + 1}", *terms])) | past

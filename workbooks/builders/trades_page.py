@@ -1,35 +1,66 @@
 """The sheet of trades."""
 
+from typing import Any
+
 import xlsxwriter
 
 from fxxl.products.product import product_words
-from workbooks.builders.page import AMOUNT, DATE, RATE, Page, column_of
-from workbooks.builders.sample_book import trade_rows
+from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page, column_of
+from workbooks.builders.sample_book import deals, trade_rows
 
 ROOM = 2000
-WIDTHS = (12, 10, 10, 17, 8, 8, 16, 14, 11, 11, 11, 10, 10, 9, 9, 10)
+WIDTHS = (12, 10, 10, 17, 8, 8, 16, 14, 11, 11, 11, 10, 10, 9, 9, 11)
 COLUMNS: dict[str, str | None] = {
     **dict.fromkeys(("Id", "Book", "Pair", "Product", "Side", "Type")),
     **{"Notional": AMOUNT, "Notional ccy": None, "Strike": RATE, "Expiry": DATE, "Delivery": DATE},
-    **{"Barrier": RATE, "Upper": RATE, "Rebate": "0.0000", "Pay at": None, "Touched": None},
+    **{"Barrier": RATE, "Upper": RATE, "Rebate": "0.0000", "Pay at": None, "Touched": DATE},
 }
 
 
-def add_trades(book: xlsxwriter.Workbook, *, with_peg: bool = False, spare: int = 0) -> None:
-    note = (
-        "Sample trades: replace them with yours. "
-        "Calls and puts are on the base currency, and a forward's Side buys or sells it."
-    )
-    page = Page(book, "Trades", "Trades", note, WIDTHS)
-    hint = (
-        "Notional ccy is the base currency if blank. For a digital or a touch, Notional is the payout. "
-        "Delivery follows from Expiry if blank."
-    )
-    page.put("A3", hint, "note")
-    body = page.input_table("Trades", "A5", COLUMNS, list(trade_rows(with_peg=with_peg)), ROOM, spare)
-    page.offer(column_of(body, 3), product_words())
-    page.offer(column_of(body, 4), ["buy", "sell"])
-    page.offer(column_of(body, 5), ["call", "put"])
-    page.offer(column_of(body, 14), ["hit", "expiry"])
-    page.offer(column_of(body, 15), ["yes", "no"])
+DEAL_COLUMNS: dict[str, str | None] = {
+    **{"Trade date": DATE, "Premium": AMOUNT, "Premium ccy": None, "Premium date": DATE, "Counterparty": None},
+    **{"Settlement": None, "Settlement ccy": None, "Cut": None, "Fixing": RATE, "Exercised": DATE, "Status": None},
+    **{"Vol override": VOL, "Kind": None, "Style": None, "Barrier style": None},
+}
+DEAL_WIDTHS = (11, 12, 13, 13, 14, 12, 15, 8, 11, 11, 11, 12, 10, 10, 13)
+
+_CHOICES = {
+    "Side": ["buy", "sell"],
+    "Type": ["call", "put"],
+    "Pay at": ["hit", "expiry"],
+    "Touched": ["yes", "no"],
+    "Exercised": ["yes", "no"],
+    "Premium date": ["spot", "delivery"],
+    "Settlement": ["physical", "cash"],
+    "Cut": ["NY", "Tokyo", "London", "ECB"],
+    "Status": ["live", "cancelled"],
+    "Style": ["european", "american"],
+}
+_SIDES = "Calls and puts are on the base currency, and a forward's Side buys or sells it."
+_HINT = (
+    "Notional ccy is the base currency if blank. For a digital or a touch, Notional is the payout. "
+    "Delivery follows from Expiry if blank."
+)
+
+
+def _add_table(page: Page, columns: dict[str, str | None], rows: list[list[Any]], spare: int) -> None:
+    body = page.input_table("Trades", "A5", columns, rows, ROOM, spare)
+    for title, choices in (_CHOICES | {"Product": product_words()}).items():
+        if title in columns:
+            page.offer(column_of(body, list(columns).index(title)), choices)
     page.sheet.freeze_panes(5, 1)
+
+
+def add_trades(book: xlsxwriter.Workbook) -> None:
+    page = Page(book, "Trades", "Trades", f"Sample trades: replace them with yours. {_SIDES}", WIDTHS)
+    page.put("A3", _HINT, "note")
+    _add_table(page, COLUMNS, list(trade_rows()), 0)
+
+
+def add_deals(book: xlsxwriter.Workbook) -> None:
+    """With every column, and spare ones for the user's own."""
+    note = f'=IF(IsSample,"Sample trades: delete them, and enter yours. ","")&"{_SIDES}"'
+    page = Page(book, "Trades", "Trades", note, WIDTHS + DEAL_WIDTHS)
+    page.put("A3", f"{_HINT} Premium is an amount, or such as 0.85 pct or 70 pips.", "note")
+    columns = COLUMNS | DEAL_COLUMNS
+    _add_table(page, columns, [[deal.get(title) for title in columns] for deal in deals(list(COLUMNS))], 8)

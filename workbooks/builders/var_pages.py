@@ -1,5 +1,7 @@
 """The revaluation workbook's value at risk, its backtest and the history that they use."""
 
+from typing import Any
+
 import xlsxwriter
 
 from fxxl.risk.var.estimator import METHODS, VOL_SOURCES
@@ -11,10 +13,31 @@ from workbooks.builders.stamp import add_stamp
 _HISTORY_ROOM, _HISTORY_WIDTH = 1500, 60
 
 
+def _add_backtest(page: Page) -> None:
+    page.put("L8", "Backtest: what each past day's moves would cost today's book, against the VaR before it", "heading")
+    page.output("VarDaily", "L10", [DATE, AMOUNT, AMOUNT, "0;;"])
+    page.warn("L11:O5010", "=$O11=1")
+    page.put("A21", "Backtest", "heading")
+    page.link("B21", "Its days are to the right", "L10:Z26")
+    page.define("VarTest", page.result_area("A22", 7, [None, "0.000"]))
+    page.put("B28", None)
+    page.highlight("B23:B24", "=TRUE", num_format="0")
+    page.warn("B28", '=LEFT($B$28,8)="Rejected"')
+    series = [(page.reference(f"{letter}10"), page.reference(f"{letter}11:{letter}260")) for letter in "MN"]
+    title, dates = "Daily P&L and VaR, for the first 250 days tested", page.reference("L11:L260")
+    looks: dict[str, Any] = {"y_format": "#,##0", "x_format": "mmm-yy", "markers": False, "label_every": 21}
+    add_chart(page, "Q10", title, dates, series, size=(700, 320), **looks)
+
+
 def add_var(book: xlsxwriter.Workbook) -> None:
     note = "VaR and expected shortfall (ES) are losses, from the Risk history sheet. The shares sum to the total."
-    page = Page(book, "VaR", "Value at risk", note, [13, 16, 3, 8, 11, *[13] * 4, 70])
+    page = Page(book, "VaR", "Value at risk", note, [13, 30, 3, 8, 11, *[13] * 4, 70, 3, 11, 12, 12, 10, 3])
+    # The sample's results must not be taken for those of the user's own book.
+    is_left_over = '=AND(NOT(IsSample),LEFT($J$11,24)="The history is simulated")'
+    for cells in ("B7", "A23:B29", "D11:J150", "L11:O5010"):
+        page.highlight(cells, is_left_over, num_format=";;;", bg_color="white", stop_if_true=True)
     add_stamp(page, "A4", "value-at-risk")
+    page.define("VarState", "B4")
     settings = {"method": "historical", "confidence": 0.99, "days": 1, "vols": "history", "window": 500}
     page.settings("VarSettings", "A10", settings | {"decay": 0.94, "paths": 10_000, "seed": 1, "tested": 250})
     page.offer("B10", METHODS)
@@ -23,39 +46,27 @@ def add_var(book: xlsxwriter.Workbook) -> None:
     page.highlight("D11:J150", '=AND($D11<>"",$D11<>$D10)', top=1)
     page.highlight("D11:I11", "=TRUE", bold=True)
     page.sheet.conditional_format("H12:I150", {"type": "2_color_scale", "min_color": "#FFFFFF", "max_color": "#F1948A"})
-
-    note = (
-        "What each past day's moves would cost today's book, against the VaR of the day before. Run with Value at risk."
-    )
-    page = Page(book, "VaR backtest", "Backtest of one-day VaR", note, [11, 12, 12, 10, 3, 13, 28])
-    page.output("VarDaily", "A4", [DATE, AMOUNT, AMOUNT, "0;;"])
-    page.warn("A5:D5005", "=$D5=1")
-    page.define("VarTest", page.result_area("F4", 7, [None, "0.000"]))
-    page.highlight("G5:G6", "=TRUE", num_format="0")
-    page.warn("G10", '=LEFT($G$10,8)="Rejected"')
-    series = [(page.reference(f"{letter}4"), page.reference(f"{letter}5:{letter}254")) for letter in "BC"]
-    title, dates = "Daily P&L and VaR, for the first 250 days tested", page.reference("A5:A254")
-    add_chart(
-        page,
-        "F12",
-        title,
-        dates,
-        series,
-        y_format="#,##0",
-        x_format="mmm-yy",
-        size=(760, 320),
-        markers=False,
-        label_every=21,
-    )
+    page.put("H3", "At the last End of day", "label")
+    page.define("CloseVar", page.result_area("H4", 2, [DATE, AMOUNT, None]))
+    _add_backtest(page)
 
 
 def add_history(book: xlsxwriter.Workbook) -> None:
     note = (
-        f"Simulated, not market data: replace it with up to {_HISTORY_ROOM:,} days of yours. "
-        "Head columns EURUSD, EURUSD 1M, EURUSD 1M RR25, or with vendors' tickers."
+        "End of day adds each close. For VaR at once, first paste your own history here, into an empty table. "
+        "Head columns Date, EURUSD, EURUSD 1M, EURUSD 1M RR25, or with vendors' tickers."
     )
-    page = Page(book, "Risk history", "History for value at risk", note, [11, *[15] * (_HISTORY_WIDTH - 1)])
+    page = Page(book, "Risk history", "History for value at risk", note, [11, *[14] * (_HISTORY_WIDTH - 1)])
+    page.long_table("RiskHistory", "A4", {"": DATE}, [], _HISTORY_ROOM, _HISTORY_WIDTH)
+    page.rows("B4", [()], ["General"] * (_HISTORY_WIDTH - 1), "header")
+
+
+def add_sample_history(book: xlsxwriter.Workbook) -> None:
+    """Out of sight, and apart from the user's own."""
+    note = "Simulated, not market data. It serves only the sample trades, and only while Risk history is empty."
+    page = Page(book, "Sample history", "Simulated history", note, [11, *[15] * (_HISTORY_WIDTH - 1)])
     header, *rows = simulated_risk_history()
     columns: dict[str, str | None] = {"Date": DATE}
     columns |= {f"{title} (%)" if " " in title else title: "0.000" if " " in title else RATE for title in header[1:]}
-    page.long_table("RiskHistory", "A4", columns, rows, _HISTORY_ROOM, _HISTORY_WIDTH)
+    page.long_table("SampleHistory", "A4", columns, rows, len(rows))
+    page.sheet.hide()

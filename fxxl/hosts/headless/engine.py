@@ -67,8 +67,8 @@ def can_parse(formula: str) -> bool:
 def _from_engine(value: Any) -> Cell:
     if value is None or type(value) in (float, str, bool):
         return value
-    if isinstance(value, list):
-        return [_from_engine(item) for item in value]
+    if isinstance(value, list):  # most rows of an input range are blank
+        return value if value.count(None) == len(value) else [_from_engine(item) for item in value]
     if isinstance(value, dict):
         kind = value.get("kind", "")
         cause = _CAUSES.get(kind, "it uses, or depends on, something that the engine does not support")
@@ -94,7 +94,7 @@ def _finite(value: Any) -> Any:
 
 def _errors_in(value: Cell) -> list[CellError]:
     rows = value if isinstance(value, list) else [[value]]
-    return [cell for row in rows for cell in row if type(cell) is CellError]
+    return [cell for row in rows if row.count(None) < len(row) for cell in row if type(cell) is CellError]
 
 
 def element(rows: list[list[Any]], down: int, across: int, beyond: Any) -> Any:
