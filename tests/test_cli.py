@@ -1,14 +1,19 @@
 import csv
+import re
 import subprocess
 import sys
+from datetime import date
 
 import openpyxl
 import pytest
 
 import fxxl
+from fxxl.hosts.books.filling import fill_under_titles
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook
+from tests.closing.desk import as_cells
 from tests.support import TRADE_HEADER, good, skewed
+from tests.valuation import test_life as life
 from tests.valuation.test_revalue import assert_agrees_with_quantlib, random_book
 
 
@@ -83,10 +88,10 @@ def test_the_public_names_have_help():
 def test_run_and_addin_build(run, tmp_path):
     run("new", "revaluation")
     before = (tmp_path / "revaluation.xlsx").read_bytes()
-    assert "Choose one of calibrate-surface" in run("run", "tidy", "revaluation.xlsx", status=2)
+    assert "Choose one of end-of-day, calibrate-surface" in run("run", "tidy", "revaluation.xlsx", status=2)
     assert (tmp_path / "revaluation.xlsx").read_bytes() == before
-    assert "All 26 trades valued" in run("run", "snapshot", "revaluation.xlsx")
-    assert openpyxl.load_workbook(tmp_path / "revaluation.xlsx")["Value history"]["C30"].value == "T020"
+    assert "All 27 trades valued" in run("run", "snapshot", "revaluation.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "revaluation.xlsx")["Records"]["Q32"].value == "Sample 20"
     run("addin", "build")
     assert (tmp_path / "fxxl.xlam").stat().st_size > 10_000
 
@@ -103,21 +108,21 @@ def test_an_overnight_job_gives_what_the_workbook_shows(run, tmp_path):
         return pytest.approx(book.sheet(sheet).value(*Area.parse(reference)[:2]), rel=1e-6)
 
     assert "l-delta.csv, l-rates.csv, l-pins.csv" in run("ladders", *files, "-o", "l.csv")
-    assert float(read_csv(tmp_path / "l.csv")[4][2]) == shown("Vega", "C9")
+    assert float(read_csv(tmp_path / "l.csv")[4][2]) == shown("Risk", "C10")
     assert read_csv(tmp_path / "l-pins.csv")[1][0] == "2026-09-29"
     assert "1.10675" in run("ladders", *files, "--pair", "EURUSD", "--spot=-5%,5%", "-o", "l.csv")
-    assert float(read_csv(tmp_path / "l-spot.csv")[2][3]) == shown("Spot", "D15")
+    assert float(read_csv(tmp_path / "l-spot.csv")[2][3]) == shown("Scenarios", "E55")
     run("revalue", *files, "--also", "Smile delta,Weighted vega", "-o", "r.csv")
     assert list(map(float, read_csv(tmp_path / "r.csv")[1][-2:])) == [shown("Results", "R5"), shown("Results", "T5")]
     run("scenarios", *files, "--spot=-5%,5%", "--vol=-2%", "--moved", "EURUSD", "--stresses", "b.xlsx", "-o", "s.xlsx")
     saved = openpyxl.load_workbook(tmp_path / "s.xlsx")
     assert (saved["Grid"]["D2"].value, saved["Stresses"]["B5"].value) == (
-        shown("Scenarios", "K12"),
-        shown("Stress", "B8"),
+        shown("Scenarios", "K13"),
+        shown("Scenarios", "N9"),
     )
     assert "(USDSAR" in run("scenarios", *files, "--vol=-2%", status=1)  # the peg's vol would be below zero
     run("explain", *files, "--old-market", "b.xlsx", "--old-trades", "b.xlsx", "-o", "e.csv")
-    assert float(read_csv(tmp_path / "e.csv")[-1][3]) == shown("Explain", "D8")
+    assert float(read_csv(tmp_path / "e.csv")[-1][3]) == shown("P&L", "N8")
     assert "Exceptions" in run("var", *files, "--history", "b.xlsx", "--tested", "250", "-o", "v.csv")
     assert float(read_csv(tmp_path / "v.csv")[1][2]) == shown("VaR", "F11")
     assert read_csv(tmp_path / "v-daily.csv")[-1][0] == "2026-09-15"
@@ -154,3 +159,32 @@ def test_a_blotter_is_mapped_imported_and_revalued(run, tmp_path):
     run("revalue", "market.csv", "blotter-clean.csv", "-o", "clean.csv")
     assert (tmp_path / "clean.csv").read_text() == (tmp_path / "mapped.csv").read_text()
     assert "empty.csv is empty" in run("var", "market.csv", "blotter-clean.csv", "--history", "empty.csv", status=2)
+
+
+def test_pnl_cash_flows_and_events_on_files(run, tmp_path):
+    earlier, later = (life.market(today, spot) for today, spot in ((life.DELIVERY, 1.12), (life.LATER, 1.13)))
+    write_csv(tmp_path / "m.csv", earlier + later[1:])
+    write_csv(tmp_path / "t.csv", life.book(life.trade(Premium=1e5, Counterparty="Bank A")))
+    write_csv(tmp_path / "f.csv", life.fixings(feb11=1.12))
+    files = "m.csv", "t.csv", "--fixings", "f.csv"
+    shown = run("pnl", *files, "--by", "counterparty")
+    assert re.search(r"Bank A +0 +200,000 +200,000 +\d+,\d{3} .*200,000 +OK", shown)
+    assert re.search(r"2025-02-13 +USD +-11,000,000 +Paid", run("cashflows", *files, "--net"))
+    assert "Exercised" in run("events", *files, "--from", "2025-02-01")
+    assert "10,000,000" in run("ladders", *files)
+    assert "no fixing for 2025-02-11" in run("pnl", "m.csv", "t.csv", status=1)
+
+
+def test_an_overnight_job_closes_a_new_book(run, tmp_path):
+    run("new", "revaluation", "b.xlsx", "--pairs", "EURUSD")
+    book = Workbook.open(tmp_path / "b.xlsx")
+    fill_under_titles(book, "Trades", as_cells(life.book(life.trade(Premium=1e5, Product="forward", Type=None))))
+    (tmp_path / "b.xlsx").write_bytes(book.to_bytes())
+    for day, spot in ((3, 1.11), (4, 1.12), (5, 11.2)):
+        write_csv(tmp_path / "m.csv", life.market(date(2025, 2, day), spot, rates=(0.0, 0.0)))
+        before = (tmp_path / "b.xlsx").read_bytes()
+        said = run("eod", "b.xlsx", "--market", "m.csv", status=2 if day == 5 else 0)
+    assert "Spot is 11.2, but was 1.12" in said
+    assert (tmp_path / "b.xlsx").read_bytes() == before
+    assert re.search(r"Total +200,000 +-100,000 +100,000 +100,000", run("pnl", "b.xlsx", "b.xlsx"))
+    assert re.search(r"Total +0 +100,000 +100,000", run("explain", "b.xlsx", "b.xlsx", "--from", "2025-02-03"))

@@ -7,6 +7,7 @@ import re
 import pytest
 import xlsxwriter
 
+from fxxl.hosts.books.filling import fill
 from fxxl.hosts.headless.recalc import recalculate
 from fxxl.hosts.templates import template_path
 from fxxl.sheet import call
@@ -74,9 +75,13 @@ def test_each_formula_of_the_reference_gives_its_result_in_a_workbook():
 
 
 def test_the_formulas_of_the_first_pages_work_in_the_template():
-    text = "".join((ROOT / page).read_text(encoding="utf-8") for page in ("README.md", "docs/start.md", "docs/risk.md"))
+    text = "".join(
+        (ROOT / page).read_text(encoding="utf-8")
+        for page in ("README.md", "docs/start.md", "docs/risk.md", "docs/life.md")
+    )
     formulas = re.findall(r"^    =(FX_.*)", text, re.MULTILINE)
     book = Workbook.open(template_path("revaluation"))
+    fill(book, "RiskHistory", book.values("SampleHistory"))
     for row, formula in enumerate(formulas, 100):
         book.sheet("Summary").set_formula(row, 1, formula)
     assert len(formulas) > 8

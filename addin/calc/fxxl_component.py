@@ -117,12 +117,45 @@ def _open(path: str) -> None:
     _service("frame.Desktop").loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, ())
 
 
-def _new(document: Any, template: str) -> list[Any]:
-    sound, text = LINK.ask("new_workbook", template)
+def _make_and_open(request: str, argument: str) -> list[Any]:
+    sound, text = LINK.ask(request, argument)
     if not sound:
         return [False, text]
     _open(text)
     return [True, ""]
+
+
+def _new(document: Any, template: str) -> list[Any]:
+    return _make_and_open("new_workbook", template)
+
+
+def _ask_for_text(prompt: str) -> str:
+    """Empty if the user cancels."""
+    model = _service("awt.UnoControlDialogModel")
+    model.Title, model.Width, model.Height = "fxxl", 260, 58
+    controls: dict[str, tuple[str, tuple[int, ...], dict[str, Any]]] = {
+        "prompt": ("FixedText", (6, 6, 248, 10), {"Label": prompt}),
+        "answer": ("Edit", (6, 20, 248, 13), {}),
+        "ok": ("Button", (160, 39, 45, 14), {"PushButtonType": 1, "DefaultButton": True}),
+        "cancel": ("Button", (209, 39, 45, 14), {"PushButtonType": 2}),
+    }
+    for name, (kind, box, properties) in controls.items():
+        control = model.createInstance(f"com.sun.star.awt.UnoControl{kind}Model")
+        for key, value in (*zip(("PositionX", "PositionY", "Width", "Height"), box), *properties.items()):
+            setattr(control, key, value)
+        model.insertByName(name, control)
+    dialog = _service("awt.UnoControlDialog")
+    dialog.setModel(model)
+    dialog.createPeer(_service("awt.Toolkit"), None)
+    try:
+        return dialog.getControl("answer").Text if dialog.execute() else ""
+    finally:
+        dialog.dispose()
+
+
+def _empty(document: Any, pairs: str) -> list[Any]:
+    pairs = pairs or _ask_for_text("Your pairs, such as USDJPY,AUDUSD. Add the word Bloomberg for BDP formulas.")
+    return _make_and_open("empty_book", pairs) if pairs else [True, ""]
 
 
 def _import(document: Any, path: str) -> list[Any]:
@@ -140,6 +173,7 @@ def _import(document: Any, path: str) -> list[Any]:
 
 _ACTIONS = {
     "new": _new,
+    "empty": _empty,
     "macro": _run_macro,
     "import": _import,
     "explain": _explain,

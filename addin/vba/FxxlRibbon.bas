@@ -8,6 +8,14 @@ Public Sub OnNewWorkbook(control As IRibbonControl)
     If path <> "" Then Workbooks.Open path
 End Sub
 
+Public Sub OnEmptyBook(control As IRibbonControl)
+    Dim pairs As Variant, path As String
+    pairs = Application.InputBox("Your pairs, such as USDJPY,AUDUSD. Add the word Bloomberg for BDP formulas.", "fxxl")
+    If VarType(pairs) = vbBoolean Then Exit Sub
+    path = Answer("empty_book", Array(pairs))
+    If path <> "" Then Workbooks.Open path
+End Sub
+
 Public Sub OnImport(control As IRibbonControl)
     Dim source As Variant, report As String, lineEnd As Long
     source = Application.GetOpenFilename("Data files (*.csv;*.txt;*.tsv;*.xlsx;*.xlsm),*.csv;*.txt;*.tsv;*.xlsx;*.xlsm")

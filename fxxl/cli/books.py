@@ -1,13 +1,19 @@
 """Commands on workbooks."""
 
+from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fxxl.cli import show
-from fxxl.hosts.templates import copy_template, template_names, template_path, unused_path
+from fxxl.cli.tables import DayFirst, Encoding, Files, MappingFile
+from fxxl.errors import InputError
+from fxxl.hosts.templates import copy_template, save_new, template_names, template_path, unused_path
 from fxxl.saving import refuse_if_open, save_atomically
+
+if TYPE_CHECKING:
+    from fxxl.xlsx.workbook import Workbook
 
 Book = Annotated[Path, typer.Argument(metavar="BOOK.xlsx", help="The workbook.")]
 SaveAs = Annotated[Path | None, typer.Option("--output", "-o", help="Save here, and leave the workbook as it is.")]
@@ -39,9 +45,37 @@ def new(
     template: Annotated[str, typer.Argument(help=f"One of {', '.join(template_names())}.")],
     destination: Annotated[Path | None, typer.Argument(help="File or folder; by default this folder.")] = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="The same as DESTINATION.")] = None,
+    pairs: Annotated[str | None, typer.Option(help="An empty revaluation workbook, as for USDJPY,AUDUSD.")] = None,
+    bloomberg: Annotated[bool, typer.Option("--bloomberg", help="Fill its market with BDP formulas.")] = False,
 ) -> None:
-    """Copy a template workbook."""
-    print(f"Saved {copy_template(template, output or destination)}")
+    """Copy a template workbook, or make an empty one for your pairs."""
+    if pairs is None and not bloomberg:
+        print(f"Saved {copy_template(template, output or destination)}")
+        return
+    from fxxl.hosts.books.empty import empty_book
+
+    if template_path(template).stem != "revaluation" or pairs is None:
+        raise InputError(
+            "--pairs and --bloomberg make a book. Enter such as: fxxl new revaluation --pairs USDJPY,AUDUSD"
+        )
+    book = empty_book(pairs, date.today(), bloomberg=bloomberg)
+    print(f"Saved {save_new(book.to_bytes(), 'revaluation.xlsx', output or destination)}")
+
+
+def upgrade(
+    book: Book,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="By default BOOK-upgraded.xlsx.")] = None,
+) -> None:
+    """Carry a revaluation workbook's market, trades, close and history into the current template, as a new file."""
+    from fxxl.hosts.books import upgrade as upgrading
+    from fxxl.xlsx.workbook import Workbook
+
+    result, name = upgrading.upgrade(Workbook.open(book)), f"{book.stem}-upgraded.xlsx"
+    saved = save_new(result.book.to_bytes(), name, output or unused_path(book.with_name(name)))
+    print(*result.notes, sep="\n")
+    show.report(result.report)
+    print(f"Saved {saved}. {book} is unchanged.")
+    raise typer.Exit(1 if result.report.errors else 0)
 
 
 def recalc(book: Book, output: SaveAs = None) -> None:
@@ -64,15 +98,43 @@ def run(
     output: SaveAs = None,
 ) -> None:
     """Run a macro on a workbook with no Office installed."""
+    from fxxl.xlsx.workbook import Workbook
+
+    refuse_if_open(output or book)
+    _run_and_save(macro, Workbook.open(book), output or book)
+
+
+def _run_and_save(macro: str, opened: "Workbook", target: Path) -> None:
     from fxxl.hosts.headless.macro_host import run_in_workbook
+
+    with show.progress() as advance:
+        outcome, report = run_in_workbook(macro, opened, advance)
+    save_atomically(target, opened.to_bytes())
+    print(outcome.quality)
+    show.report(report)
+    print(f"Saved {target}")
+    raise typer.Exit(0 if outcome.sound and report.clean else 1)
+
+
+def eod(
+    book: Book,
+    output: SaveAs = None,
+    market: Annotated[Path | None, typer.Option(help="The day's quotes, to put in Market first.")] = None,
+    encoding: Encoding = None,
+    mapping: MappingFile = None,
+    day_first: DayFirst = None,
+) -> None:
+    """Run End of day on a revaluation workbook, for an overnight job. If it refuses, nothing is saved."""
+    from fxxl.hosts.books.filling import fill_under_titles
+    from fxxl.sheet.core.arguments import markets
+    from fxxl.tables.cells.dates import date_system
+    from fxxl.tables.market.writer import as_table, market_records
     from fxxl.xlsx.workbook import Workbook
 
     refuse_if_open(output or book)
     opened = Workbook.open(book)
-    with show.progress() as advance:
-        outcome, report = run_in_workbook(macro, opened, advance)
-    save_atomically(output or book, opened.to_bytes())
-    print(outcome.quality)
-    show.report(report)
-    print(f"Saved {output or book}")
-    raise typer.Exit(0 if outcome.sound and report.clean else 1)
+    if market:
+        quotes = markets(Files(output, encoding, mapping, day_first).market(market)).latest
+        with date_system(opened.zero_date):
+            fill_under_titles(opened, "Market", as_table(market_records(map(quotes.quotes, quotes.pairs))))
+    _run_and_save("end-of-day", opened, output or book)

@@ -11,6 +11,7 @@ from fxxl.cli.tables import (
     DayFirst,
     Encoding,
     Files,
+    FixingsFile,
     MappingFile,
     MarketFile,
     Output,
@@ -26,11 +27,12 @@ Sticky = Annotated[str, typer.Option(help="delta or strike.")]
 _MOST_TRADES_SHOWN = 50
 
 
-def _finish(files: Files, tables: Mapping[str, list[list[Any]]], report_ccy: str, sound: bool = True) -> None:
+def finish(files: Files, tables: Mapping[str, list[list[Any]]], report_ccy: str | None, sound: bool = True) -> None:
     for name, rows in tables.items():
         if name != "Daily":
             show.titled(name, rows)
-    print(f"Gains and losses are in {report_ccy.upper()}.")
+    if report_ccy:
+        print(f"Gains and losses are in {report_ccy.upper()}.")
     cells = (cell for rows in tables.values() for row in rows for cell in row)
     show.listing("Errors", reasons := list(dict.fromkeys(cell.reason for cell in cells if isinstance(cell, CellError))))
     files.save(tables)
@@ -46,14 +48,18 @@ def revalue(
     also: Annotated[str | None, typer.Option(help='Further columns, as "Smile delta,Weighted vega".')] = None,
     mapping: MappingFile = None,
     day_first: DayFirst = None,
+    fixings: FixingsFile = None,
 ) -> None:
     """Revalue a book of trades on a market table."""
     files = Files(output, encoding, mapping, day_first)
     arguments = files.market(market), files.trades(trades), report_ccy
-    results, totals = table_of("FX_REVALUE", *arguments), table_of("FX_TOTALS", *arguments)
+    past = files.fixings(fixings, trades)
+    results, totals = (table_of(function, *arguments, fixings=past) for function in ("FX_REVALUE", "FX_TOTALS"))
     reasons = [row[-1] for row in results if isinstance(row[1], CellError)]
     if also:
-        results = [usual + further for usual, further in zip(results, table_of("FX_REVALUE", *arguments, also))]
+        results = [
+            usual + further for usual, further in zip(results, table_of("FX_REVALUE", *arguments, also, fixings=past))
+        ]
     if not output and len(results) <= _MOST_TRADES_SHOWN + 1:
         show.table(results)
     show.table(totals)
@@ -76,16 +82,18 @@ def ladders(
     sticky: Sticky = "delta",
     mapping: MappingFile = None,
     day_first: DayFirst = None,
+    fixings: FixingsFile = None,
 ) -> None:
     """Vega by quote and tenor, delta by currency, rate risk, and the strikes near expiry."""
     files = Files(output, encoding, mapping, day_first)
     book = files.market(market), files.trades(trades), report_ccy
+    past = files.fixings(fixings, trades)
     functions = {"Vega": "FX_VEGA_LADDER", "Delta": "FX_CURRENCY_DELTA", "Rates": "FX_RATE_LADDER"}
-    tables = {name: table_of(function, *book) for name, function in functions.items()}
-    tables["Pins"] = table_of("FX_PIN_RISK", *book, pins_until)
+    tables = {name: table_of(function, *book, fixings=past) for name, function in functions.items()}
+    tables["Pins"] = table_of("FX_PIN_RISK", *book, pins_until, fixings=past)
     if pair or spot:
-        tables["Spot"] = table_of("FX_SPOT_LADDER", *book[:2], pair, spot, sticky, report_ccy)
-    _finish(files, tables, report_ccy)
+        tables["Spot"] = table_of("FX_SPOT_LADDER", *book[:2], pair, spot, sticky, report_ccy, fixings=past)
+    finish(files, tables, report_ccy)
 
 
 def scenarios(
@@ -102,6 +110,7 @@ def scenarios(
     encoding: Encoding = None,
     mapping: MappingFile = None,
     day_first: DayFirst = None,
+    fixings: FixingsFile = None,
 ) -> None:
     """A book's gain on a grid of spot, vol and time, and under named stresses."""
     from fxxl.sheet.topics.risk.tables import grid_table
@@ -109,17 +118,17 @@ def scenarios(
     from fxxl.valuation.portfolio import Portfolio
 
     files = Files(output, encoding, mapping, day_first)
-    quotes, book = files.market(market), files.trades(trades)
+    quotes, book, past = files.market(market), files.trades(trades), files.fixings(fixings, trades)
     named = stresses and files.rows(stresses, "Stresses", read_stresses)
     moves = {"spot_moves": spot, "vol_moves": vol, "days": days, "sticky": sticky, "moved": moved}
-    given = arguments_of("FX_SCENARIOS", market=quotes, trades=book, report_ccy=report_ccy, **moves)
-    held = Portfolio(given["market"], given["trades"].trades, given["report_ccy"])
+    given = arguments_of("FX_SCENARIOS", market=quotes, trades=book, report_ccy=report_ccy, fixings=past, **moves)
+    held = Portfolio(given["market"], given["trades"].book(given["fixings"]), given["report_ccy"])
     with show.progress() as advance:
         axes = given["spot_moves"], given["vol_moves"], given["days"]
         tables = {"Grid": grid_table(held, *axes, given["sticky"], given["moved"], advance)}
     if named:
-        tables["Stresses"] = table_of("FX_STRESS", quotes, book, named, sticky, report_ccy, "pairs")
-    _finish(files, tables, report_ccy)
+        tables["Stresses"] = table_of("FX_STRESS", quotes, book, named, sticky, report_ccy, "pairs", fixings=past)
+    finish(files, tables, report_ccy)
 
 
 def explain(
@@ -128,21 +137,44 @@ def explain(
     output: Output = None,
     old_market: Annotated[Path | None, typer.Option(help="By default the date before, in MARKET.")] = None,
     old_trades: Annotated[Path | None, typer.Option(help="By default the same trades.")] = None,
-    by: Annotated[str, typer.Option(help="pair, book or trade.")] = "pair",
+    by: Annotated[str, typer.Option(help="pair, book, counterparty or trade.")] = "pair",
     report_ccy: ReportCcy = "USD",
     encoding: Encoding = None,
     mapping: MappingFile = None,
     day_first: DayFirst = None,
+    fixings: FixingsFile = None,
+    first_date: Annotated[str | None, typer.Option("--from", help="The earlier date, of a table of many.")] = None,
+    last_date: Annotated[str | None, typer.Option("--to", help="The later date; by default MARKET's latest.")] = None,
 ) -> None:
-    """Split the change in a book's value between two markets into its causes."""
+    """Split the change in a book's P&L between two markets into its causes."""
+    from fxxl.tables.files.reader import has_range
+
     files = Files(output, encoding, mapping, day_first)
     # One workbook that is given for both days holds the earlier one as its close.
     old = (
         old_market and files.market(old_market, "OldMarket" if old_market == market else "Market"),
         old_trades and files.trades(old_trades, "OldTrades" if old_trades == trades else "Trades"),
     )
-    found = table_of("FX_PNL_EXPLAIN", files.market(market), files.trades(trades), *old, report_ccy, by)
-    _finish(files, {"Explain": found}, report_ccy)
+    if (first_date or last_date) and market == trades and has_range(market, "TradeHistory"):
+        new = files.market(market, "MarketHistory"), files.trades(trades, "TradeHistory")
+    else:
+        new = files.market(market), files.trades(trades)
+    past = files.fixings(fixings, trades)
+    found = table_of(
+        "FX_PNL_EXPLAIN", *new, *old, report_ccy, by, fixings=past, first_date=first_date, last_date=last_date
+    )
+    finish(files, {"Explain": found}, report_ccy)
+
+
+def _has_only_sample_history(files: Files, path: Path, trades: Any) -> bool:
+    """As a template has, whose simulated history serves its sample trades alone."""
+    from fxxl.sheet.core.arguments import blotters
+    from fxxl.sheet.topics.book.samples import are_samples
+    from fxxl.tables.files.reader import has_range
+
+    if not are_samples(blotters(trades).table.get("Id")) or not has_range(path, "SampleHistory"):
+        return False
+    return not any(map(any, files.rows(path, "RiskHistory", len)))
 
 
 def var(
@@ -163,17 +195,20 @@ def var(
     encoding: Encoding = None,
     mapping: MappingFile = None,
     day_first: DayFirst = None,
+    fixings: FixingsFile = None,
 ) -> None:
     """Value at risk and expected shortfall, by pair and book, and their backtest."""
-    from fxxl.sheet.topics.var.macros import var_outcome
+    from fxxl.sheet.topics.var.running import var_outcome
 
     files = Files(output, encoding, mapping, day_first)
     book = {"market": files.market(market), "trades": files.trades(trades), "report_ccy": report_ccy}
+    book["fixings"] = files.fixings(fixings, trades) or ""
     settings = {"method": method, "confidence": confidence, "days": days, "vols": vols, "window": window}
-    past = history and files.market(history, "RiskHistory")
+    is_simulated = bool(history and _has_only_sample_history(files, history, book["trades"]))
+    past = history and files.market(history, "SampleHistory" if is_simulated else "RiskHistory")
     given = arguments_of("FX_VAR", **book, **settings, history=past, decay=decay, paths=paths, seed=seed)
     with show.progress() as advance:
-        outcome = var_outcome(given | {"tested": max(tested, 0)}, advance)
+        outcome = var_outcome(given | {"tested": max(tested, 0)}, advance, is_simulated=is_simulated)
     print(outcome.quality)
     names = {"VarResults": "VaR", "VarTest": "Backtest", "VarDaily": "Daily"}
-    _finish(files, {names[key]: rows for key, rows in outcome.tables.items()}, report_ccy, outcome.sound)
+    finish(files, {names[key]: rows for key, rows in outcome.tables.items()}, report_ccy, outcome.sound)

@@ -30,7 +30,7 @@ def table(rows: Sequence[Sequence[Any]]) -> None:
     """Amounts are never cut to fit the terminal, and reasons are left to `listing`."""
     shown = Table(box=box.SIMPLE_HEAD)
     for position, header in enumerate(rows[0]):
-        is_text = not position or header in ("Status", "Note")
+        is_text = not position or header in ("Status", "Note", "Detail", "Event", "Kind")
         title = f"{header:+.1%}" if isinstance(header, float) else header
         shown.add_column(title, justify="left" if is_text else "right", no_wrap=True)
     formats = ["Figure"] * 2 if rows[0][0] == "Label" else list(rows[0])

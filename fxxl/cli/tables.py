@@ -17,6 +17,7 @@ Output = Annotated[Path | None, typer.Option("--output", "-o", help="Save the re
 ReportCcy = Annotated[str, typer.Option(help="Currency of the amounts.")]
 Encoding = Annotated[str | None, typer.Option(help="The code page of CSV that is not Unicode, such as cp1251.")]
 MappingFile = Annotated[Path | None, typer.Option("--mapping", help="Your own titles and words, as CSV or xlsx.")]
+FixingsFile = Annotated[Path | None, typer.Option("--fixings", help="Past rates, for exercises and barriers.")]
 DayFirst = Annotated[bool | None, typer.Option("--day-first/--month-first", help="For dates such as 03/04/2025.")]
 
 
@@ -70,6 +71,15 @@ class Files:
         _report(path, table.skipped, table.unknown, ())
         return rows
 
+    def fixings(self, path: Path | None, trades: Path) -> "Rows | None":
+        """With none given, those that a workbook keeps beside its trades."""
+        from fxxl.sheet.core.arguments import read_filled_fixings
+        from fxxl.tables.files.reader import has_range
+
+        if path is None and not has_range(trades, "Fixings"):
+            return None
+        return self.rows(path or trades, "Fixings", lambda rows: read_filled_fixings(rows, "fixings"))
+
     def save(self, tables: Mapping[str, "Rows"], hint: str = "Add -o FILE to save the results.") -> None:
         from fxxl.tables.files.writer import files_for, write_tables
 
@@ -92,10 +102,12 @@ def _report(path: Path, skipped: Mapping[str, int], unknown: Sequence[str], rema
         print(f"In {path}, {remark}")
 
 
-def table_of(function: str, *arguments: Any) -> list[list[Any]]:
+def table_of(function: str, *arguments: Any, **named: Any) -> list[list[Any]]:
     from fxxl.sheet import call
+    from fxxl.sheet.core.registry import FUNCTIONS
 
-    result = call(function, *arguments)
+    rest = [named.get(argument.name) for argument in FUNCTIONS[function].arguments[len(arguments) :]]
+    result = call(function, *arguments, *rest)
     if isinstance(result, CellError):
         raise InputError(result.reason)
     return result

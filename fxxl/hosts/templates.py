@@ -20,15 +20,19 @@ def template_path(name: str) -> Path:
     return WORKBOOKS / f"{stem}.xlsx"
 
 
-def copy_template(name: str, destination: Path | None = None) -> Path:
+def save_new(content: bytes, name: str, destination: Path | None = None) -> Path:
     """Never over a file that is already there."""
-    source = template_path(name)
     target = destination or Path()
-    target = target / source.name if target.is_dir() else target
+    target = target / name if target.is_dir() else target
     if target.exists():
         raise InputError(f"{target} already exists. Give another name for the copy.")
-    save_atomically(target, source.read_bytes())
+    save_atomically(target, content)
     return target
+
+
+def copy_template(name: str, destination: Path | None = None) -> Path:
+    source = template_path(name)
+    return save_new(source.read_bytes(), source.name, destination)
 
 
 def unused_path(path: Path) -> Path:

@@ -32,6 +32,13 @@ def called(formula: str) -> set[str]:
     return {bare_name(found["name"]) for found in _TOKEN.finditer(formula) if found["name"]}
 
 
+def stands_alone(formula: str) -> bool:
+    """Whether it reads no cell or name, and so means the same in any workbook."""
+    return not any(found["name"] for found in _NAME.finditer(formula)) and not re.search(
+        r"[$!\[]", re.sub(_TEXT, "", formula)
+    )
+
+
 def refers_outside(formula: str) -> bool:
     """Whether it reads cells or names of another workbook."""
     return any(found["outside"] for found in _TOKEN.finditer(formula))

@@ -103,6 +103,11 @@ class Workbook:
             raise InputError(f"{self.package.name} has no range named {name}. Define it, or start from a template.")
         return found[0].values(found[1])
 
+    def recalculate_on_opening(self) -> None:
+        for settings in self.root.iterfind("{*}calcPr"):
+            settings.set("fullCalcOnLoad", "1")
+        self.store_names()
+
     def store_names(self) -> None:
         """Call after changing `root` or its defined names."""
         self.package.set_xml(self.part, self.root)

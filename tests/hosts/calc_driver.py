@@ -66,6 +66,15 @@ def set_text(sheet, reference, text):
     cells(sheet, reference).String = text
 
 
+def paste(sheet, reference, rows):
+    """From the reference's first cell."""
+    target = documents[0].Sheets.getByName(sheet)
+    corner = cells(sheet, reference).RangeAddress
+    left, top = corner.StartColumn, corner.StartRow
+    block = target.getCellRangeByPosition(left, top, left + len(rows[0]) - 1, top + len(rows) - 1)
+    block.setDataArray(tuple(tuple("" if cell is None else cell for cell in row) for row in rows))
+
+
 def select(sheet, reference):
     documents[0].CurrentController.select(cells(sheet, reference))
 

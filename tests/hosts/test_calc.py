@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from datetime import date
 from pathlib import Path
 
 import openpyxl
@@ -12,11 +13,14 @@ from fxxl.hosts.headless.recalc import recalculate
 from fxxl.hosts.templates import template_names, template_path
 from fxxl.progress import no_progress
 from fxxl.sheet.macros import MACROS, run_macro
+from fxxl.tables.cells.dates import serial
 from fxxl.xlsx.references import Area, address
 from fxxl.xlsx.workbook import Workbook
+from tests.closing import year
+from tests.closing.desk import Desk, as_cells
 from tests.hosts import calc_office
 from tests.hosts.test_safety import desk
-from tests.support import good, nearly
+from tests.support import good, nearly, records
 
 pytestmark = pytest.mark.xdist_group("calc")  # so that one LibreOffice serves them all
 
@@ -120,7 +124,7 @@ def test_every_template_and_its_macros_give_what_they_give_headless(calc, name, 
     for macro in macros_of(book):
         outputs = MACROS[macro].outputs
         before = [book.values(output) for output in outputs]
-        calc("select", "Explain" if macro == "keep-close" else book.sheet_names[0], "A1")  # where its effect is seen
+        calc("select", "P&L" if macro == "keep-close" else book.sheet_names[0], "A1")  # where its effect is seen
         run_in_both(calc, book, macro)
         assert [book.values(output) for output in outputs] != before, f"NEW_INPUTS must change what {macro} writes"
         assert not differences(book, on_screen(calc)), f"after {macro}"
@@ -212,29 +216,60 @@ def test_typed_formulas_are_live_and_errors_are_real(calc, tmp_path):
 
 def test_macros_write_only_where_there_is_room_and_the_saved_file_has_excel_names(calc, tmp_path):
     path = opened(calc, "revaluation", tmp_path)
-    assert calc("shown", "Calibration", "B4") == "Current"
     calc("enter", "Market", "H6", "7.5")
-    assert calc("shown", "Calibration", "B4").startswith("Stale")
+    assert calc("shown", "Surface", "B60").startswith("Not yet run")
     sound, message = calc("command", "macro:calibrate-surface")
     assert (sound, message[:8]) == (True, "60 of 60")
-    assert calc("values", "Calibration", "M11") == [[pytest.approx(0.075)]]
-    assert calc("shown", "Calibration", "B4") == "Current"
-    calc("enter", "Value history", "C20", "mine")
+    assert calc("values", "Surface", "M67") == [[pytest.approx(0.075)]]
+    assert calc("shown", "Surface", "B60") == "Current"
+    calc("enter", "Records", "Q20", "mine")
     sound, message = calc("command", "macro:snapshot")
     assert not sound
-    assert "'Value history'!C20" in message
-    assert calc("values", "Market history", "A4:A5") == [[""], [""]]
-    calc("enter", "Value history", "C20", "")
+    assert "Records!Q20" in message
+    assert calc("values", "Records", "AB12:AB13") == [[""], [""]]
+    calc("enter", "Records", "Q20", "")
     calc("set_text", "Trades", "A6", "=1+1")
     assert calc("command", "macro:snapshot")[0]
-    assert calc("values", "Value history", "C11") == [["=1+1"]]
+    assert calc("values", "Records", "Q13") == [["=1+1"]]
     calc("save")
     saved = openpyxl.load_workbook(path)
-    assert saved["Summary"]["A10"].value.text.startswith("=FX_TOTALS(")
-    assert saved.defined_names["ValueHistory"].attr_text == "'Value history'!$A$10:$L$36"
+    assert saved["Summary"]["A17"].value.text.startswith("=IF(HasTrades,FX_TOTALS(")
+    assert saved.defined_names["ValueHistory"].attr_text == "Records!$O$12:$Z$39"
     book = Workbook.open(path)
     assert recalculate(book).clean
-    assert book.sheet("Value history").value(4, 2) == "Current"
+    assert book.sheet("Surface").value(60, 2) == "Current"
+
+
+def test_a_week_of_a_new_book_closes_as_it_does_in_memory(calc):
+    quotes = dict(list(year.markets().items())[:7])
+    closes = year.spots(quotes)
+    first, *_ = closes
+    assert calc("command", "empty:EURUSD") == [True, ""]
+    calc("turn_to_new_document")
+    assert calc("shown", "Summary", "C6").startswith("Enter your quotes")
+    deals = [
+        {"Id": f"D{at}", "Pair": "EURUSD", "Side": "buy", "Notional": 5e6, "Expiry": "1W", "Trade date": first} | terms
+        for at, terms in enumerate(year.every_product(closes[first]))
+    ]
+    trades, desk = as_cells([year.TITLES, *([deal.get(title) for title in year.TITLES] for deal in deals)]), Desk()
+    desk["Trades"] = trades
+    calc("paste", "Trades", "A5", [[""] * 31])
+    calc("paste", "Trades", "A5", trades)
+    calc("paste", "Market", "A5", [[""] * 22] * 16)
+    for table in quotes.values():
+        calc("paste", "Market", "A5", table)
+        assert calc("shown", "Summary", "C9").startswith("Open")
+        assert calc("command", "macro:end-of-day") == list(desk.close(table).summary)
+        total = records(
+            "FX_PNL", *map(desk.__getitem__, ("Market", "Trades", "Fixings")), None, None, None, desk["PnlHistory"]
+        )
+        if total[-1]["Day"] != "":
+            assert (
+                calc("values", "Summary", "A13") + calc("values", "P&L", "N8")
+                == [[pytest.approx(total[-1]["Day"])]] * 2
+            )
+        assert calc("shown", "Summary", "C9") == "This day is closed."
+    assert calc("values", "Trades", "K6") == [[serial(date(2023, 1, 10))]]
 
 
 def test_1904_dates(calc, tmp_path):

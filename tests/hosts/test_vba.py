@@ -222,6 +222,18 @@ def test_new_from_template_and_help(excel, monkeypatch, tmp_path):
     assert all(name in (tmp_path / "help.html").read_text(encoding="utf-8") for name in FUNCTIONS)
 
 
+def test_a_new_book_for_the_users_pairs(excel, monkeypatch, tmp_path):
+    opened, typed = [], ["usd/jpy, AUDUSD bloomberg", "yen", False]
+    monkeypatch.setattr("platformdirs.user_documents_dir", lambda: str(tmp_path))
+    excel.provide(excel.app.application, "InputBox", lambda _, prompt, title: typed.pop(), "prompt", "title")
+    excel.provide(excel.app.application.vba_get("Workbooks"), "Open", lambda _, path: opened.append(path), "path")
+    assert excel.click("OnEmptyBook") is None
+    assert '"yen", which is no pair' in excel.click("OnEmptyBook")
+    assert excel.click("OnEmptyBook") is None
+    assert opened == [str(tmp_path / "fxxl-book.xlsx")]
+    assert openpyxl.load_workbook(opened[0])["Market"]["C16"].value == '=BDP("AUDUSD Curncy","PX_LAST")'
+
+
 def test_import_opens_a_clean_copy_and_says_what_was_skipped(excel, monkeypatch, tmp_path):
     (tmp_path / "rand.csv").write_text("Date,Price\n14/02/2025,18.4\n13/02/2025,.\n12/02/2025,18.5\n")
     opened, chosen = [], [str(tmp_path / "absent.csv"), str(tmp_path / "rand.csv"), False]

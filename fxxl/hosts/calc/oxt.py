@@ -83,6 +83,7 @@ def _menu() -> str:
     templates = [_entry(name.replace("_", " ").capitalize(), f"new:{name}") for name in template_names()]
     entries = [
         _submenu("New from template", templates),
+        _entry("New book for my pairs", "empty"),
         *(_entry(macro.label, f"macro:{macro.name}") for macro in MACROS.values()),
         _entry("Import a file", "import"),
         _entry("Explain this error", "explain"),

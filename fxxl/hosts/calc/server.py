@@ -44,6 +44,7 @@ class Server:
             "macro": partial(self._macro, ZERO_1900.timetuple()[:3]),
             "import_file": _import_file,
             "new_workbook": _new_workbook,
+            "empty_book": _empty_book,
             "watch": self._watcher.start,
             "explain": self._watcher.explain,
             "long_names": _long_names,
@@ -106,6 +107,12 @@ def _new_workbook(template: str) -> tuple[bool, str]:
     from fxxl.hosts.templates import copy_to_documents
 
     return outcome_of(lambda: (True, str(copy_to_documents(template))))
+
+
+def _empty_book(pairs: str) -> tuple[bool, str]:
+    from fxxl.hosts.books.empty import empty_book_in_documents
+
+    return outcome_of(lambda: (True, str(empty_book_in_documents(pairs))))
 
 
 def _help_page() -> str:

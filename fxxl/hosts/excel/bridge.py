@@ -68,6 +68,14 @@ def new_workbook(request: Any) -> Any:
 
 
 @_exposed
+def empty_book(request: Any) -> Any:
+    """The user's pairs. Gives the path of a new workbook in their documents."""
+    from fxxl.hosts.books.empty import empty_book_in_documents
+
+    return _reply(lambda: (True, str(empty_book_in_documents(str(request[0])))))
+
+
+@_exposed
 def help_page(request: Any) -> Any:
     from fxxl.hosts.help_page import write_help_page
 

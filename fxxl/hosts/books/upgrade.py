@@ -1,0 +1,109 @@
+"""Carries what a user keeps in a revaluation workbook into the current template."""
+
+import re
+from dataclasses import dataclass, field
+
+from fxxl.errors import FxxlError, InputError
+from fxxl.hosts.books.filling import Formula, fill, fill_under_titles, without_samples
+from fxxl.hosts.headless.recalc import Report, recalculate
+from fxxl.sheet.topics.closing.closes import Records
+from fxxl.tables.cells.fingerprint import fingerprint
+from fxxl.tables.cells.mapping import take_mapping
+from fxxl.tables.cells.values import Cell, Rows, is_blank
+from fxxl.tables.files.reader import stored_values
+from fxxl.xlsx.formulas import called, stands_alone
+from fxxl.xlsx.workbook import Workbook
+
+_UNDER_TITLES = ("Market", "Trades", "Stresses")
+_WHOLE = ("Mapping", "Fixings", "RiskHistory", "OldMarket", "OldTrades", "MarketHistory", "ValueHistory")
+_RECORDS = ("TradeHistory", "PnlHistory", "TradeChanges")
+_SETTINGS = ("ReportCcy", "VarSettings", "PinsUntil", "Sticky", "ExplainBy")
+# The fingerprints of the tables that format 1 shipped with, which are nobody's own.
+_FORMAT_1_SAMPLES = {
+    "RiskHistory": "fx79b47bb5d820a2",
+    "OldMarket": "fx9c764474b8eb26",
+    "OldTrades": "fx2c59c0ca147085",
+}
+_FORMAT_1_SHEETS = re.compile(
+    "Summary|Market|Trades|Results|Vega|Delta|Pins|Spot|Scenarios|Stress|Explain|VaR|VaR backtest|Surface|Calibration|"
+    "Close market|Close trades|Risk history|Value history|History|Market history|Errors|Mapping"
+)
+
+
+@dataclass
+class Upgrade:
+    book: Workbook
+    notes: list[str] = field(default_factory=list)
+    report: Report = field(default_factory=Report)
+
+
+def _values(old: Workbook, name: str) -> list[list[Cell]]:
+    """Less any blank rows at its foot."""
+    found = old.named(name)
+    rows = [list(row) for row in take_mapping(stored_values(old, found[0].name, found[1]))[0]] if found else []
+    while rows and all(map(is_blank, rows[-1])):
+        rows.pop()
+    return rows
+
+
+def _with_formulas(old: Workbook, name: str, rows: list[list[Cell]], notes: list[str]) -> list[list[Cell]]:
+    """Such as a vendor's. One that reads other cells would read the wrong ones in its new place."""
+    found, carried, lost = old.named(name), [list(row) for row in rows], 0
+    for row, column, element in found[0].formulas() if found else ():
+        if found and found[1].holds(row, column) and "FX_MAPPING" not in called(element.text or ""):
+            down, across = row - found[1].top, column - found[1].left
+            if element.text and not element.get("t") and stands_alone(element.text) and down < len(rows):
+                carried[down][across] = Formula(element.text, rows[down][across])
+            else:
+                lost += 1
+    if lost:
+        notes.append(f"{name} had {lost:,} formulas that read other cells. They are now values: enter them again.")
+    return carried
+
+
+def _keep_close(tables: dict[str, Rows], result: Upgrade) -> None:
+    """The last close becomes the first from which the day, the month and the year are counted."""
+    try:
+        kept = Records.read(tables).with_old_close(tables)
+    except FxxlError as error:
+        result.notes.append(f"The last close is carried, but P&L will count from the first End of day. {error}")
+        return
+    for name, table in kept.tables(kept.pnl.dates[-1]).items():
+        if name in (*_RECORDS, "MarketHistory"):
+            fill(result.book, name, table)
+
+
+def _carry_settings(old: Workbook, tables: dict[str, Rows], book: Workbook) -> None:
+    for name in (name for name in _SETTINGS if tables[name]):
+        fill(book, name, tables[name])
+    for name in ("ChartPair", "Moved", "LadderPair"):  # the template finds its own where the user did not choose
+        found = old.named(name)
+        is_typed = found and found[0].formula(found[1].top, found[1].left) is None
+        if is_typed and (rows := _values(old, name)) and rows != [["EURUSD"]]:
+            fill(book, name, rows)
+
+
+def upgrade(old: Workbook) -> Upgrade:
+    """Leaves `old` as it is."""
+    tables: dict[str, Rows] = {}
+    result = Upgrade(without_samples())
+    for name in (*_UNDER_TITLES, *_WHOLE, *_RECORDS, *_SETTINGS):
+        tables[name] = rows = _values(old, name)
+        if not rows and name in ("Market", "Trades"):
+            raise InputError(f"{old.package.name} has no range named {name}, so is no revaluation workbook.")
+        if fingerprint([rows]) == _FORMAT_1_SAMPLES.get(name):
+            tables[name] = []
+            result.notes.append(f"{name} held only the sample, which is left behind.")
+        elif len(rows) > 1 and name not in _SETTINGS:
+            carry = fill_under_titles if name in _UNDER_TITLES else fill
+            carry(result.book, name, _with_formulas(old, name, rows, result.notes))
+            result.notes.append(f"Carried {name}: {len(rows) - 1:,} rows.")
+    tables["ReportCcy"] = tables["ReportCcy"] or [[None]]
+    _carry_settings(old, tables, result.book)
+    if tables["OldMarket"] and tables["OldTrades"] and len(tables["PnlHistory"]) < 2:
+        _keep_close(tables, result)
+    own = [name for name in old.sheet_names if name not in result.book.sheet_names]
+    if own := [name for name in own if not _FORMAT_1_SHEETS.fullmatch(name)]:
+        result.notes.append(f"Your own sheets stay in the original: {', '.join(own)}.")
+    result.report = recalculate(result.book)
+    return result

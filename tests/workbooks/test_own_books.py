@@ -1,0 +1,108 @@
+"""Workbooks that hold a user's own book: new, upgraded, and closed by the overnight command."""
+
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from fxxl.conventions.pairs import as_pair
+from fxxl.errors import FxxlError
+from fxxl.hosts.books.empty import TENORS, empty_book, read_pairs, tickers
+from fxxl.hosts.books.filling import Formula, fill, fill_under_titles
+from fxxl.hosts.books.upgrade import upgrade
+from fxxl.hosts.headless.macro_host import FileHost
+from fxxl.hosts.headless.recalc import recalculate
+from fxxl.hosts.templates import template_path
+from fxxl.progress import no_progress
+from fxxl.sheet.macros import run_macro
+from fxxl.tables.market.tickers import find_ticker
+from fxxl.xlsx.workbook import Workbook
+from tests.closing.desk import as_cells
+from tests.support import good
+from tests.valuation.test_life import book, market, trade
+from tests.workbooks.test_templates import cell
+
+RELEASED = Path(__file__).parent.parent / "released" / "3e0605b" / "revaluation.xlsx"
+MONDAY, TUESDAY = date(2025, 2, 3), date(2025, 2, 4)
+YEN = as_cells(book(trade(Pair="USDJPY", Strike=150.0, Expiry=date(2025, 5, 2), Trade_date=None)))
+
+
+def yen_market(today, spot):
+    return as_cells(market(today, spot, "USDJPY"))
+
+
+def texts(workbook, *sheets):
+    each = (workbook.sheet(name) for name in sheets or workbook.sheet_names)
+    return " ".join(c for sheet in each for row in sheet.values(sheet.used) for c in row if isinstance(c, str))
+
+
+def test_an_empty_book_has_no_errors_and_no_samples():
+    made = empty_book("USDJPY, aud/usd;AUDJPY", MONDAY)
+    assert recalculate(made).clean
+    assert [row[1] for row in made.values("Market")[1:] if row[1]] == ["USDJPY", "AUDUSD", "AUDJPY"]
+    assert not any(word in texts(made) for word in ("Sample 1", "USDZAR", "USDSAR", "Bank A"))
+
+
+def test_pairs_gain_their_dollar_legs():
+    assert list(map(str, read_pairs("EURJPY"))) == ["EURJPY", "EURUSD", "USDJPY"]
+    with pytest.raises(FxxlError, match='"EURUSX", which is no pair'):
+        read_pairs("USDJPY,EURUSX")
+
+
+@pytest.mark.parametrize("pair", ["USDJPY", "AUDUSD", "EURGBP"])
+def test_bloombergs_tickers_are_those_that_are_read(pair):
+    for tenor in TENORS:
+        for title, ticker in tickers(as_pair(pair), tenor).items():
+            found, is_rate = find_ticker(ticker), "ate" in title
+            wanted = ("USD", "Deposit") if is_rate else (pair, title.removesuffix(" (%)"))
+            assert (str(found.subject), str(found.quote), str(found.tenor)) == (*wanted, tenor)
+
+
+def test_no_sample_outlives_the_users_data():
+    own = Workbook.open(template_path("revaluation"))
+    fill(own, "Market", yen_market(MONDAY, 150.0))
+    fill(own, "Trades", YEN)
+    assert recalculate(own).clean
+    assert (cell(own, "Summary", "C6"), own.values("ChartPair")) == ("OK", [["USDJPY"]])
+    assert [cell(own, "Summary", at) for at in ("A13", "G13")] == ["", "See VaR"]
+    assert "llustrative" not in texts(own, "Summary", "Market", "Trades")
+    with pytest.raises(FxxlError, match="RiskHistory is empty"):
+        run_macro("value-at-risk", FileHost(own, no_progress))
+    run_macro("end-of-day", FileHost(own, no_progress))
+    assert "EURUSD" not in texts(own, "Records", "VaR", "Fixings")
+
+
+def test_an_upgrade_carries_the_market_trades_close_and_history():
+    old = Workbook.open(RELEASED)
+    history = [["Date", "USDJPY"], [45688.0, 149.0], [45691.0, 150.0]]
+    for name, rows in {"Market": yen_market(MONDAY, 150.0), "Trades": YEN}.items():
+        fill(old, name, rows)
+    fill(old, "RiskHistory", history)
+    fill(old, "ReportCcy", [["JPY"]])
+    for macro in ("snapshot", "keep-close"):
+        run_macro(macro, FileHost(old, no_progress))
+    quotes = yen_market(TUESDAY, 151.0)
+    quotes[1][2], quotes[2][2] = Formula("150+1", 151.0), Formula("C6", 151.0)
+    fill(old, "Market", quotes)
+    change = good("FX_PNL_EXPLAIN", *map(old.values, ("Market", "Trades", "OldMarket", "OldTrades")), "JPY")[-1][3]
+    before, result = old.to_bytes(), upgrade(old)
+    new = result.book
+    assert result.report.clean
+    assert old.to_bytes() == before
+    assert [cell(new, "Summary", "A13"), cell(new, "P&L", "N8")] == pytest.approx([change] * 2)
+    assert [row[:2] for row in new.values("RiskHistory")] == history
+    assert new.values("ValueHistory") == old.values("ValueHistory")
+    assert new.sheet("Market").formula(6, 3).text == "150+1"
+    assert any("1 formulas that read other cells" in note for note in result.notes)
+    assert f"and {change:,.0f} since {MONDAY}" in run_macro("end-of-day", FileHost(new, no_progress)).quality
+
+
+def test_a_released_workbook_is_told_to_upgrade_for_end_of_day():
+    with pytest.raises(FxxlError, match="fxxl upgrade"):
+        run_macro("end-of-day", FileHost(Workbook.open(RELEASED), no_progress))
+
+
+def test_a_table_longer_than_its_range_makes_room():
+    own = Workbook.open(template_path("revaluation"))
+    fill_under_titles(own, "Trades", [[*YEN[0], "Desk code"], *([*YEN[1], "x"] for _ in range(2100))])
+    assert good("FX_TOTALS", yen_market(MONDAY, 150.0), own.values("Trades"))[-1][1] == 2100
