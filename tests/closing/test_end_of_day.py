@@ -27,6 +27,7 @@ def test_a_year_of_closes_sums_to_a_cash_ledger():
     quotes = year.markets()
     closes = year.spots(quotes)
     dealt, desk, days, months = year.deals(closes), Desk(Trades=[year.TITLES]), [], {}
+    desk["VarSettings"] = [["window", 100]]
     for today, table in quotes.items():
         desk["Trades"] = desk["Trades"] + [list(map(deal.get, year.TITLES)) for deal in dealt.get(today, ())]
         assert desk.close(table).sound
@@ -50,9 +51,9 @@ def test_a_year_of_closes_sums_to_a_cash_ledger():
     )
     assert fxxl.pnl_explain(*kept, fixings=desk["Fixings"], **ends).loc["Total", "Change"] == pytest.approx(months[6])
     assert len(desk["TradeHistory"]) < 2 * len(cash)
-    assert fxxl.var(desk["Market"], desk["Trades"], desk["RiskHistory"], fixings=desk["Fixings"])["VaR"].iloc[0] == (
-        pytest.approx(desk.records("CloseVar")[0]["VaR"])
-    )
+    assert fxxl.var(desk["Market"], desk["Trades"], desk["RiskHistory"], window=100, fixings=desk["Fixings"])[
+        "VaR"
+    ].iloc[0] == (pytest.approx(desk.records("CloseVar")[0]["VaR"]))
 
 
 def test_tenors_become_dates_and_a_touch_keeps_its_side():

@@ -64,6 +64,7 @@ def add_records(book: xlsxwriter.Workbook) -> None:
     left = 1
     for number, (name, heading, formats, room) in enumerate(_TABLES):
         corner = address(_TOP, left)
+        page.sheet.set_column(left - 1, left + room - 2, 13, page.format())
         page.link(address(3, 1 + 2 * number), heading, f"{corner}:{address(_TOP, left + 7)}")
         page.put(address(_TOP - 1, left), heading, "heading")
         if name in _STAMPS:

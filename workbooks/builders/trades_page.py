@@ -5,7 +5,8 @@ from typing import Any
 import xlsxwriter
 
 from fxxl.products.product import product_words
-from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page, column_of
+from fxxl.xlsx.references import Area, address
+from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page, area, column_of
 from workbooks.builders.sample_book import deals, trade_rows
 
 ROOM = 2000
@@ -36,6 +37,7 @@ _CHOICES = {
     "Status": ["live", "cancelled"],
     "Style": ["european", "american"],
 }
+_SPARE = 8
 _SIDES = "Calls and puts are on the base currency, and a forward's Side buys or sells it."
 _HINT = (
     "Notional ccy is the base currency if blank. For a digital or a touch, Notional is the payout. "
@@ -43,12 +45,25 @@ _HINT = (
 )
 
 
-def _add_table(page: Page, columns: dict[str, str | None], rows: list[list[Any]], spare: int) -> None:
+def _add_table(page: Page, columns: dict[str, str | None], rows: list[list[Any]], spare: int) -> Area:
     body = page.input_table("Trades", "A5", columns, rows, ROOM, spare)
     for title, choices in (_CHOICES | {"Product": product_words()}).items():
         if title in columns:
             page.offer(column_of(body, list(columns).index(title)), choices)
     page.sheet.freeze_panes(5, 1)
+    return body
+
+
+def _format_by_title(page: Page, body: Area, columns: dict[str, str | None]) -> None:
+    """A blotter that is pasted in has its dates and rates under other columns than ours."""
+    dated = ",".join(f'ISNUMBER(SEARCH("{word}",A$5))' for word in ("date", "expir", "maturity", "touched"))
+    whole = body._replace(right=body.right + _SPARE)
+    page.highlight(whole, f"=AND(N(A6)>30000,N(A6)<80000,OR({dated}))", num_format=DATE, stop_if_true=True)
+    for at, title in enumerate(columns):
+        if columns[title] == DATE:
+            column = column_of(body, at)
+            header = address(body.top - 1, column.left)
+            page.highlight(column, f'={area(header).absolute}<>"{title}"', num_format="General")
 
 
 def add_trades(book: xlsxwriter.Workbook) -> None:
@@ -63,4 +78,5 @@ def add_deals(book: xlsxwriter.Workbook) -> None:
     page = Page(book, "Trades", "Trades", note, WIDTHS + DEAL_WIDTHS)
     page.put("A3", f"{_HINT} Premium is an amount, or such as 0.85 pct or 70 pips.", "note")
     columns = COLUMNS | DEAL_COLUMNS
-    _add_table(page, columns, [[deal.get(title) for title in columns] for deal in deals(list(COLUMNS))], 8)
+    body = _add_table(page, columns, [[deal.get(title) for title in columns] for deal in deals(list(COLUMNS))], _SPARE)
+    _format_by_title(page, body, columns)

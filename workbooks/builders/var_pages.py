@@ -58,6 +58,7 @@ def add_history(book: xlsxwriter.Workbook) -> None:
     )
     page = Page(book, "Risk history", "History for value at risk", note, [11, *[14] * (_HISTORY_WIDTH - 1)])
     page.long_table("RiskHistory", "A4", {"": DATE}, [], _HISTORY_ROOM, _HISTORY_WIDTH)
+    page.sheet.set_column(1, _HISTORY_WIDTH - 1, 14, page.format("data", "General"))
     page.rows("B4", [()], ["General"] * (_HISTORY_WIDTH - 1), "header")
 
 

@@ -5,6 +5,7 @@ from math import isclose
 
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError
+from fxxl.market.analysis.jumps import sound_quotes
 from fxxl.market.labels import ATM, Label
 from fxxl.market.market import Market
 from fxxl.sheet.topics.closing.records import Record
@@ -100,10 +101,11 @@ def _reads_back(draft: Draft, market: Market, before: MarketTable | None) -> boo
     earlier = [day for day in before.dates if day < market.today][-1:] if before else []
     for wanted in (market, *(before.on(day) for day in earlier if before)):
         read = table.on(wanted.today)
-        for pair in (pair for pair in wanted.pairs if pair in read.pairs):
-            vols = {row.tenor: row.atm for row in wanted.quotes(pair).rows if row.atm}
-            both = [(row.atm, vols[row.tenor]) for row in read.quotes(pair).rows if row.atm and row.tenor in vols]
-            if not all(isclose(*two) for two in (*both, (read.quotes(pair).spot, wanted.quotes(pair).spot))):
+        for pair in (pair for pair in wanted.pairs if pair in read.pairs and sound_quotes([wanted], pair)):
+            own, quotes = wanted.quotes(pair), read.quotes(pair)
+            vols = {row.tenor: row.atm for row in own.rows if row.atm}
+            both = [(row.atm, vols[row.tenor]) for row in quotes.rows if row.atm and row.tenor in vols]
+            if not all(isclose(*two) for two in (*both, (quotes.spot, own.spot))):
                 return False
     return True
 

@@ -12,6 +12,7 @@ from fxxl.market.analysis.jumps import sound_quotes, spike_findings
 from fxxl.market.analysis.since_close import jump_findings
 from fxxl.market.analysis.ticks import quote_findings
 from fxxl.market.analysis.triangles import findings_between_pairs
+from fxxl.memo import Memo
 from fxxl.sheet.core.arguments import Count, Flag, History, OptionalHistory, Pair, Trades
 from fxxl.sheet.core.registry import Reads, worksheet
 from fxxl.sheet.core.results import Result, first_rows, padded
@@ -30,13 +31,23 @@ class Found(NamedTuple):
     day: date | None = None
 
 
-def _of_pair(market: markets.Market, pair: pairs.Pair) -> Iterator[Finding]:
+_FINDINGS = Memo[list[Finding]](entries=64)  # by schedule, so that a changed quote costs only its own pair's checks
+
+
+def _findings(market: markets.Market, pair: pairs.Pair) -> Iterator[Finding]:
     try:
         yield from quote_findings(market.schedule(pair))
         if market.quotes(pair).has_vols:
             yield from surface_findings(market.surface(pair))
     except FxxlError as error:
         yield Finding("", None, "Cannot be read", ERROR, None, str(error))
+
+
+def _of_pair(market: markets.Market, pair: pairs.Pair) -> list[Finding]:
+    try:
+        return _FINDINGS.get(market.schedule(pair), lambda: list(_findings(market, pair)))
+    except FxxlError:
+        return list(_findings(market, pair))
 
 
 def _chosen(market: markets.Market, pair: pairs.Pair | None) -> list[pairs.Pair]:
