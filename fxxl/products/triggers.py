@@ -98,6 +98,7 @@ class Triggers(NamedTuple):
             is_in_doubt & ~is_told, "A fixing is past its barrier, and it has no Trade date. Enter it, or Touched."
         )
         past.refuse(told > past.expiry, "Touched is after its expiry. Mend or clear it.")
+        past.refuse((told > YES) & (told < past.traded), "Touched is before its Trade date. Mend or clear it.")
         told_day = np.where(
             (told == YES) & (seen != NEVER) & ~is_in_doubt, seen, np.where(told > past.today, NEVER, told)
         )

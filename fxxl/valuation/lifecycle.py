@@ -210,6 +210,8 @@ class _Lot:
         _say(life.statuses, index[~is_dealt], NOT_YET_TRADED)
         self._report_watching(past, settled, is_dealt)
         self._report_undecided(settled, is_undecided, is_unpaid)
+        late = "Trade date is after its last day. Mend one of them, and check that day and month are not swapped."
+        _say(life.problems, index[past.traded > self._dates.last_day(self._product)], InputError(late))
         for wrong, reason in past.refusals:
             _say(life.problems, index[wrong & is_dealt], InputError(reason))
         size = np.where(is_dealt, self._trades.notional[index], 0.0)

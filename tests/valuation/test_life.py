@@ -280,3 +280,27 @@ def test_first_hits_agree_with_a_plain_search():
         for at, (start, gap) in enumerate(zip(starts, gaps))
     }
     assert dict(zip(events["Id"], events["Date"].dt.date)) == {at: hit for at, hit in wanted.items() if hit}
+
+
+@pytest.mark.parametrize(
+    ("terms", "words"),
+    [
+        ({"Trade_date": date(2025, 10, 1)}, "Trade date is after its last day"),
+        ({"Product": "up-out", "Barrier": 1.15, "Touched": date(2024, 1, 1)}, "before its Trade date"),
+        ({"Expiry": "1Y", "Exercised": "yes"}, "only on its expiry"),
+        ({"Premium": 0.0085}, "That is no amount"),
+        ({"Premium": 1000, "Premium_ccy": "CHF"}, "turns CHF into USD"),
+        ({"Fixing": 112.0}, "far from the strike"),
+        (ONE_TOUCH | {"Barrier": 1.15, "Trade_date": None}, "which side of spot"),
+    ],
+)
+def test_a_past_that_cannot_be_is_refused(terms, words):
+    found = pnl(market(LATER, 1.13), trade(**terms), fixings(feb11=1.12))
+    assert isinstance(found["P&L"], CellError)
+    assert words in found["Status"]
+
+
+def test_a_trade_that_is_dated_later_than_the_market_is_said():
+    quotes, later = market(DEALT, 1.1), trade(Trade_date=date(2025, 1, 20))
+    assert "Not yet traded" in pnl(quotes, later)["Note"]
+    assert fxxl.check(quotes, trades=book(later))[["Check", "Level"]].iloc[0].tolist() == ["Not yet traded", "Warning"]

@@ -18,6 +18,7 @@ from fxxl.tables.cells.values import Cell
 from fxxl.tables.market.table import MarketTable
 from fxxl.tables.trades.pnl_history import PnlHistory
 from fxxl.tables.trades.reader import Blotter
+from fxxl.valuation.lifecycle import NOT_YET_TRADED
 from fxxl.valuation.revalue import Valuation, revalue
 
 PERIODS = ("Day", "Month", "Year")
@@ -50,6 +51,8 @@ def _caveats(valuation: Valuation) -> dict[int, list[str]]:
     for life in valuation.lives:
         for at, note in life.notes.items():
             found.setdefault(at, []).append("No fixing on some days" if note.startswith("No fixing on") else note)
+    for at in (at for at, status in valuation.statuses.items() if status == NOT_YET_TRADED):
+        found.setdefault(at, []).append(NOT_YET_TRADED)
     for index in (lot.in_book for lot in trades.lots if lot.product.is_option):
         for at in (index[trades.deals.premium[index] == 0] if trades.deals else index).tolist():
             found.setdefault(at, []).append("No premium")
@@ -79,7 +82,7 @@ def lines(account: Account, market: Market, by: str) -> list[Line]:
         error = failure(trades.first_of({at: valuation.problems_of_pnl[at] for at in unknown[group]}))
         return Line(name, error if group in unvalued else value, error, error, status=error.reason, note=note)
 
-    return list(map(line, range(total + 1), [*names, "Total"], [*values, sum(values)], [*cash, sum(cash)]))
+    return list(map(line, range(total + 1), [*names, "Total"], [*values, sum(values, 0.0)], [*cash, sum(cash, 0.0)]))
 
 
 class Start(NamedTuple):
@@ -106,7 +109,7 @@ def _close(account: Account, history: PnlHistory | MarketTable, day: date, by: s
         kept = history.on(day, by, account.report_ccy)
     except FxxlError as error:
         return Start({"": failure(error)}, failure(error), f"{day} ({error})")
-    return Start(dict(kept), sum(kept.values()), str(day))
+    return Start(dict(kept), sum(kept.values(), 0.0), str(day))
 
 
 def _starts(account: Account, market: Market, history: PnlHistory | MarketTable, by: str) -> Iterator[Start]:

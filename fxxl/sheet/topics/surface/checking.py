@@ -21,6 +21,7 @@ from fxxl.tables.cells.layout import MAPPING_CURE
 from fxxl.tables.cells.values import Choice
 from fxxl.tables.market.table import MarketTable
 from fxxl.tables.trades.reader import Blotter
+from fxxl.valuation.lifecycle import NOT_YET_TRADED
 
 IsEveryDate = Annotated[bool, Reads(Choice({"latest|last": False, "all|every": True}))]
 
@@ -86,14 +87,22 @@ def _unknown(table: str, title: str) -> Found:
     return Found(table, Finding("", None, "Unknown column", WARNING, None, detail))
 
 
+def _of_trades(blotter: Blotter, today: date) -> Iterator[Found]:
+    trades, deals = blotter.trades, blotter.trades.deals
+    for at, error in sorted(((deals.problems if deals else {}) | trades.problems).items()):
+        yield Found("Trades", Finding("", None, "Cannot be read", ERROR, None, str(error.at(trades.place(at)))))
+    for at, day in enumerate(deals.traded.tolist() if deals else ()):
+        if day > today.toordinal():
+            detail = f"{trades.place(at)}: Trade date is {date.fromordinal(day)}, so it counts for nothing until then."
+            yield Found("Trades", Finding("", None, NOT_YET_TRADED, WARNING, None, detail))
+
+
 def of_columns(market: MarketTable, trades: Blotter | None) -> list[Found]:
     found = [_unknown("Market", title) for title in market.unknown]
     found += [Found("Market", Finding("", None, "Reading", WARNING, None, each)) for each in market.judgements]
     if trades:
         found += [_unknown("Trades", title) for title in trades.table.unknown]
-        for at, error in sorted(trades.trades.problems.items()):
-            detail = str(error.at(trades.trades.place(at)))
-            found.append(Found("Trades", Finding("", None, "Cannot be read", ERROR, None, detail)))
+        found += _of_trades(trades, market.latest.today)
     return found
 
 
@@ -127,7 +136,7 @@ def fx_check(
         pair: By default, every pair in the table.
         everything: TRUE lists the checks that passed too, with the share of each bound that is used.
         dates: latest (default); or all, which checks every date, looks for spikes between them, and adds Date.
-        trades: Range holding trades, to list their unknown columns and the rows that cannot be read.
+        trades: Range holding trades, to list unknown columns, and rows that cannot be read or are dated later.
         last_close: Range holding the last close, to list the quotes that have jumped implausibly from it.
     """
     if dates:
