@@ -106,3 +106,14 @@ def test_a_table_longer_than_its_range_makes_room():
     own = Workbook.open(template_path("revaluation"))
     fill_under_titles(own, "Trades", [[*YEN[0], "Desk code"], *([*YEN[1], "x"] for _ in range(2100))])
     assert good("FX_TOTALS", yen_market(MONDAY, 150.0), own.values("Trades"))[-1][1] == 2100
+
+
+def test_an_upgrade_drops_simulated_rows_and_warns_of_ended_trades():
+    old = Workbook.open(RELEASED)
+    sheet, area = old.named("RiskHistory")
+    for column, value in enumerate((46281.0, 1.17), 1):
+        sheet.set_constant(area.top + 602, column, value)
+    old.sheet("Trades").set_constant(6, 10, 46200.0)
+    result = upgrade(old)
+    assert [row[:2] for row in result.book.values("RiskHistory")] == [["Date", "EURUSD"], [46281.0, 1.17]]
+    assert any("There are 1, starting with T001" in note for note in result.notes)

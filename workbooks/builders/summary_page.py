@@ -85,10 +85,11 @@ def _add_figures(page: Page) -> None:
             page.sheet.merge_range(f"{first}{row}:{last}{row}", "", page.format(look, number, **more))
             page.put(f"{first}{row}", value, look, number, **more)
     page.sheet.set_row(12, 26)
-    note = f'IFERROR({_total("Pnl", 9)},"")'
+    of_var = 'IF(HasVar,INDEX(VarResults,2,7),IF(HasPnl,INDEX(CloseVar,2,3),""))'
+    note = f'IFERROR({_total("Pnl", 9)},"")&IFERROR(IF({of_var}&""="",""," VaR: "&{of_var}),"")'
     page.sheet.merge_range("A14:I14", "", page.format("note"))
     page.put("A14", with_trades(note), "note", text_wrap=True, valign="top")
-    page.sheet.set_row(13, 27)
+    page.sheet.set_row(13, 42)
 
 
 def _add_totals(page: Page) -> None:

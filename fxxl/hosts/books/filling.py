@@ -1,5 +1,6 @@
 """Puts tables into a workbook's named ranges."""
 
+from itertools import zip_longest
 from typing import NamedTuple
 
 from fxxl.errors import InputError
@@ -11,6 +12,7 @@ from fxxl.xlsx.sheet import Sheet
 from fxxl.xlsx.workbook import Workbook
 
 _SPARE_ROWS = 100
+_HEADER_MARKS = {"tenor", "side", "stress"}
 _SAMPLE_RESULTS = ("OldMarket", "OldTrades", "SampleHistory", "VarResults", "VarTest", "VarDaily", "VarStamp")
 
 
@@ -41,18 +43,19 @@ def clear(book: Workbook, name: str, *, keep_header: bool = False) -> None:
             sheet.set_constant(*place, None)
 
 
-def _write(book: Workbook, name: str, rows: Rows, columns: list[int], first_row: int = 0) -> None:
+def _write(book: Workbook, name: str, rows: Rows, columns: list[int]) -> None:
     """`columns` are where each of the table's goes. The range grows to hold them."""
     sheet, area = _place(book, name)
-    for row, cells in enumerate(rows, area.top + first_row):
+    for row, cells in enumerate(rows, area.top):
         for column, cell in zip(columns, cells):
             if isinstance(cell, Formula):
                 sheet.set_formula(row, area.left + column, cell.text)
                 sheet.set_result(row, area.left + column, cell.value)
             elif not is_blank(cell):
                 sheet.set_constant(row, area.left + column, cell)
-    height = first_row + len(rows)
-    height = area.height if height <= area.height else height + _SPARE_ROWS * (area.height > 1)
+    height = max(area.height, len(rows))
+    if 1 < area.height < height:  # a table that the user fills; a macro's starts as its header alone
+        height += _SPARE_ROWS
     grown = Area.sized(area.top, area.left, height, max(area.width, max(columns, default=0) + 1))
     if grown != area:
         book.redefine(name, on_sheet(sheet.name, grown.absolute))
@@ -71,25 +74,33 @@ def fill(book: Workbook, name: str, rows: Rows) -> None:
     _write(book, name, rows, _free_columns(book, name, set(), max(map(len, rows), default=0)))
 
 
-def fill_under_titles(book: Workbook, name: str, rows: Rows) -> None:
-    """Each column goes under its own title, where the formats suit it, or else into a spare column."""
+def _columns_by_title(book: Workbook, name: str, rows: Rows) -> list[int]:
     sheet, area = _place(book, name)
     own = sheet.values(area._replace(bottom=area.top))[0]
-    places = {squeeze(title): at for at, title in enumerate(own) if isinstance(title, str)}
-    if not all(isinstance(title, str) or is_blank(title) for title in rows[0]):
-        return fill(book, name, rows)
-    titled = {at for at, title in enumerate(own) if not is_blank(title)}
-    spare, columns = iter(_free_columns(book, name, titled, max(map(len, rows)))), []
-    for at in range(max(map(len, rows))):
-        title = rows[0][at] if at < len(rows[0]) else None
-        is_used = any(at < len(row) and not is_blank(row[at]) for row in rows)
-        known = places.pop(squeeze(title), None) if title else None
-        columns.append(next(spare) if known is None and is_used else known or 0)
-    if not {squeeze(str(title)) for title in rows[0]} & {"tenor", "side", "stress"}:  # its header is further down
-        return fill(book, name, rows)
-    clear(book, name, keep_header=True)
-    _write(book, name, rows, columns)
-    return None
+    places = {squeeze(title): at for at, title in enumerate(own) if isinstance(title, str) and title}
+    spare, columns = iter(_free_columns(book, name, set(places.values()), len(rows[0]))), []
+    for title, *cells in zip_longest(*rows):
+        if title and squeeze(title) in places:
+            columns.append(places.pop(squeeze(title)))
+        elif title or not all(map(is_blank, cells)):
+            columns.append(next(spare))
+        else:
+            columns.append(0)  # nothing is written there
+    return columns
+
+
+def fill_under_titles(book: Workbook, name: str, rows: Rows) -> None:
+    """Each column goes under its own title, where the formats suit it, or else into a spare column.
+
+    A table that does not start with a plain header goes in as it is.
+    """
+    titles = [title for title in rows[0] if not is_blank(title)]
+    if all(isinstance(title, str) for title in titles) and _HEADER_MARKS & set(map(squeeze, titles)):
+        columns = _columns_by_title(book, name, rows)
+        clear(book, name, keep_header=True)
+        _write(book, name, rows, columns)
+    else:
+        fill(book, name, rows)
 
 
 def without_samples() -> Workbook:

@@ -1,16 +1,22 @@
 """Carries what a user keeps in a revaluation workbook into the current template."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from fxxl.errors import FxxlError, InputError
 from fxxl.hosts.books.filling import Formula, fill, fill_under_titles, without_samples
 from fxxl.hosts.headless.recalc import Report, recalculate
+from fxxl.sheet.core.macro_settings import report_currency
 from fxxl.sheet.topics.closing.closes import Records
 from fxxl.tables.cells.fingerprint import fingerprint
 from fxxl.tables.cells.mapping import take_mapping
 from fxxl.tables.cells.values import Cell, Rows, is_blank
 from fxxl.tables.files.reader import stored_values
+from fxxl.tables.market.table import MarketTable
+from fxxl.tables.trades.reader import Blotter
+from fxxl.valuation.book import as_name
+from fxxl.valuation.revalue import revalue
 from fxxl.xlsx.formulas import called, stands_alone
 from fxxl.xlsx.workbook import Workbook
 
@@ -24,6 +30,7 @@ _FORMAT_1_SAMPLES = {
     "OldMarket": "fx9c764474b8eb26",
     "OldTrades": "fx2c59c0ca147085",
 }
+_SIMULATED_ROWS = 602  # with their header. A user may have added real ones under them
 _FORMAT_1_SHEETS = re.compile(
     "Summary|Market|Trades|Results|Vega|Delta|Pins|Spot|Scenarios|Stress|Explain|VaR|VaR backtest|Surface|Calibration|"
     "Close market|Close trades|Risk history|Value history|History|Market history|Errors|Mapping"
@@ -73,6 +80,18 @@ def _keep_close(tables: dict[str, Rows], result: Upgrade) -> None:
             fill(result.book, name, table)
 
 
+def _warn_of_ended_trades(tables: dict[str, Rows], notes: list[str]) -> None:
+    """Without fixings they had left the book."""
+    with suppress(FxxlError):  # the recalculation reports it
+        market, trades = MarketTable(tables["Market"]).latest, Blotter(tables["Trades"]).trades
+        if not tables["Fixings"] and (ended := revalue(market, trades, report_currency(tables)).statuses):
+            notes.append(
+                "Trades that have ended now count as cash, and an option needs its Fixing for that. There are "
+                f"{len(ended):,}, starting with {as_name(trades.ids[min(ended)])}. "
+                "Delete any whose cash is kept elsewhere."
+            )
+
+
 def _carry_settings(old: Workbook, tables: dict[str, Rows], book: Workbook) -> None:
     for name in (name for name in _SETTINGS if tables[name]):
         fill(book, name, tables[name])
@@ -91,7 +110,11 @@ def upgrade(old: Workbook) -> Upgrade:
         tables[name] = rows = _values(old, name)
         if not rows and name in ("Market", "Trades"):
             raise InputError(f"{old.package.name} has no range named {name}, so is no revaluation workbook.")
-        if fingerprint([rows]) == _FORMAT_1_SAMPLES.get(name):
+        if name == "RiskHistory" and fingerprint([rows[:_SIMULATED_ROWS]]) == _FORMAT_1_SAMPLES[name]:
+            result.notes.append("The simulated rows of RiskHistory are left behind.")
+            if own := rows[_SIMULATED_ROWS:]:
+                fill(result.book, name, [rows[0], *own])
+        elif fingerprint([rows]) == _FORMAT_1_SAMPLES.get(name):
             tables[name] = []
             result.notes.append(f"{name} held only the sample, which is left behind.")
         elif len(rows) > 1 and name not in _SETTINGS:
@@ -100,10 +123,11 @@ def upgrade(old: Workbook) -> Upgrade:
             result.notes.append(f"Carried {name}: {len(rows) - 1:,} rows.")
     tables["ReportCcy"] = tables["ReportCcy"] or [[None]]
     _carry_settings(old, tables, result.book)
+    _warn_of_ended_trades(tables, result.notes)
     if tables["OldMarket"] and tables["OldTrades"] and len(tables["PnlHistory"]) < 2:
         _keep_close(tables, result)
-    own = [name for name in old.sheet_names if name not in result.book.sheet_names]
-    if own := [name for name in own if not _FORMAT_1_SHEETS.fullmatch(name)]:
-        result.notes.append(f"Your own sheets stay in the original: {', '.join(own)}.")
+    others = [name for name in old.sheet_names if name not in result.book.sheet_names]
+    if sheets := [name for name in others if not _FORMAT_1_SHEETS.fullmatch(name)]:
+        result.notes.append(f"Your own sheets stay in the original: {', '.join(sheets)}.")
     result.report = recalculate(result.book)
     return result

@@ -54,6 +54,10 @@ class Records:
         valuation.trades.refuse(valuation.problems_of_pnl, "Old trades")
         return self.with_close(market, account)
 
+    def without_closes(self) -> "Records":
+        """The markets that snapshots kept on other days stay."""
+        return replace(Records.read({}), markets=self.markets.only(set(self.markets.dates) - set(self.pnl.dates)))
+
     def last_closes(self, today: date) -> list[date]:
         """Today's and the one before, so that the day's P&L is still explained once it is closed."""
         return [day for day in self.pnl.dates if day <= today][-2:]

@@ -1,9 +1,10 @@
 """One button for the end of the day."""
 
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
@@ -84,23 +85,25 @@ def _settle(editor: TradeEditor, account: Account, market: Market) -> Account:
     return account
 
 
-def _report(valuation: Valuation, kept: Records, closed_pairs: list[Pair]) -> list[str]:
+def _headline(valuation: Valuation, kept: Records) -> str:
     today, ccy = valuation.market.today, valuation.report_ccy
-    totals = {day: record for day, record in kept.pnl.rows if record["By"] == "Total" and record["Ccy"] == ccy}
-    before = [day for day in kept.last_closes(today)[:-1] if day in totals]
-    said = [f"Closed {today} with {len(valuation.trades):,} trades. P&L is {ccy} {totals[today]['P&L']:,.0f} in all"]
-    said[0] += f", and {totals[today]['P&L'] - totals[before[0]]['P&L']:,.0f} since {before[0]}." if before else "."
-    since = before[0] + timedelta(1) if before else today
-    found = [e for e in events(valuation, Span(since.toordinal(), today.toordinal()), 0.0) if e.kind in _REPORTED]
-    said += [f"{kind.value}: {count:,}." for kind, count in Counter(event.kind for event in found).items()]
-    closed = {each for pair in closed_pairs for each in (pair, pair.inverse)}
-    if any(
-        e.kind in _BY_FIXING and e.day == today.toordinal() and valuation.trades.pair[e.trade] in closed for e in found
-    ):
-        said.append(
-            "Today's expiries took the close as their fixing. If the cut's rate differs, enter it and run again."
-        )
-    return said
+    totals = {day: row["P&L"] for day, row in kept.pnl.rows if row["By"] == "Total" and row["Ccy"] == ccy}
+    said = f"Closed {today}. Trades: {len(valuation.trades):,}. P&L is {ccy} {totals[today]:,.0f} in all"
+    before = kept.last_closes(today)[0]
+    if before == today or before not in totals:
+        return f"{said}."
+    return f"{said}, and {totals[today] - totals[before]:,.0f} since {before}."
+
+
+def _happenings(valuation: Valuation, kept: Records, fixed_at_close: list[Pair]) -> Iterator[str]:
+    today = valuation.market.today.toordinal()
+    since = min(kept.last_closes(valuation.market.today)[0].toordinal() + 1, today)
+    found = [event for event in events(valuation, Span(since, today), near=0.0) if event.kind in _REPORTED]
+    for kind, count in Counter(event.kind for event in found).items():
+        yield f"{kind.value}: {count:,}."
+    decided = {valuation.trades.pair[event.trade] for event in found if event.kind in _BY_FIXING and event.day == today}
+    if any(pair in decided or pair.inverse in decided for pair in fixed_at_close):
+        yield "Today's expiries took the close as their fixing. If the cut's rate differs, enter it and run again."
 
 
 def _close(ranges: dict[str, Rows], progress: Progress) -> Outcome:
@@ -110,23 +113,24 @@ def _close(ranges: dict[str, Rows], progress: Progress) -> Outcome:
     is_sample = are_samples(trades.blotter.table.get("Id"))
     if not is_sample and are_samples([record["Id"] for record in kept.trades.records]):
         fixings.forget(kept.spots(kept.pnl.dates))
-        kept = Records.read({})
+        kept = kept.without_closes()
     if not kept.pnl.dates:
         kept = _from_old_close(ranges, today, is_sample) or kept
     warnings, is_rerun = _check(ranges, table, kept), today in kept.pnl.dates
     progress("fixings", 0.2)
     fixings.forget(kept.spots([today] * is_rerun))
-    closed_pairs = fixings.record(today, {pair: market.quotes(pair).spot for pair in market.pairs})
+    fixed_at_close = fixings.record(today, {pair: market.quotes(pair).spot for pair in market.pairs})
     changes = trades.forget_hits(kept.changes.on(today), today)
     trades.give_ids(retired={as_name(record["Id"]) for record in kept.trades.records})
     progress("revaluing", 0.4)
-    account = _settle(
-        trades, Account(trades.blotter, read_fixings(fixings.draft.rows), report_currency(ranges)), market
-    )
+    account = Account(trades.blotter, read_fixings(fixings.draft.rows), report_currency(ranges))
+    account = _settle(trades, account, market)
     kept = kept.with_close(market, account)
     kept = replace(kept, changes=kept.changes.with_day(today, changes + trades.changes))
-    said, drafts = _report(account.on(market), kept, closed_pairs), {"Trades": trades.draft, "Fixings": fixings.draft}
-    said += [f"Checks has {warnings:,} {'warning' if warnings == 1 else 'warnings'}."] * bool(warnings)
+    said = [_headline(account.on(market), kept), *_happenings(account.on(market), kept, fixed_at_close)]
+    if warnings:
+        said.append(f"Checks has {warnings:,} {'warning' if warnings == 1 else 'warnings'}.")
+    drafts = {"Trades": trades.draft, "Fixings": fixings.draft}
     history = None if is_sample else risk_history.with_close(ranges["RiskHistory"], market, is_rerun=is_rerun)
     if history:
         drafts["RiskHistory"] = history

@@ -36,10 +36,10 @@ def var_arguments(ranges: dict[str, Rows]) -> tuple[dict[str, Any], bool]:
 
 def _book_and_settings(given: dict[str, Any]) -> tuple[var_tables.BookHistory, Settings]:
     market, settings = given["market"], Settings(**{field.name: given[field.name] for field in fields(Settings)})
-    history = given["history"] or market
-    return var_tables.BookHistory(
-        market.latest, given["trades"], history, given["report_ccy"], given["fixings"]
-    ), settings
+    book = var_tables.BookHistory(
+        market.latest, given["trades"], given["history"] or market, given["report_ccy"], fixings=given["fixings"]
+    )
+    return book, settings
 
 
 def closing_var(ranges: dict[str, Rows]) -> tuple[Cell, str]:
