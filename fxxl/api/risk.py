@@ -13,15 +13,17 @@ from fxxl.market.market import Market
 from fxxl.tables.cells.values import Rows
 
 
+def _tables(market: MarketLike, trades: TableLike, fixings: TableLike | None) -> dict[str, Table]:
+    return {"market": Table(market, "Market"), "trades": Table(trades, "Trades"), "fixings": Table(fixings, "Fixings")}
+
+
 def on_book(name: str, market: MarketLike, trades: TableLike, /, fixings: TableLike | None, **arguments: Any) -> Rows:
-    tables = {"market": Table(market, "Market"), "trades": Table(trades, "Trades")}
-    return evaluate(name, **tables, fixings=Table(fixings, "Fixings"), **arguments)
+    return evaluate(name, **_tables(market, trades, fixings), **arguments)
 
 
 def _whole(name: str, market: MarketLike, trades: TableLike, /, fixings: TableLike | None, **arguments: Any) -> Rows:
     """A sheet shows the pairs that a bad trade leaves standing. In a frame, a sum would pass over the rest."""
-    tables = {"market": Table(market, "Market"), "trades": Table(trades, "Trades")}
-    return evaluate_whole(name, **tables, fixings=Table(fixings, "Fixings"), **arguments)
+    return evaluate_whole(name, **_tables(market, trades, fixings), **arguments)
 
 
 def vega_ladder(

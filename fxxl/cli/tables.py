@@ -1,6 +1,7 @@
 """What the commands on tables in files share: their arguments, and reading and saving."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,6 +10,7 @@ import typer
 from fxxl.errors import CellError, InputError
 
 if TYPE_CHECKING:
+    from fxxl.tables.cells.mapping import Mapping as OwnWords
     from fxxl.tables.cells.values import Rows
 
 MarketFile = Annotated[Path, typer.Argument(help="The market table, as CSV or xlsx.")]
@@ -41,11 +43,17 @@ class Files:
         self._refuse_overwriting(self._output)
         return read_rows(path, title, check, sheet=sheet, encoding=self._encoding, tell=print)
 
+    @cached_property
+    def _own_words(self) -> "OwnWords":
+        from fxxl.tables.cells.mapping import read_mapping
+
+        return read_mapping(self._read(self._mapping, "Mapping", read_mapping) if self._mapping else ())
+
     def rows(self, path: Path, title: str, check: Callable[["Rows"], object], sheet: str | None = None) -> "Rows":
         from fxxl.tables.cells.dates import with_iso_dates
-        from fxxl.tables.cells.mapping import read_mapping, with_mapping
+        from fxxl.tables.cells.mapping import with_mapping
 
-        own = read_mapping(self._read(self._mapping, "Mapping", read_mapping) if self._mapping else ())
+        own = self._own_words
         rows = with_mapping(self._read(path, title, lambda rows: check(with_mapping(rows, own)), sheet), own)
         return rows if self._day_first is None else with_iso_dates(rows, self._day_first)
 

@@ -93,6 +93,13 @@ class Market:
             self.schedule(pair), label, section.terms.expiry.toordinal()
         )
 
+    def quotes_if_sound(self, pair: Pair) -> PairQuotes | None:
+        """None where the pair is absent or faulty, for a caller that can do without it."""
+        try:
+            return self.quotes(pair)
+        except (KeyError, FxxlError):
+            return None
+
     def quotes(self, pair: Pair) -> PairQuotes:
         quotes = self._quotes[pair]
         if isinstance(quotes, FxxlError):

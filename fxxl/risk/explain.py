@@ -198,7 +198,7 @@ def _carry(first: Valuation, later: Valuation, failed: Collection[int]) -> _Carr
     # Nothing takes the place of a trade whose payment is not known.
     vanishes = has_ended & _among(later.cash.problems, trades) if trades.have_a_past else has_ended
     is_decided = vanishes & (first["expiry"] == first.market.today.toordinal()) & (first["expiry"] < first["delivery"])
-    is_decided &= _among((at for lot in trades.lots if lot.product.is_option for at in lot.in_book.tolist()), trades)
+    is_decided &= trades.are_options
     path[2:, is_decided] = path[1, is_decided]  # it expired on the old day, so later moves do not concern it
     is_new = _among((at for at, status in first.statuses.items() if status == NOT_YET_TRADED), trades)
     if trades.have_a_past:
@@ -214,8 +214,7 @@ def _carry(first: Valuation, later: Valuation, failed: Collection[int]) -> _Carr
 
 
 def _problems(valuation: Valuation, title: str) -> dict[int, FxxlError]:
-    found = valuation.problems_of_pnl if valuation.trades.fixings else valuation.problems
-    return {at: error.at(valuation.trades.place(at, title)) for at, error in found.items()}
+    return {at: error.at(valuation.trades.place(at, title)) for at, error in valuation.problems_of_risk.items()}
 
 
 def explain(old: Market, old_trades: Trades, new: Market, trades: Trades, report_ccy: str) -> Explanation:

@@ -14,7 +14,7 @@ from fxxl.conventions.tenors import Tenor
 from fxxl.errors import FxxlError
 from fxxl.market.fixings import NEVER, Fixings
 from fxxl.memo import Memo
-from fxxl.numerics.blocks import Floats, Ints
+from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.products.product import Product
 
 Value = TypeVar("Value")
@@ -102,6 +102,13 @@ class Trades:
     def have_a_past(self) -> bool:
         """Without one, a trade that has ended simply leaves the book."""
         return self.deals is not None or self.fixings is not None
+
+    @cached_property
+    def are_options(self) -> Mask:
+        found = np.zeros(len(self), dtype=np.bool_)
+        for lot in self.lots:
+            found[lot.in_book] = lot.product.is_option
+        return found
 
     @cached_property
     def with_a_past(self) -> "Trades":

@@ -66,22 +66,32 @@ class Cash:
         days, traded = deals.premium_day[index], deals.traded[index]
         on_spot = spot_dates(np.where(days == ON_SPOT, traded, NEVER), self._market.schedule(life.pair))
         days = np.where(days == ON_SPOT, on_spot, np.where(days == ON_DELIVERY, deliveries, days))
-        codes, causes, are_cash = (
-            deals.premium_ccy.codes[index],
-            np.full(len(index), PREMIUM),
-            np.ones(len(index), bool),
-        )
+        codes, count = deals.premium_ccy.codes[index], len(index)
         for code in np.unique(codes).tolist():
-            ccy = str(deals.premium_ccy.values[code])
-            yield Flows(life.pair, ccy, index, days, deals.premium[index], causes, are_cash).only(codes == code)
+            premiums = Flows(
+                life.pair,
+                ccy=str(deals.premium_ccy.values[code]),
+                in_book=index,
+                day=days,
+                amount=deals.premium[index],
+                cause=np.full(count, PREMIUM),
+                is_cash=np.ones(count, bool),
+            )
+            yield premiums.only(codes == code)
 
     def _settlements(self, life: Life) -> Iterator[Flows]:
         for each in life.outcomes:
-            is_paid = each.paid_on < self._market.today.toordinal()
             for ccy, amount in ((life.pair.base, each.base), (life.pair.quote, each.quote)):
-                yield Flows(life.pair, ccy, each.in_book, each.paid_on, amount, each.settled.ending, is_paid).only(
-                    amount != 0
+                settlements = Flows(
+                    life.pair,
+                    ccy=ccy,
+                    in_book=each.in_book,
+                    day=each.paid_on,
+                    amount=amount,
+                    cause=each.settled.ending,
+                    is_cash=each.paid_on < self._market.today.toordinal(),
                 )
+                yield settlements.only(amount != 0)
 
     def _home(self, flows: Flows) -> Schedule | None:
         """Of a pair with its currency: its own, or else one that leads to the report currency."""
@@ -154,7 +164,7 @@ class Cash:
                 terms=Amounts(base=np.full(count, is_base), quote=np.full(count, (1 - is_base) * home.spot)),
                 notional=flows.amount / (1.0 if is_base else home.spot),
                 vol_override=np.full(count, np.nan),
-                dates=Dates(days, days, days),
+                dates=Dates(expiry=days, expiry_spot_date=days, delivery=days),
                 spot_date=start,
             )
             if count:

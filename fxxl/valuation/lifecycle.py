@@ -215,9 +215,16 @@ class _Lot:
         for wrong, reason in past.refusals:
             _say(life.problems, index[wrong & is_dealt], InputError(reason))
         size = np.where(is_dealt, self._trades.notional[index], 0.0)
-        life.outcomes.append(
-            Outcomes(self._product, index, past, settled, amounts.base * size, amounts.quote * size, paid_on)
+        outcomes = Outcomes(
+            self._product,
+            in_book=index,
+            past=past,
+            settled=settled,
+            base=amounts.base * size,
+            quote=amounts.quote * size,
+            paid_on=paid_on,
         )
+        life.outcomes.append(outcomes)
 
 
 def _live_out(trades: Trades, schedule: Schedule) -> Life:

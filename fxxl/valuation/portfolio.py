@@ -28,8 +28,7 @@ class Portfolio:
         self.market, self.trades, self.report_ccy = market, trades, report_ccy
         self.valuation = revalue(market, trades, report_ccy)
         self._with_cash = with_cash and trades.have_a_past
-        # With no fixings, an option that has expired leaves the book, as its Note says.
-        self._problems = self.valuation.problems_of_pnl if with_cash and trades.fixings else self.valuation.problems
+        self._problems = self.valuation.problems_of_risk if with_cash else self.valuation.problems
         self.spoiled = self._spoiled_pairs()
         self.trade_books = [book for book in self.valuation.books if book.pair not in self.spoiled]
         numbers = np.zeros(len(trades), dtype=np.int64) if groups is None else groups

@@ -115,6 +115,11 @@ class Valuation:
         """`problems`, and the trades that have a value but whose cash is not known."""
         return self.cash.problems | self.problems
 
+    @property
+    def problems_of_risk(self) -> dict[int, FxxlError]:
+        """For risk that counts cash. With no fixings, an option that has expired leaves the book, as its Note says."""
+        return self.problems_of_pnl if self.trades.fixings else self.problems
+
     @cached_property
     def notes(self) -> dict[int, str]:
         found = {}
@@ -182,8 +187,8 @@ def revalue(market: Market, trades: Trades, report_ccy: str = "USD") -> Valuatio
     return _VALUATIONS.get((market, trades, report_ccy), lambda: Valuation(market, trades, report_ccy), len(trades))
 
 
-def revalue_all(market: Market, trades: Trades, report_ccy: str, title: str = "Trades") -> Valuation:
+def revalue_all(market: Market, trades: Trades, report_ccy: str) -> Valuation:
     """For risk, where one trade that cannot be valued fails the whole."""
     valuation = revalue(market, trades, report_ccy)
-    trades.refuse(valuation.problems, title)
+    trades.refuse(valuation.problems)
     return valuation

@@ -3,6 +3,7 @@
 import xlsxwriter
 
 from fxxl.sheet.topics.book.samples import SAMPLE_ID
+from fxxl.tables.cells.dates import serial
 from workbooks.builders.guards import with_trades
 from workbooks.builders.page import DATE, RATE, Page, area
 from workbooks.builders.sample_market import TODAY, market_rows
@@ -30,7 +31,7 @@ def _left_out(table: str, sheet: str, top: int, letter: str) -> str:
 
 
 def _add_workings(page: Page) -> None:
-    day, spot = (TODAY - TODAY.replace(1899, 12, 30)).days, next(market_rows())[2]
+    day, spot = int(serial(TODAY)), next(market_rows())[2]
     last, first = "MAX(INDEX(OldMarket,0,1))", "MIN(INDEX(OldMarket,0,1))"
     workings = {
         "HasTrades": ("There are trades", "COUNTA(Trades)>COUNTA(INDEX(Trades,1,0))"),

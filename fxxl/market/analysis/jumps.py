@@ -1,13 +1,11 @@
 """Looks along a history for quotes that leap out and back, and sums up what is doubtful in one."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor, days_to, nominal_days
-from fxxl.errors import FxxlError
 from fxxl.market.analysis.checks import ERROR, Finding
 from fxxl.market.analysis.ticks import atm_findings, suspect, wing_findings
 from fxxl.market.market import Market
@@ -40,11 +38,7 @@ def vol_spikes(tenor: Tenor, days: Sequence[date], vols: Sequence[float]) -> Ite
 
 def sound_quotes(markets: Iterable[Market], pair: Pair) -> list[PairQuotes]:
     """On the dates that have the pair, and can be read."""
-    found = []
-    for market in markets:
-        with suppress(KeyError, FxxlError):
-            found.append(market.quotes(pair))
-    return found
+    return [quotes for market in markets if (quotes := market.quotes_if_sound(pair))]
 
 
 def spike_findings(history: Sequence[PairQuotes]) -> Iterator[DatedFinding]:

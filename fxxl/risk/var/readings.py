@@ -13,7 +13,7 @@ import numpy as np
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
-from fxxl.errors import FxxlError, MissingError
+from fxxl.errors import MissingError
 from fxxl.market.labels import Label, wing_shape
 from fxxl.market.market import Market
 from fxxl.market.quotes import PairQuotes, TenorQuotes, WingQuote
@@ -60,16 +60,8 @@ class Reading(NamedTuple):
         return self.market.today
 
     def spot(self, leg: Pair) -> float | None:
-        quotes = _quotes(self.market, leg)
+        quotes = self.market.quotes_if_sound(leg)
         return quotes.spot if quotes else None
-
-
-def _quotes(market: Market, pair: Pair) -> PairQuotes | None:
-    """None where the pair is absent or faulty, for a caller that can do without it."""
-    try:
-        return market.quotes(pair)
-    except (KeyError, FxxlError):
-        return None
 
 
 def _legs(market: Market, source: str, target: str) -> list[Pair]:
@@ -77,7 +69,7 @@ def _legs(market: Market, source: str, target: str) -> list[Pair]:
     rate = market.conversion(source, target)
     return [
         quotes.pair
-        for quotes in (_quotes(market, pair) for pair in market.pairs)
+        for quotes in (market.quotes_if_sound(pair) for pair in market.pairs)
         if quotes and market.with_quotes(replace(quotes, spot=2 * quotes.spot)).conversion(source, target) != rate
     ]
 
@@ -143,7 +135,9 @@ def _pair_reading(market: Market, book: PairBook, spot: float, conversion: float
     if not math.isnan(quote_rate):
         rate_quotes = _rate_quotes([market.quotes(market.held_pair(pair))])
         if not any(rate_quotes):  # a cross, whose curves come from its legs
-            legs = (_quotes(market, each) for each in market.pairs if set(each.currencies) & set(pair.currencies))
+            legs = (
+                market.quotes_if_sound(each) for each in market.pairs if set(each.currencies) & set(pair.currencies)
+            )
             rate_quotes = _rate_quotes([leg for leg in legs if leg])
     return PairReading(
         spot=spot,

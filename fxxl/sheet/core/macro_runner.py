@@ -134,7 +134,14 @@ def _plan_edits(host: Host, name: str, place: Range, draft: Draft) -> Iterator[_
         written = Range(place.sheet, Area.sized(own.top + rows[0], own.left + column, len(rows), 1))
         _refuse_formulas(host, name, written)
         old, new = host.read(written), [[draft.edits[row, column]] for row in rows]
-        yield _Change(name, place, grown, written, old=_filling(old, written.area), new=_filling(new, written.area))
+        yield _Change(
+            name,
+            old_range=place,
+            new_range=grown,
+            written=written,
+            old=_filling(old, written.area),
+            new=_filling(new, written.area),
+        )
 
 
 def _refuse_overlaps(places: dict[str, Range], inputs: tuple[str, ...]) -> None:

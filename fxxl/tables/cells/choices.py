@@ -33,6 +33,7 @@ read_is_cash = Choice(
         "cash|cash settled|cash settlement|non-deliverable|nd|net|c": True,
     }
 )
+read_is_deferred = Choice({"spot": False, "delivery|deferred|forward": True})
 read_price_side = Choice({"mid": 0, "bid": -1, "ask|offer": 1})
 _read_yes_no = Choice({"yes|y|true|1": True, "no|n|false|0": False})
 

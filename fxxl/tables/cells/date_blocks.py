@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 
 from fxxl.errors import FxxlError, InputError
-from fxxl.tables.cells.dates import day_comes_first, is_date, may_be_serial, read_date, serial, time_of_day
+from fxxl.tables.cells.dates import day_comes_first, is_date, may_be_date, read_date, serial, time_of_day
 from fxxl.tables.cells.headers import DEEPEST_HEADER
 from fxxl.tables.cells.values import Cell, Rows, is_blank, is_figure, is_missing, is_number
 from fxxl.xlsx.references import column_letters
@@ -16,21 +16,17 @@ _OF_OTHER_DAYS = re.compile("expir|matur|settle|deliver|value|event|holiday|spot
 _Column = Sequence[Cell]
 
 
-def _may_be_date(cell: Cell) -> bool:
-    return is_date(cell) or may_be_serial(cell)
-
-
 def _moments(cells: _Column, name: str) -> dict[int, float]:
     """By position."""
     day_first = day_comes_first(set(cells))
-    dated = ((at, cell) for at, cell in enumerate(cells) if _may_be_date(cell))
+    dated = ((at, cell) for at, cell in enumerate(cells) if may_be_date(cell))
     return {at: serial(read_date(cell, name, day_first)) + time_of_day(cell) for at, cell in dated}
 
 
 def _starts_block(columns: Sequence[_Column], at: int, top: int) -> bool:
     """Dates that run one way, with numbers on their right. A price can look like a serial number, so needs more."""
     first, titles = columns[at][top], " ".join(cell for cell in columns[at][:top] if isinstance(cell, str))
-    if not _may_be_date(first) or _OF_OTHER_DAYS.search(titles) or at + 1 == len(columns):
+    if not may_be_date(first) or _OF_OTHER_DAYS.search(titles) or at + 1 == len(columns):
         return False
     is_set_apart = at == 0 or all(map(is_blank, columns[at - 1][top:]))
     if not (is_date(first) or _OF_DATES.search(titles) or is_set_apart):
@@ -53,7 +49,7 @@ def aligned_by_date(rows: Rows) -> Rows:
     """With one column of dates. The same rows come back where there is only one block."""
     head = enumerate(rows[:DEEPEST_HEADER])
     top = next(
-        (at for at, row in head if len(row) > 3 and sum(map(_may_be_date, row)) > 1 and any(map(is_figure, row))), None
+        (at for at, row in head if len(row) > 3 and sum(map(may_be_date, row)) > 1 and any(map(is_figure, row))), None
     )
     if top is None:
         return rows

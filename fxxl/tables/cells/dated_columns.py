@@ -59,7 +59,7 @@ def _first_date(rows: Rows) -> tuple[int, int]:
 def read_dated_columns(rows: Rows) -> DatedColumns:
     """Columns of text, and rows with no value, are left out and counted."""
     rows, own = take_mapping(rows)
-    rows = aligned_by_date(with_decimal_points(own.retitled(rows) if own else rows))
+    rows = aligned_by_date(with_decimal_points(own.retitled(rows)))
     top, left = _first_date(rows)
     body = [(number, row) for number, row in enumerate(rows[top:], top + 1) if not all(map(is_blank, row))]
     width = max(len(row) for _, row in body)

@@ -178,6 +178,10 @@ def with_iso_dates(rows: Rows, day_first: bool) -> Rows:
     return [[settled(cell, number) for cell in row] for number, row in enumerate(rows, 1)]
 
 
+def may_be_date(cell: Cell) -> bool:
+    return is_date(cell) or may_be_serial(cell)
+
+
 def is_date(cell: Cell) -> bool:
     """Not counting a number, which may be a price."""
     if isinstance(cell, str) and sum(map(str.isdigit, cell)) < 3:  # most titles, which need no parsing

@@ -74,9 +74,6 @@ class Mapping:
 
         return mapped
 
-    def meaning_of(self, title: str, table: str) -> str:
-        return self._meanings("", table).get(_matched(title), title) if self else title
-
     def words(self, cells: Sequence[Cell], table: str, titles: Sequence[str], *, is_label: bool) -> Sequence[Cell]:
         """Numbers, and the cells of a column of labels, change only by an entry that names their column."""
         general, named = self._meanings("", table), self._meanings(*titles)
@@ -89,6 +86,8 @@ class Mapping:
 
     def retitled(self, rows: Rows) -> Rows:
         """For a series, whose only words are titles."""
+        if not self:
+            return rows
         meanings = self._meanings("")
         return [[meanings.get(_matched(c), c) if isinstance(c, str) else c for c in row] for row in rows]
 

@@ -13,7 +13,7 @@ from fxxl.errors import FxxlError, InputError, NumberError
 from fxxl.market.fixings import Fixings, PairFixings
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.tables.cells.date_blocks import aligned_by_date
-from fxxl.tables.cells.dates import day_comes_first, is_date, may_be_serial, read_date
+from fxxl.tables.cells.dates import day_comes_first, may_be_date, read_date
 from fxxl.tables.cells.layout import Source, Sources, are_numbers, no_column, read_sources
 from fxxl.tables.cells.mapping import take_mapping
 from fxxl.tables.cells.values import Cell, Rows, is_blank, is_missing, read_pair, squeeze, with_decimal_points
@@ -24,7 +24,7 @@ from fxxl.tables.market.tickers import Ticker
 _RATE_TITLES = ("fixing", "fix", "fixingrate", "spot", "close", "pxlast", "last", "mid", "price", "value", "rate")
 _OTHER_TITLES = {"fixingdate": "Date", "high": "High", "pxhigh": "High", "low": "Low", "pxlow": "Low"}
 _OF_RANGE = re.compile(r"(.+?)[ _]+(?:px[ _])?(high|low)", re.IGNORECASE)
-_GUESSES = {"Date": lambda cell: is_date(cell) or may_be_serial(cell), "Pair": is_pair}
+_GUESSES = {"Date": may_be_date, "Pair": is_pair}
 _SPIKE, _LEAP = 1.5, 3.0  # times both neighbours; and times the one before, within a week
 
 

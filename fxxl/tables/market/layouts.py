@@ -9,7 +9,7 @@ from fxxl.conventions.pairs import Pair
 from fxxl.errors import InputError
 from fxxl.market.labels import Label
 from fxxl.tables.cells.date_blocks import aligned_by_date
-from fxxl.tables.cells.dates import is_date, is_tenor, may_be_serial
+from fxxl.tables.cells.dates import is_date, is_tenor, may_be_date
 from fxxl.tables.cells.headers import DEEPEST_HEADER
 from fxxl.tables.cells.layout import Source, Sources, Table, read_sources, table_of
 from fxxl.tables.cells.mapping import Mapping, take_mapping
@@ -28,7 +28,7 @@ def _is_tenor_or_swap(cell: Cell) -> bool:
     return is_tenor(cell) or find_swap(cell) is not None
 
 
-_GUESSES = {"Date": lambda cell: is_date(cell) or may_be_serial(cell), "Pair": is_pair, "Tenor": _is_tenor_or_swap}
+_GUESSES = {"Date": may_be_date, "Pair": is_pair, "Tenor": _is_tenor_or_swap}
 
 
 def _without_footnotes(table: Table) -> Table:

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from fxxl.market.labels import Label
-from fxxl.tables.cells.dates import is_date, is_tenor, may_be_serial
+from fxxl.tables.cells.dates import is_tenor, may_be_date
 from fxxl.tables.cells.headers import DEEPEST_HEADER, Recognise
 from fxxl.tables.cells.layout import labels_in
 from fxxl.tables.cells.values import Cell, Clash, Rows, is_blank, is_figure, shown, squeeze
@@ -194,7 +194,7 @@ def _on_its_side(rows: Rows, column: int, recognise: Recognise) -> Pivoted | Non
         row[column:] for row in rows if isinstance(_at(row, column), str) and not all(map(is_blank, row[column + 1 :]))
     ]
     kept = [row for row in named if recognise(row[0]) or _has_figures(row[1:])]
-    dates = next((row for row in rows if any(is_date(cell) or may_be_serial(cell) for cell in row[column + 1 :])), None)
+    dates = next((row for row in rows if any(map(may_be_date, row[column + 1 :]))), None)
     if dates and is_blank(_at(dates, column)):
         kept.append(["Date", *dates[column + 1 :]])
     turned = list(zip_longest(*kept))

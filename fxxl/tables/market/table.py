@@ -69,7 +69,7 @@ class MarketTable:
     @property
     def remarks(self) -> list[str]:
         """Those, and the judgements made of the latest date's quotes."""
-        quotes = (each for pair in self.latest.pairs for each in sound_quotes([self.latest], pair))
+        quotes = filter(None, map(self.latest.quotes_if_sound, self.latest.pairs))
         said = [f"{each.pair} {tenor}".strip() + f": {detail}" for each in quotes for tenor, detail in each.remarks]
         return self.judgements + said
 

@@ -77,7 +77,7 @@ def _with_sound_bars(series: Series, bars: Floats) -> Series:
 def read_series(rows: Rows, name: str) -> Series:
     """Rows with no price are skipped and counted. Without dates, the first row is the oldest."""
     rows, own = take_mapping(rows)
-    rows = aligned_by_date(down_the_page(with_decimal_points(own.retitled(rows) if own else rows)))
+    rows = aligned_by_date(down_the_page(with_decimal_points(own.retitled(rows))))
     first = first_of_the_data(rows)
     if first is None:
         raise unreadable(name, next((c for c in chain(*rows) if not is_blank(c)), None), "Select a column of prices.")

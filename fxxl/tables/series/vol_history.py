@@ -162,7 +162,7 @@ def _warnings(quotes: Sequence[_Quote]) -> tuple[str, ...]:
 def read_panel(rows: Rows, pair: Pair | None) -> Panel:
     """Quotes with no vol are skipped and counted. The first source is the one with the most quotes."""
     cleared, own = take_mapping(rows)
-    across = aligned_by_date(with_decimal_points(own.retitled(cleared) if own else cleared))
+    across = aligned_by_date(with_decimal_points(own.retitled(cleared)))
     head = across[:DEEPEST_HEADER]
     words = {squeeze(_bare(cell)) for row in head for cell in row if isinstance(cell, str)}
     top = next((at for at, row in enumerate(head) if sum(bool(_atm_side(cell)) for cell in row) > 1), None)

@@ -22,6 +22,7 @@ from fxxl.tables.cells.values import (
     unreadable,
 )
 from fxxl.tables.trades.legs import LEGS, currency_at, is_forward, product_at
+from fxxl.tables.trades.phrases import OPPOSITE
 from fxxl.tables.trades.table import TradeTable, attempt, disagreement
 from fxxl.tables.trades.titles import AMOUNTS, title_of
 
@@ -33,7 +34,6 @@ _WRITTEN = re.compile(
 _DOTTED = re.compile(r"[1-9]\d{0,2}(\.\d{3})+")
 _SYMBOLS = {"€": ("EUR",), "£": ("GBP",), "¥": ("JPY", "CNY", "CNH"), "$": ("USD",)}
 _LONG_WORDS = {"MILLION": "M", "MLN": "M", "BILLION": "BN", "'": "", "\N{RIGHT SINGLE QUOTATION MARK}": ""}
-_OPPOSITE = {"buy": "sell", "sell": "buy"}
 
 
 class _Amount(NamedTuple):
@@ -221,7 +221,7 @@ class AmountReader:
                     f"the currency under Dealt ccy if it is {pair.quote}, or under Notional ccy if it is {pair.base}."
                 )
         side = "sell" if amount.is_negative else "buy"
-        side = _OPPOSITE[side] if is_turned else side
+        side = OPPOSITE[side] if is_turned else side
         if table.cell("Side", at) is None and (amount.is_negative or ("Side" not in table.sources and self.is_signed)):
             table.put("Side", at, side)
         elif sign and amount.is_negative and (sign > 0) != (side == "buy"):

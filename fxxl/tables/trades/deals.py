@@ -13,7 +13,7 @@ from fxxl.market.fixings import NEVER
 from fxxl.numerics.blocks import Floats, Mask
 from fxxl.products.columns import RATE_CURE
 from fxxl.products.past import YES
-from fxxl.tables.cells.choices import read_flag_or_date, read_is_cash
+from fxxl.tables.cells.choices import read_flag_or_date, read_is_cash, read_is_deferred
 from fxxl.tables.cells.dates import local_time, read_date
 from fxxl.tables.cells.layout import Source, all_blank, are_numbers
 from fxxl.tables.cells.values import Cell, Choice, is_blank, narrow, read_amount, read_currency, read_number, unreadable
@@ -31,7 +31,6 @@ _UNITS = {"%": "%", "pct": "%", "percent": "%", "bp": "bp", "bps": "bp", "pip": 
 _PREMIUM_CURE = "Enter an amount, or text such as 0.85 pct or 70 pips."
 _FURTHEST_FIXING = 5.0  # times the strike
 
-_read_premium_day = Choice({"spot": ON_SPOT, "delivery|deferred|forward": ON_DELIVERY})
 _read_is_paid = Choice({"pay|paid|p": True, "receive|received|rec|r": False})
 
 
@@ -117,7 +116,13 @@ def _premiums(table: TradeTable, columns: Columns, pair: Coded[Any], sizes: _Siz
 
 def _sizes(lots: Sequence[Lot], notional: Floats, in_quote: Mask) -> _Sizes:
     count = len(notional)
-    sizes = _Sizes(notional, np.full(count, np.nan), np.zeros(count, np.bool_), np.zeros(count, np.bool_), in_quote)
+    sizes = _Sizes(
+        notional,
+        strike=np.full(count, np.nan),
+        has_payout=np.zeros(count, np.bool_),
+        is_option=np.zeros(count, np.bool_),
+        in_quote=in_quote,
+    )
     for product, index, terms in lots:
         strikes = product.strikes(terms)
         sizes.strike[index] = np.nan if strikes is None else strikes
@@ -137,8 +142,8 @@ def _received(columns: Columns, paid: Floats, sizes: _Sizes) -> Floats:
 
 
 def _read_day(cell: Cell, name: str, day_first: bool | None) -> int:
-    if cell in _read_premium_day:
-        return _read_premium_day(cell, name)
+    if cell in read_is_deferred:
+        return ON_DELIVERY if read_is_deferred(cell, name) else ON_SPOT
     return read_date(cell, name, day_first, "Enter a date, or spot or delivery.").toordinal()
 
 

@@ -6,7 +6,7 @@ from fxxl.errors import InputError
 from fxxl.tables.cells.layout import MAPPING_CURE, Source
 from fxxl.tables.cells.values import Cell, is_figure, read_amount, shown, squeeze
 from fxxl.tables.trades.legs import product_at
-from fxxl.tables.trades.phrases import Fact, facts_in, hints_in, says_nothing
+from fxxl.tables.trades.phrases import OPPOSITE, Fact, facts_in, hints_in, says_nothing
 from fxxl.tables.trades.products import word_readers
 from fxxl.tables.trades.skipping import is_ended
 from fxxl.tables.trades.table import TradeTable, attempt
@@ -48,8 +48,7 @@ def _contradicts(table: TradeTable, at: int, text: str, column: str) -> bool:
     hints, pair = hints_in(text, column), table.pair(at)
     if not hints or pair is None:
         return False
-    turned = {"call": "put", "put": "call", "buy": "sell", "sell": "buy"}
-    on_base = {Fact(each.aspect, turned[each.value] if each.ccy == pair.quote else each.value) for each in hints}
+    on_base = {Fact(each.aspect, OPPOSITE[each.value] if each.ccy == pair.quote else each.value) for each in hints}
     return not on_base <= _known_facts(table, at)
 
 

@@ -79,6 +79,7 @@ _SHORT = {
     "Style": _vocabulary({"style=european": "e eu", "style=american": "a am"}),
     "Barrier style": _vocabulary({"style=european": "e", "style=american": "a", "": "at only"}),
 }
+OPPOSITE = {"call": "put", "put": "call", "buy": "sell", "sell": "buy"}  # as said of the other currency
 _SLASHED_PAIR = re.compile(r"\b([A-Za-z]{3})[/\-]([A-Za-z]{3})\b")
 _NOTHING = re.compile(r"-*|n/?a|none|no|null|nan|false|0(\.0*)?", re.IGNORECASE)
 # Too common in prose to be a sign of anything.

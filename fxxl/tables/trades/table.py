@@ -11,7 +11,7 @@ from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError, InputError
 from fxxl.tables.cells.choices import read_side
 from fxxl.tables.cells.dates import day_comes_first, read_expiry
-from fxxl.tables.cells.layout import Source
+from fxxl.tables.cells.layout import Source, is_own_name
 from fxxl.tables.cells.values import Cell, is_blank, read_amount, read_pair, shown, squeeze
 from fxxl.tables.trades.titles import title_of
 
@@ -37,7 +37,7 @@ class TradeTable:
     def __init__(self, rows: Sequence[int], sources: Sequence[Source], skipped: Counter[str]) -> None:
         self.rows, self.skipped = rows, skipped  # as for `Table`
         self.sources: dict[str, list[Source]] = {}  # by name, with any under that very name first
-        for source in sorted(sources, key=lambda source: squeeze(source.title) != squeeze(str(source.key))):
+        for source in sorted(sources, key=lambda source: not is_own_name(source.title, source.key)):
             if source.key is not None:
                 self.sources.setdefault(title_of(source.key).name, []).append(source)
         self.columns = {name: found[0].cells for name, found in self.sources.items()}

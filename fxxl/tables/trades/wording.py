@@ -7,13 +7,12 @@ from typing import NamedTuple
 from fxxl.errors import FxxlError, InputError
 from fxxl.tables.cells.layout import Source
 from fxxl.tables.cells.values import Cell, is_blank, shown, squeeze, unreadable
-from fxxl.tables.trades.phrases import Fact, facts_in, says_nothing
+from fxxl.tables.trades.phrases import OPPOSITE, Fact, facts_in, says_nothing
 from fxxl.tables.trades.products import word_readers
 from fxxl.tables.trades.table import TradeTable, attempt, disagreement
 from fxxl.tables.trades.titles import BARRIER_TITLES
 
 WORD_COLUMNS = ("Product", "Type", "Style", "Kind", "Barrier style", "Side")
-_OPPOSITE = {"call": "put", "put": "call", "buy": "sell", "sell": "buy"}
 _SIGNS = {"1": "buy", "+1": "buy", "+": "buy", "-1": "sell", "-": "sell"}
 
 
@@ -84,7 +83,7 @@ def _gathered(table: TradeTable, words: Sequence[_Words], at: int) -> dict[str, 
         if fact.ccy and (pair := table.pair(at)):
             if fact.ccy not in pair.currencies:
                 raise unreadable(source.title, cell, f"The pair is {pair}. Name one of its currencies.")
-            value = value if fact.ccy == pair.base else _OPPOSITE[value]
+            value = value if fact.ccy == pair.base else OPPOSITE[value]
             if fact.aspect == "side":
                 said["side on"] = Said(fact.ccy, source.title, cell)
         held = said.setdefault(fact.aspect, Said(value, source.title, cell))

@@ -53,9 +53,9 @@ def _caveats(valuation: Valuation) -> dict[int, list[str]]:
             found.setdefault(at, []).append("No fixing on some days" if note.startswith("No fixing on") else note)
     for at in (at for at, status in valuation.statuses.items() if status == NOT_YET_TRADED):
         found.setdefault(at, []).append(NOT_YET_TRADED)
-    for index in (lot.in_book for lot in trades.lots if lot.product.is_option):
-        for at in (index[trades.deals.premium[index] == 0] if trades.deals else index).tolist():
-            found.setdefault(at, []).append("No premium")
+    lacks_premium = trades.deals.premium == 0 if trades.deals else True
+    for at in np.flatnonzero(trades.are_options & lacks_premium).tolist():
+        found.setdefault(at, []).append("No premium")
     return found
 
 
@@ -98,7 +98,7 @@ def _is_all_dealt_since(valuation: Valuation, first: date) -> bool:
     deals = valuation.trades.deals
     if deals is None or (deals.traded < first.toordinal()).any():
         return False
-    return all(deals.premium[lot.in_book].all() for lot in valuation.trades.lots if lot.product.is_option)
+    return bool(deals.premium[valuation.trades.are_options].all())
 
 
 def _close(account: Account, history: PnlHistory | MarketTable, day: date, by: str) -> Start:

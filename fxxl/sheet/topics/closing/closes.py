@@ -76,8 +76,9 @@ class Records:
 
 def _pnl_records(account: Account, market: Market) -> list[Record]:
     """A book with no trades still has its row, which marks the day as closed."""
-    rows = [(by, line) for by in ("Pair", "Book", "Counterparty") for line in lines(account, market, by)[:-1]]
-    rows.append(("Total", lines(account, market, "Pair")[-1]))
+    grouped = {by: lines(account, market, by) for by in ("Pair", "Book", "Counterparty")}
+    rows = [(by, line) for by, found in grouped.items() for line in found[:-1]]
+    rows.append(("Total", grouped["Pair"][-1]))
     return [
         dict(zip(pnl_history.TITLES[1:], (by, line.name, account.report_ccy, line.value, line.cash, line.pnl)))
         for by, line in rows

@@ -81,11 +81,13 @@ class FixingsEditor:
 
     def record(self, day: date, spots: dict[Pair, float]) -> list[Pair]:
         """Gives the pairs that had no fixing."""
-        places = {pair: (row, column) for pair, row, column in self._cells(day)}
-        filled = {pair for pair, row, column in self._cells(day) if not is_blank(self.draft.rows[row][column])}
+        cells, listed = list(self._cells(day)), self._pairs()
+        places = {pair: (row, column) for pair, row, column in cells}
+        filled = {pair for pair, row, column in cells if not is_blank(self.draft.rows[row][column])}
         lacking = [pair for pair in spots if not {pair, pair.inverse} & filled]
         for pair in lacking:
-            held = pair.inverse if pair.inverse in self._pairs() else pair
+            held = pair.inverse if pair.inverse in listed else pair
+            listed.add(held)
             row, column = places.get(held) or self._new_place(day, held)
             self.draft.put(row, column, spots[pair] if held == pair else 1 / spots[pair])
             if (source := self._columns["Source"]) is not None and not self._is_wide:

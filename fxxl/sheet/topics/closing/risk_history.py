@@ -5,7 +5,6 @@ from math import isclose
 
 from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError
-from fxxl.market.analysis.jumps import sound_quotes
 from fxxl.market.labels import ATM, Label
 from fxxl.market.market import Market
 from fxxl.sheet.topics.closing.records import Record
@@ -101,7 +100,7 @@ def _reads_back(draft: Draft, market: Market, before: MarketTable | None) -> boo
     earlier = [day for day in before.dates if day < market.today][-1:] if before else []
     for wanted in (market, *(before.on(day) for day in earlier if before)):
         read = table.on(wanted.today)
-        for pair in (pair for pair in wanted.pairs if pair in read.pairs and sound_quotes([wanted], pair)):
+        for pair in (pair for pair in wanted.pairs if pair in read.pairs and wanted.quotes_if_sound(pair)):
             own, quotes = wanted.quotes(pair), read.quotes(pair)
             vols = {row.tenor: row.atm for row in own.rows if row.atm}
             both = [(row.atm, vols[row.tenor]) for row in quotes.rows if row.atm and row.tenor in vols]

@@ -84,13 +84,12 @@ class TradeEditor:
     def fix_dates(self, valuation: Valuation) -> None:
         """Tenors become dates. A barrier is watched from its trade date, and a spot trade delivers from it."""
         trades, today = valuation.trades, serial(valuation.market.today)
-        is_option, needs_start = np.zeros(len(trades), dtype=bool), np.zeros(len(trades), dtype=bool)
+        needs_start = np.zeros(len(trades), dtype=bool)
         for each in (each for life in valuation.lives for each in life.outcomes):
-            is_option[each.in_book] = each.product.is_option
             is_open = each.settled.is_live & (bool(each.settled.watch) | bool(each.product.usual_tenor))
             needs_start[each.in_book] = is_open & (each.past.traded == NEVER)
         for name, column, chosen in list(self._tenors()):
-            days = np.where(is_option | (name == "Expiry"), valuation["expiry"], valuation["delivery"])
+            days = np.where(trades.are_options | (name == "Expiry"), valuation["expiry"], valuation["delivery"])
             self._write(column, {at: serial(date.fromordinal(int(days[at]))) for at in chosen})
         self._fill("Trade date", dict.fromkeys(np.flatnonzero(needs_start).tolist(), today))
         self._read = None

@@ -9,7 +9,8 @@ from fxxl.sheet.core.registry import Reads, worksheet
 from fxxl.sheet.core.results import Result, padded
 from fxxl.sheet.topics.calculators.vanillas import MEASURE_SYNONYMS
 from fxxl.sheet.topics.surface.tables import surface_table
-from fxxl.tables.cells.values import Choice, choice_of
+from fxxl.tables.cells.choices import read_is_deferred
+from fxxl.tables.cells.values import choice_of
 
 _SYNONYMS = MEASURE_SYNONYMS | {
     "pips": "pips quote|quote pips",
@@ -18,7 +19,7 @@ _SYNONYMS = MEASURE_SYNONYMS | {
     "pct_quote": "% quote|percent quote|quote %",
 }
 Measure = Annotated[str, Reads(choice_of(measures.MEASURES, _SYNONYMS))]
-IsDeferred = Annotated[bool, Reads(Choice({"spot": False, "delivery|deferred|forward": True}))]
+IsDeferred = Annotated[bool, Reads(read_is_deferred)]
 
 
 @worksheet("Surface")
