@@ -197,8 +197,7 @@ def _carry(first: Valuation, later: Valuation, failed: Collection[int]) -> _Carr
     has_ended = _among(later.statuses, trades)
     # Nothing takes the place of a trade whose payment is not known.
     vanishes = has_ended & _among(later.cash.problems, trades) if trades.have_a_past else has_ended
-    is_decided = vanishes & (first["expiry"] == first.market.today.toordinal()) & (first["expiry"] < first["delivery"])
-    is_decided &= trades.are_options
+    is_decided = vanishes & trades.are_options & (first["expiry"] == first.market.today.toordinal())
     path[2:, is_decided] = path[1, is_decided]  # it expired on the old day, so later moves do not concern it
     is_new = _among((at for at, status in first.statuses.items() if status == NOT_YET_TRADED), trades)
     if trades.have_a_past:

@@ -210,9 +210,10 @@ def test_explain_reconciles_between_any_two_days_of_a_moving_market(terms):
     assert day_to_date["Year"] == pytest.approx(totals[-1] - (0 if is_all_this_years else totals[0]))
 
 
+@pytest.mark.parametrize("delivery", [None, EXPIRY])
 @pytest.mark.parametrize("past", [None, fixings(0.99)])
-def test_a_digital_that_expired_worthless_shows_nothing_when_spot_crosses_its_strike(past):
-    digital = book(trade(**DIGITAL, Strike=1.0, Trade_date=None))
+def test_a_digital_that_expired_worthless_shows_nothing_when_spot_crosses_its_strike(past, delivery):
+    digital = book(trade(**DIGITAL, Strike=1.0, Trade_date=None, Delivery=delivery))
     found = fxxl.pnl_explain(market(date(2025, 2, 12), 1.03), digital, market(EXPIRY, 0.99), fixings=past)
     assert not found.drop(columns="Note").to_numpy().any()
 
@@ -304,3 +305,9 @@ def test_a_trade_that_is_dated_later_than_the_market_is_said():
     quotes, later = market(DEALT, 1.1), trade(Trade_date=date(2025, 1, 20))
     assert "Not yet traded" in pnl(quotes, later)["Note"]
     assert fxxl.check(quotes, trades=book(later))[["Check", "Level"]].iloc[0].tolist() == ["Not yet traded", "Warning"]
+
+
+def test_pnl_says_that_it_leaves_out_a_closed_trade():
+    trades = book(trade(Premium=1e5, Status="unwound"), trade(Id="B", Premium=1e5), trade(Id="C", Status="cancelled"))
+    total = records("FX_PNL", market(LATER, 1.13), trades, fixings())[-1]
+    assert (total["P&L"], total["Note"]) == (-1e5, "Left out with their premiums, as Status says closed: 1 trade.")

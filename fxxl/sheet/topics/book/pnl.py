@@ -18,6 +18,7 @@ from fxxl.tables.cells.values import Cell
 from fxxl.tables.market.table import MarketTable
 from fxxl.tables.trades.pnl_history import PnlHistory
 from fxxl.tables.trades.reader import Blotter
+from fxxl.tables.trades.skipping import CLOSED
 from fxxl.valuation.lifecycle import NOT_YET_TRADED
 from fxxl.valuation.revalue import Valuation, revalue
 
@@ -73,6 +74,9 @@ def lines(account: Account, market: Market, by: str) -> list[Line]:
     for at, said in _caveats(valuation).items():
         for group in (int(codes[at]), total):
             caveats.setdefault(group, Counter()).update(said)
+
+    if closed := account.blotter.as_of(market.today).table.skipped[f"{CLOSED} trades"]:
+        caveats.setdefault(total, Counter())["Left out with their premiums, as Status says closed"] = closed
 
     def line(group: int, name: Cell, value: float, held: float) -> Line:
         counted = caveats.get(group, Counter()).items()
