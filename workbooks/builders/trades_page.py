@@ -63,7 +63,7 @@ def _format_by_title(page: Page, body: Area, columns: dict[str, str | None]) -> 
         if columns[title] == DATE:
             column = column_of(body, at)
             header = address(body.top - 1, column.left)
-            page.highlight(column, f'={area(header).absolute}<>"{title}"', num_format="General")
+            page.highlight(column, f'={area(header).absolute}<>"{title}"', num_format=RATE)
 
 
 def add_trades(book: xlsxwriter.Workbook) -> None:
