@@ -1,0 +1,78 @@
+"""The steps of time from now to an expiry, and those in which a barrier is watched."""
+
+import math
+from datetime import timedelta
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.market.curves.schedule import Schedule
+from fxxl.models.diffusion.forward import FIXED, UNWATCHED, WATCHED
+from fxxl.numerics.blocks import Floats, Ints
+
+STEPS_IN_ONE = 4  # of a fine grid's, in each of a coarse one's
+
+_COARSE_STEPS, _FEWEST_IN_A_PERIOD = 12, 6
+_CROWDING = 1.5  # steps are shortest where a period starts, as spot is least spread out there
+
+
+class Watching(NamedTuple):
+    """When barriers are watched, in days from today."""
+
+    first: int
+    last: int
+    is_daily: bool = False
+
+    @classmethod
+    def until(cls, days: int) -> "Watching":
+        return cls(0, days)
+
+
+class Timeline(NamedTuple):
+    """Each array has an element for the end of each step. Growth is a continuous rate times time."""
+
+    clock: Floats  # the share of the life that has passed, with each day's weight
+    calendar: Floats  # likewise, with all days alike
+    watches: Ints
+    quote_growth: Floats
+    base_growth: Floats
+
+
+def _fixing_days(schedule: Schedule, days: int, watching: Watching) -> list[int]:
+    ahead = range(max(watching.first, 1), min(watching.last, days) + 1)
+    return [day for day in ahead if day == days or schedule.rules.both_open(schedule.today + timedelta(day))]
+
+
+@lru_cache(maxsize=1024)
+def timeline(schedule: Schedule, days: int, settles: int, watching: Watching, fineness: int) -> Timeline:
+    """`settles` is the expiry's spot date. Interest accrues evenly up to it, with no steps at weekends."""
+    if not days:  # what is left of expiry day is taken as one day
+        days, watching = 1, watching._replace(first=0, last=1)
+    clock = schedule.clock.time(np.arange(days + 1))
+    clock = clock / clock[-1]
+    first, last = max(watching.first, 0), min(watching.last, days)
+    fixings = _fixing_days(schedule, days, watching) if watching.is_daily else [first]
+    ends, watches = [], []
+    for start, stop in pairwise(sorted({0, days, *fixings, *(() if watching.is_daily else (last,))})):
+        fewest = 1 if watching.is_daily else _FEWEST_IN_A_PERIOD
+        count = STEPS_IN_ONE * max(math.ceil(fineness * _COARSE_STEPS * (stop - start) / days), fewest)
+        shares = (np.arange(1, count + 1) / count) ** (1.0 if watching.is_daily else _CROWDING)
+        ends.append(start + (stop - start) * shares)
+        # Equal steps of the clock keep an event from falling within one; days with no weight need their own.
+        if clock[stop] - clock[start] > 1e-3 * (stop - start) / days:
+            ends[-1][:-1] = np.interp(clock[start] + (clock[stop] - clock[start]) * shares[:-1], clock, range(days + 1))
+        is_watched = not watching.is_daily and first <= start and stop <= last
+        watches.append(np.full(count, WATCHED if is_watched else UNWATCHED, dtype=np.int64))
+        if stop in fixings:
+            watches[-1][-1] = FIXED
+    calendar, spot_date = np.concatenate(ends) / days, schedule.spot_date.toordinal()
+    paid = spot_date + calendar * (settles - spot_date)
+    return Timeline(
+        clock=np.interp(calendar * days, range(days + 1), clock),
+        calendar=calendar,
+        watches=np.concatenate(watches),
+        quote_growth=schedule.curves.quote.at(paid),
+        base_growth=schedule.curves.base.at(paid),
+    )
