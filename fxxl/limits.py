@@ -20,3 +20,4 @@ MAX_VAR_BOOKS = 100
 MAX_AXIS = 201  # values on one axis of scenarios
 MAX_SCENARIO_DAYS = 3660
 MAX_RISK_WORK = 10**10  # vanilla prices: some minutes
+CELL_PATIENCE, MACRO_PATIENCE = 5 * 10**7, 5 * 10**8  # likewise, before VaR approximates slow models

@@ -4,6 +4,7 @@ from calendar import monthrange
 from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import lru_cache
+from typing import Any
 
 from fxxl.conventions.calendars import FRIDAY, SATURDAY, Calendar
 from fxxl.conventions.currencies import currency
@@ -19,6 +20,7 @@ class DateRules:
 
     def __init__(self, pair: Pair, holidays: frozenset[date]) -> None:
         self.dates = lru_cache(maxsize=8192)(self._dates)  # a book asks for the same few at every tick
+        self._of = pair, holidays
         self._lag = pair.spot_lag
         self._settlement = Calendar((*pair.currencies, "USD"), holidays)
         self._both = Calendar(pair.currencies, holidays)
@@ -30,6 +32,9 @@ class DateRules:
             for code in pair.currencies
             if code != "USD"
         ]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return date_rules, self._of
 
     def spot(self, trade_date: date) -> date:
         """Each currency counts its own business days; the date must then suit both, and the dollar."""

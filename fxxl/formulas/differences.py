@@ -45,16 +45,25 @@ class Differences:
     """The measures of `vanilla.MEASURES`, on floats or arrays. Only the prices that they need are worked out."""
 
     def __init__(
-        self, moved: Moved, spot: Any, years: Any, vol: Any, rf: Any, lower: Any = 0.0, upper: Any = np.inf
+        self,
+        moved: Moved,
+        spot: Any,
+        years: Any,
+        vol: Any,
+        rf: Any,
+        lower: Any = 0.0,
+        upper: Any = np.inf,
+        *,
+        stride: float = 1.0,
     ) -> None:
-        """Spot is never stepped across the barriers `lower` and `upper`."""
-        step = spot * _SPOT_STEP * np.clip(vol * np.sqrt(years), 1e-5, 1.0)
+        """Spot is never stepped across the barriers `lower` and `upper`. `stride` lengthens its step and vol's."""
+        step = spot * stride * _SPOT_STEP * np.clip(vol * np.sqrt(years), 1e-5, 1.0)
         step = np.minimum(step, (upper - lower) / 4)
         margin = 1.001 * step
         outside = np.where(spot <= lower, np.minimum(spot, lower - margin), np.maximum(spot, upper + margin))
         self._centre = np.where(is_hit(spot, lower, upper), outside, np.clip(spot, lower + margin, upper - margin))
         self._spot, self._step, self._base_growth = spot, step, np.exp(rf * years)
-        self._vol_step = _VOL_STEP * np.maximum(vol, 1e-6)
+        self._vol_step = stride * _VOL_STEP * np.maximum(vol, 1e-6)
         # Steps go down from the top of a range and up from the bottom, where there is no room for both.
         self._vol_shift = np.where(vol < self._vol_step, self._vol_step, np.where(vol > 4.9, -self._vol_step, 0.0))
         self._time_step = _TIME_STEP * years

@@ -31,6 +31,11 @@ class PairFixings:
             self.days, 1 / self.rates, highs=1 / self.lows, lows=1 / self.highs, has_range=self.has_range
         )
 
+    @cached_property
+    def closes(self) -> "PairFixings":
+        """Without the highs and lows."""
+        return PairFixings(self.days, self.rates, highs=self.rates, lows=self.rates, has_range=self.has_range)
+
     def on(self, days: Ints) -> Floats:
         """NaN where there is none."""
         at = np.searchsorted(self.days, days)

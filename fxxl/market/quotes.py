@@ -10,6 +10,9 @@ from fxxl.conventions.quoting import AtmType, ButterflyType, DeltaType
 from fxxl.conventions.tenors import Tenor
 from fxxl.market.labels import Label
 
+BLACK, VANNA_VOLGA, LOCAL_VOL, LSV = "black", "vanna-volga", "local-vol", "lsv"
+USUAL_MIXING = 0.6
+
 
 @dataclass(frozen=True, slots=True)
 class WingQuote:
@@ -83,6 +86,9 @@ class PairQuotes:
     short_dates: ShortDates | None = None
     remarks: tuple[Remark, ...] = ()
     time: LocalTime | None = None  # of the quotes, which matters only to options that expire today
+    model: str | None = None  # for the trades that name none
+    mixing: float = USUAL_MIXING  # the share of Heston's vol of vol that lsv takes
+    model_refusal: str = ""  # why either could not be read, which fails only the trades that need a model
 
     @property
     def has_vols(self) -> bool:

@@ -1,7 +1,7 @@
 """The market as a pricer sees it: each trade's own spot, interest and place on the surface, under many moves."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -79,6 +79,16 @@ class ScenarioMarket:
     quoted: Schedule  # of the surface, so the way up that the market has the pair
     expiry: Ints  # ordinals
     expiry_spot_date: Ints
+    schedule: Schedule  # that way up too, on the day of the valuation, which may be later than the surface's
+
+    def of_trades(self, chosen: Ints) -> "ScenarioMarket":
+        """They must stay in order of expiry."""
+        marks = Marks._make(each[chosen] if isinstance(each, np.ndarray) else each for each in self.marks)
+        return replace(self, marks=marks, expiry=self.expiry[chosen], expiry_spot_date=self.expiry_spot_date[chosen])
+
+    def in_scenarios(self, chosen: Ints | slice) -> "ScenarioMarket":
+        moves = Moves._make(each[chosen] for each in self.moves)
+        return replace(self, moves=moves, smiles=self.smiles._replace(which=self.smiles.which[chosen]))
 
     def spots(self) -> Floats:
         return np.outer(np.exp(self.moves.spot), self.marks.spot)

@@ -15,14 +15,15 @@ from fxxl.market.surface.interpolation import Place, moneyness_at_delta, place_a
 from fxxl.numerics.blocks import Floats, Mask
 from fxxl.numerics.jit import inline, kernel, subroutine
 from fxxl.pricers.pricer import pricer
-from fxxl.products.barrier import Barrier, BarrierTerms
+from fxxl.products.barrier import BarrierTerms
 from fxxl.products.digital import Digital, DigitalTerms
-from fxxl.products.touch import Touch, TouchTerms
+from fxxl.products.touch import TouchTerms
 from fxxl.products.triggers import Triggers
 
 _HEDGE_DELTA = 0.25
 _HEDGE_DEVIATIONS = 0.7  # about how far from the money that delta is
 _MOST_STEPS = 6
+_STEEP_REVERSAL, _STEEP_BUTTERFLY = 0.2, 0.08  # over the ATM vol
 
 
 class _Hedges(NamedTuple):
@@ -210,7 +211,18 @@ def digital_prices(terms: DigitalTerms, market: ScenarioMarket) -> Floats:
     return _valued(contract, market)
 
 
-@pricer(Barrier, "vanna-volga", cost=100)
+def paid_above(levels: Floats, market: ScenarioMarket) -> Floats:
+    """One of the quote currency and one of the base, paid if spot ends above a level.
+
+    `levels` has some rows, each with one for each trade. The result is by row, currency, scenario and trade.
+    """
+    rows, count = levels.shape
+    in_base = np.tile([False, True], rows * count)
+    contract = Contract(float(Payoff.DIGITAL), strike=levels.T.repeat(2), in_base=in_base)
+    values = _valued(contract, market.of_trades(np.arange(count).repeat(2 * rows)))
+    return values.reshape(-1, count, rows, 2).transpose(2, 3, 0, 1)
+
+
 def barrier_prices(terms: BarrierTerms, market: ScenarioMarket) -> Floats:
     contract = _watching(
         terms.triggers,
@@ -223,7 +235,14 @@ def barrier_prices(terms: BarrierTerms, market: ScenarioMarket) -> Floats:
     return _valued(contract, market)
 
 
-@pricer(Touch, "vanna-volga", cost=100)
 def touch_prices(terms: TouchTerms, market: ScenarioMarket) -> Floats:
     payoff = np.where(terms.pays_on_touch, float(Payoff.ONE_TOUCH), float(Payoff.NO_TOUCH))
     return _valued(_watching(terms.triggers, payoff=payoff, in_base=terms.in_base, at_hit=terms.at_hit), market)
+
+
+def is_steep(market: ScenarioMarket) -> Mask:
+    """Where the 25-delta risk reversal or butterfly of a trade's expiry is a large share of its ATM vol."""
+    forward = market.marks.forward
+    atm = market.stdevs(forward)[0]
+    put, call = (market.stdevs(forward * np.exp(side * _HEDGE_DEVIATIONS * atm))[0] for side in (-1, 1))
+    return (np.abs(call - put) > _STEEP_REVERSAL * atm) | ((call + put) / 2 - atm > _STEEP_BUTTERFLY * atm)

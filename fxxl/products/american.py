@@ -15,6 +15,7 @@ class American(Vanilla):
     name = "american"
     synonyms = ""
     description = "A call or put that may be exercised on any day"
+    is_model_free = False
     order = 3
 
     def read(self, entry: Entry) -> Option:

@@ -1,4 +1,4 @@
-"""Options that knock in or out at one or two barriers, which are watched continuously."""
+"""Options that knock in or out at one or two barriers."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fxxl.formulas.kinds import BARRIER_KINDS, Payoff
+from fxxl.market.quotes import VANNA_VOLGA
 from fxxl.numerics.blocks import Floats, Mask
 from fxxl.products.columns import STRIKE, TYPE, Column, Entry
 from fxxl.products.past import Ending, Past, Settled
-from fxxl.products.product import Level, Product, register
-from fxxl.products.triggers import BARRIER, PAY_AT, TOUCHED, UPPER, Triggers
+from fxxl.products.product import Level, register
+from fxxl.products.triggers import BARRIER, PAY_AT, UPPER, WATCHING, Triggers, WithTriggers
 from fxxl.products.vanilla import Option
 
 REBATE = Column(
@@ -32,14 +33,13 @@ class BarrierTerms(NamedTuple):
 
 
 @register
-class Barrier(Product[BarrierTerms]):
+class Barrier(WithTriggers[BarrierTerms]):
     name = "barrier"
     description = "A call or put that a barrier knocks in or out. A rebate is paid if it is out, or never in"
-    columns = (TYPE, STRIKE, BARRIER, UPPER, REBATE, PAY_AT, TOUCHED)
+    columns = (TYPE, STRIKE, BARRIER, UPPER, REBATE, PAY_AT, *WATCHING)
     kinds = BARRIER_KINDS
-    model = "vanna-volga"
+    model = VANNA_VOLGA
     order = 5
-    events = ("touched", "told")
 
     def read(self, entry: Entry) -> BarrierTerms:
         option, triggers, rebate = Option.read(entry), Triggers.read(entry), np.nan_to_num(entry[REBATE])
@@ -50,7 +50,8 @@ class Barrier(Product[BarrierTerms]):
             "That is far more than the notional, as a rebate is for each unit of base. Divide cash by the notional.",
         )
         knocks_in = entry.by_kind(lambda kind: kind.payoff) == Payoff.KNOCK_IN
-        return BarrierTerms(option, triggers, knocks_in, rebate, rebate_at_hit=~knocks_in & (entry[PAY_AT] != 0))
+        at_hit = ~knocks_in & ~triggers.is_european & (entry[PAY_AT] != 0)
+        return BarrierTerms(option, triggers, knocks_in, rebate, rebate_at_hit=at_hit)
 
     def levels(self, terms: BarrierTerms) -> list[Level]:
         strike = Level(STRIKE, "strike", terms.option.strike, is_live=terms.knocks_in | terms.triggers.is_live)
@@ -74,12 +75,6 @@ class Barrier(Product[BarrierTerms]):
         terms.option.exercise(settled, past, chosen=triggers.touched == terms.knocks_in)
         settled.end_undecided(past)
         return settled
-
-    def after_fixing(self, terms: BarrierTerms, spot: float) -> BarrierTerms:
-        return terms._replace(triggers=terms.triggers.after_fixing(spot))
-
-    def corridor(self, terms: BarrierTerms) -> tuple[Floats, Floats]:
-        return terms.triggers.corridor()
 
     def notes(self, terms: BarrierTerms) -> Iterator[tuple[Mask, str]]:
         yield from terms.triggers.notes()

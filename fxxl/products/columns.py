@@ -14,7 +14,7 @@ RATE_CURE = "Enter an exchange rate above zero."
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """It holds an exchange rate, one of some words, or else any number. Other spellings are divided by `|`."""
+    """It holds an exchange rate, a day, one of some words, or else any number. Other spellings are divided by `|`."""
 
     title: str
     help: str
@@ -22,6 +22,7 @@ class Column:
     is_rate: bool = False
     words: Mapping[str, float] | None = None
     may_be_date: bool = False  # as well as one of its words. A date is given as its ordinal
+    is_day: bool = False  # a date or a tenor, as `days` has them
     cure_if_stray: str = ""  # where it is filled on a product that lacks it; with none, it is passed over there
 
 

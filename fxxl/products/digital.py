@@ -16,6 +16,19 @@ class DigitalTerms(NamedTuple):
     option: Option
     in_base: Mask  # the payout's currency
 
+    @classmethod
+    def read(cls, entry: Entry) -> "DigitalTerms":
+        entry.refuse(entry[PAY_AT] == 1, PAY_AT, ONLY_AT_EXPIRY)
+        return cls(Option.read(entry), in_base=~entry.in_quote)
+
+    def pay(self, settled: Settled, past: Past) -> None:
+        """Ends those that have expired."""
+        in_the_money = np.heaviside(self.option.sign * (past.fixing - self.option.strike), 0.5)
+        share = np.where(np.isnan(past.exercised), in_the_money, past.exercised > 0)
+        is_decided = past.has_expired & ~np.isnan(share)
+        settled.end(is_decided, Ending.EXPIRED, past.expiry, base=share * self.in_base, quote=share * ~self.in_base)
+        settled.end_undecided(past)
+
 
 @register
 class Digital(Product[DigitalTerms]):
@@ -23,13 +36,13 @@ class Digital(Product[DigitalTerms]):
     synonyms = "binary"
     description = "Pays `Notional` if spot ends above the strike, for a call, or below it, for a put"
     columns = (TYPE, STRIKE, STYLE, PAY_AT)
+    is_model_free = True
     order = 4
     has_payout = True
 
     def read(self, entry: Entry) -> DigitalTerms:
         entry.refuse(entry[STYLE] == 1, STYLE, "For that, enter one-touch as Product.")
-        entry.refuse(entry[PAY_AT] == 1, PAY_AT, ONLY_AT_EXPIRY)
-        return DigitalTerms(Option.read(entry), in_base=~entry.in_quote)
+        return DigitalTerms.read(entry)
 
     def levels(self, terms: DigitalTerms) -> list[Level]:
         strike = terms.option.strike
@@ -41,11 +54,6 @@ class Digital(Product[DigitalTerms]):
         return share * np.where(terms.in_base, spot, 1.0)
 
     def settle(self, terms: DigitalTerms, past: Past) -> Settled:
-        settled, option = Settled.as_live(terms, past), terms.option
-        share = np.where(
-            np.isnan(past.exercised), np.heaviside(option.sign * (past.fixing - option.strike), 0.5), past.exercised > 0
-        )
-        is_decided = past.has_expired & ~np.isnan(share)
-        settled.end(is_decided, Ending.EXPIRED, past.expiry, base=share * terms.in_base, quote=share * ~terms.in_base)
-        settled.end_undecided(past)
+        settled = Settled.as_live(terms, past)
+        terms.pay(settled, past)
         return settled

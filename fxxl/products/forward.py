@@ -21,6 +21,7 @@ class Forward(Product[Outright]):
     synonyms = "fwd|outright|fx forward"
     description = "An exchange at the strike. `Side` buys or sells the base currency, and `Type` is left blank"
     columns = (TYPE, STRIKE)
+    is_model_free = True
     order = 2
     is_option = False
 

@@ -54,6 +54,9 @@ class Watch(NamedTuple):
     hit: Ints  # the day: NEVER, UNDATED or an ordinal
     seen_hit: Ints  # as the fixings show it, whatever the user says
     is_told: Mask  # the user has said whether it was hit
+    first: Ints  # the days between which it is watched. The first is NEVER where it is not known
+    last: Ints
+    is_continuous: Mask  # so that highs and lows count
 
 
 @dataclass

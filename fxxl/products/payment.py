@@ -16,6 +16,7 @@ class Payment(Product[Amounts]):
     name = "payment"
     description = "Amounts that are paid on the delivery date"
     columns = ()
+    is_model_free = True
     is_option = False
 
     def read(self, entry: Entry) -> Amounts:

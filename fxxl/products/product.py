@@ -7,8 +7,10 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from fxxl.conventions.tenors import Tenor
+from fxxl.market.quotes import BLACK
 from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.products.columns import STRIKE, Column, Entry
+from fxxl.products.days import Counting
 from fxxl.products.past import Ending, Past, Settled
 
 # A product's own named tuple of arrays, or of more such tuples, with an element for each trade.
@@ -33,7 +35,8 @@ class Product(ABC, Generic[Terms]):
     columns: ClassVar[tuple[Column, ...]]
     synonyms: ClassVar[str] = ""
     kinds: ClassVar[Mapping[str, Any]] = {}  # where it has any, each trade names one, in Product or in Kind
-    model: ClassVar[str] = "black"  # whose pricer values it
+    model: ClassVar[str] = BLACK  # whose pricer values it, unless the trade or the market names another
+    is_model_free: ClassVar[bool] = False  # every model is calibrated to its price, so a Model is passed over
     order: ClassVar[int] = 100  # in lists
     is_option: ClassVar[bool] = True  # so it needs an expiry, and ends then and not on delivery
     has_payout: ClassVar[bool] = False  # Notional is a fixed payout, and not an amount to exchange at the strike
@@ -56,7 +59,15 @@ class Product(ABC, Generic[Terms]):
         """With whatever the table leaves to the day's spot now decided."""
         return terms
 
-    def after_fixing(self, terms: Terms, spot: float) -> Terms:
+    def dated(self, terms: Terms, counting: Counting) -> Terms:
+        """With any tenors among them turned into days."""
+        return terms
+
+    def needs_paths(self, terms: Terms) -> Mask | bool:
+        """Which trades vanna-volga cannot value, though it can others of this product."""
+        return False
+
+    def after_fixing(self, terms: Terms, spot: float, today: int) -> Terms:
         """Once spot has been seen at a level, wherever it goes next."""
         return terms
 
@@ -68,9 +79,9 @@ class Product(ABC, Generic[Terms]):
             settled.end(past.has_expired, Ending.EXPIRED, past.expiry, quote=self.payoff(terms, past.fixing))
         return settled
 
-    def terms_at(self, terms: Terms, spot: float) -> Terms:
+    def terms_at(self, terms: Terms, spot: float, today: int) -> Terms:
         """On a day with this spot: a barrier that it is already past stays hit."""
-        return self.after_fixing(self.booked_at(terms, spot), spot)
+        return self.after_fixing(self.booked_at(terms, spot), spot, today)
 
     def corridor(self, terms: Terms) -> tuple[Floats | float, Floats | float]:
         """The spots below and above at which value has a kink, so that Greeks are not taken across them."""
@@ -111,6 +122,15 @@ def product_words() -> list[str]:
 def take(terms: Terms, chosen: Ints) -> Terms:
     """The terms of some of the trades."""
     return type(terms)(*(take(each, chosen) if isinstance(each, tuple) else each[chosen] for each in terms))
+
+
+def where(chosen: Mask, terms: Any, others: Any) -> Any:
+    """The chosen trades' `terms`, and the rest's `others`."""
+    if terms is others:
+        return terms
+    if isinstance(terms, tuple):
+        return type(terms)(*(where(chosen, ours, theirs) for ours, theirs in zip(terms, others)))
+    return np.where(chosen, terms, others)
 
 
 def arrays_of(terms: Any) -> Iterator[tuple[str, Any]]:

@@ -1,16 +1,16 @@
 """One-touches and no-touches, on one or two barriers."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from fxxl.formulas.kinds import TOUCH_KINDS, Payoff
+from fxxl.market.quotes import VANNA_VOLGA
 from fxxl.numerics.blocks import Floats, Mask
 from fxxl.products.columns import Entry
 from fxxl.products.past import Ending, Past, Settled
-from fxxl.products.product import Level, Product, register
-from fxxl.products.triggers import BARRIER, ONLY_AT_EXPIRY, PAY_AT, TOUCHED, UPPER, Triggers
+from fxxl.products.product import Level, register
+from fxxl.products.triggers import BARRIER, ONLY_AT_EXPIRY, PAY_AT, UPPER, WATCHING, Triggers, WithTriggers
 
 
 class TouchTerms(NamedTuple):
@@ -21,15 +21,14 @@ class TouchTerms(NamedTuple):
 
 
 @register
-class Touch(Product[TouchTerms]):
+class Touch(WithTriggers[TouchTerms]):
     name = "touch"
     description = "Pays `Notional` if a barrier is hit, or if none is"
-    columns = (BARRIER, UPPER, PAY_AT, TOUCHED)
+    columns = (BARRIER, UPPER, PAY_AT, *WATCHING)
     kinds = TOUCH_KINDS
-    model = "vanna-volga"
+    model = VANNA_VOLGA
     order = 6
     has_payout = True
-    events = ("touched", "told")
 
     def read(self, entry: Entry) -> TouchTerms:
         triggers, at_hit = Triggers.read(entry), entry[PAY_AT] == 1
@@ -64,12 +63,3 @@ class Touch(Product[TouchTerms]):
 
     def booked_at(self, terms: TouchTerms, spot: Floats | float) -> TouchTerms:
         return terms._replace(triggers=terms.triggers.booked_at(spot))
-
-    def after_fixing(self, terms: TouchTerms, spot: float) -> TouchTerms:
-        return terms._replace(triggers=terms.triggers.after_fixing(spot))
-
-    def corridor(self, terms: TouchTerms) -> tuple[Floats, Floats]:
-        return terms.triggers.corridor()
-
-    def notes(self, terms: TouchTerms) -> Iterator[tuple[Mask, str]]:
-        return terms.triggers.notes()

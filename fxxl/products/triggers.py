@@ -1,7 +1,7 @@
 """The one or two barriers that a barrier option or a touch watches, and whether they have been hit."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from fxxl.formulas.kinds import Placing, corridor, placed
 from fxxl.market.fixings import NEVER
 from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.products.columns import Column, Entry
+from fxxl.products.days import Counting
 from fxxl.products.past import YES, Past, Watch
-from fxxl.products.product import Level
+from fxxl.products.product import Level, Product, Terms
 
 BARRIER = Column(
     "Barrier",
@@ -40,6 +41,29 @@ TOUCHED = Column(
     words={"yes|y|true|1": 1.0, "no|n|false|0": 0.0},
     may_be_date=True,
 )
+_NO_BARRIER = "The Product has no barrier. Clear it, or enter a kind such as up-out."
+_AMERICAN, _EUROPEAN, _DAILY = 0.0, 1.0, 2.0
+BARRIER_STYLE = Column(
+    "Barrier style",
+    "`american` (the default) is watched all the time, `daily` at each day's fixing, and `european` only at expiry",
+    "barrier monitoring|monitoring|barrier observation|observation|observation type|monitoring type",
+    words={"american|continuous": _AMERICAN, "european|at expiry": _EUROPEAN, "daily": _DAILY},
+)
+BARRIER_START = Column(
+    "Barrier start",
+    "The first day on which the barrier is watched, as a date or a tenor",
+    "barrier start date|window start|window start date|barrier from|observation start|observation start date",
+    is_day=True,
+    cure_if_stray=_NO_BARRIER,
+)
+BARRIER_END = Column(
+    "Barrier end",
+    "The last day on which it is watched; by default the expiry",
+    "barrier end date|window end|window end date|barrier until|observation end|observation end date",
+    is_day=True,
+    cure_if_stray=_NO_BARRIER,
+)
+WATCHING = (TOUCHED, BARRIER_STYLE, BARRIER_START, BARRIER_END)
 ONLY_AT_EXPIRY = "That product can only pay at expiry. Clear it."
 
 
@@ -51,6 +75,13 @@ class Triggers(NamedTuple):
     hit_today: Mask
     side_from_spot: Mask
     told: Floats  # what Touched says
+    is_european: Mask
+    is_daily: Mask
+    start: Floats  # the window's first day, or 0
+    end: Floats  # its last, or infinity where it runs to expiry
+    has_window: Mask
+    is_open: Mask  # spot is being watched on the day of the valuation
+    is_over: Mask  # the window has closed by then
 
     @classmethod
     def read(cls, entry: Entry) -> "Triggers":
@@ -59,6 +90,10 @@ class Triggers(NamedTuple):
         barrier, upper = entry.rate(BARRIER), entry.rate(UPPER, needed=is_double)
         entry.refuse(~is_double & ~np.isnan(upper), UPPER, UPPER.cure_if_stray)
         entry.refuse(upper <= barrier, UPPER, "Enter the lower barrier in Barrier, and the higher here.")
+        is_european, start, end = entry[BARRIER_STYLE] == _EUROPEAN, entry[BARRIER_START], entry[BARRIER_END]
+        for column in (BARRIER_START, BARRIER_END):
+            entry.refuse(is_european & ~np.isnan(entry[column]), column, "A european barrier has no window. Clear one.")
+        entry.refuse(is_european & (entry[PAY_AT] == 1), PAY_AT, ONLY_AT_EXPIRY)
         return cls(
             placing,
             barrier,
@@ -67,6 +102,13 @@ class Triggers(NamedTuple):
             hit_today=np.zeros_like(is_double),
             side_from_spot=placing == Placing.BY_SPOT,
             told=entry[TOUCHED],
+            is_european=is_european,
+            is_daily=entry[BARRIER_STYLE] == _DAILY,
+            start=np.where(np.isnan(start), 0.0, start),
+            end=np.where(np.isnan(end), np.inf, end),
+            has_window=~(np.isnan(start) & np.isnan(end)),
+            is_open=~is_european,
+            is_over=np.zeros_like(is_double),
         )
 
     @property
@@ -76,35 +118,75 @@ class Triggers(NamedTuple):
     def booked_at(self, spot: Floats | float) -> "Triggers":
         return self._replace(placing=placed(self.placing, spot, self.barrier))
 
-    def after_fixing(self, spot: float) -> "Triggers":
-        return self._replace(hit_today=self.hit_today | is_hit(spot, *corridor(self.placing, self.barrier, self.upper)))
+    @property
+    def is_plain(self) -> Mask:
+        """Watched all the time, from the trade to its expiry."""
+        return ~(self.is_european | self.is_daily | self.has_window)
+
+    def is_open_on(self, day: Ints | int) -> Mask:
+        return (self.start <= day) & (day <= self.end)
+
+    def _on(self, today: int) -> "Triggers":
+        if not self.has_window.any():
+            return self
+        return self._replace(is_open=~self.is_european & self.is_open_on(today), is_over=self.end < today)
+
+    def dated(self, counting: Counting) -> "Triggers":
+        if not self.has_window.any():
+            return self
+        start, end = counting.days(self.start), counting.days(self.end)
+        counting.refuse(end < start, "Barrier end is before Barrier start. Mend one of them.")
+        counting.refuse(start > counting.expiry, "Barrier start is after its expiry. Mend one of them.")
+        return self._replace(start=start, end=np.where(end >= counting.expiry, np.inf, end))._on(counting.today)
+
+    def after_fixing(self, spot: float, today: int) -> "Triggers":
+        """The day's spot stands for a daily barrier's fixing."""
+        now, is_past = self._on(today), is_hit(spot, *corridor(self.placing, self.barrier, self.upper))
+        return now._replace(hit_today=self.hit_today | (now.is_open & is_past))
+
+    def _first_hit(self, past: Past, lower: Floats, upper: Floats, first: Ints, last: Ints) -> Ints:
+        seen = past.fixings.first_hit(lower, upper, first, last)
+        if self.is_daily.any():
+            seen = np.where(self.is_daily, past.fixings.closes.first_hit(lower, upper, first, last), seen)
+        return np.where(self.is_european, NEVER, seen)
 
     def watched(self, past: Past) -> tuple["Triggers", Watch]:
         """From the trade date, on the side of spot that each barrier had then."""
-        has_start, last = past.traded != NEVER, np.minimum(past.expiry, past.today)
+        first = np.where(self.is_european, past.expiry, np.maximum(past.traded, self.start)).astype(np.int64)
+        end = np.minimum(past.expiry, self.end).astype(np.int64)
+        has_start, last = past.traded != NEVER, np.minimum(end, past.today)
         first_spot = np.where(has_start, past.fixings.nearest(past.traded, past.today), np.nan)
         has_side = (self.placing != Placing.BY_SPOT) | ~np.isnan(first_spot)
         placing = np.where(has_side, placed(self.placing, first_spot, self.barrier), self.placing)
         lower, upper = corridor(placing, self.barrier, self.upper)
         is_placed = placing != Placing.BY_SPOT
-        seen = np.where(is_placed, past.fixings.first_hit(lower, upper, past.traded, last), NEVER)
-        is_hit_at_expiry = is_placed & ((past.fixing <= lower) | (past.fixing >= upper))
+        seen = np.where(is_placed, self._first_hit(past, lower, upper, first, last), NEVER)
+        is_hit_at_expiry = is_placed & (end == past.expiry) & ((past.fixing <= lower) | (past.fixing >= upper))
         seen = np.where((seen == NEVER) & is_hit_at_expiry, past.expiry, seen)
 
         told, is_told = np.nan_to_num(self.told).astype(np.int64), ~np.isnan(self.told)
         # Without a trade date, an old fixing may be from before the trade. One on its last day cannot be.
-        is_in_doubt = ~has_start & (seen != NEVER) & (seen < last)
+        is_in_doubt = (first == NEVER) & (seen != NEVER) & (seen < last)
         past.refuse(
             is_in_doubt & ~is_told, "A fixing is past its barrier, and it has no Trade date. Enter it, or Touched."
         )
         past.refuse(told > past.expiry, "Touched is after its expiry. Mend or clear it.")
         past.refuse((told > YES) & (told < past.traded), "Touched is before its Trade date. Mend or clear it.")
+        is_outside = (told > YES) & (told >= past.traded) & (told <= past.expiry) & ((told < first) | (told > end))
+        past.refuse(is_outside, "Touched is a day on which the barrier is not watched. Mend or clear it.")
         told_day = np.where(
             (told == YES) & (seen != NEVER) & ~is_in_doubt, seen, np.where(told > past.today, NEVER, told)
         )
         hit = np.where(is_told, told_day, seen)
         after = self._replace(placing=placing, touched=hit != NEVER, side_from_spot=self.side_from_spot & ~has_side)
-        return after, Watch(hit, seen_hit=np.where(is_in_doubt, NEVER, seen), is_told=is_told)
+        return after, Watch(
+            hit,
+            seen_hit=np.where(is_in_doubt, NEVER, seen),
+            is_told=is_told,
+            first=first,
+            last=end,
+            is_continuous=~(self.is_daily | self.is_european),
+        )
 
     def level_hit(self, past: Past, day: Ints) -> Floats:
         """Of two barriers, the one nearer to that day's fixing."""
@@ -114,7 +196,8 @@ class Triggers(NamedTuple):
     def corridor(self) -> tuple[Floats, Floats]:
         """The lower and upper barriers; 0 and infinity where there is none, or none still to be hit."""
         lower, upper = corridor(self.placing, self.barrier, self.upper)
-        return np.where(self.is_live, lower, 0.0), np.where(self.is_live, upper, np.inf)
+        is_watched = self.is_live & ~self.is_over
+        return np.where(is_watched, lower, 0.0), np.where(is_watched, upper, np.inf)
 
     def are_hit_by(self, spot: Floats) -> Mask:
         """On the way to `spot`, or already."""
@@ -123,11 +206,34 @@ class Triggers(NamedTuple):
     def levels(self, kind: str, in_base: Mask | bool = True) -> list[Level]:
         """`in_base` is whether the notional is an amount of base currency."""
         return [
-            Level(column, kind, rates, np.where(in_base, 1.0, 1 / rates), self.is_live)
+            Level(column, kind, rates, np.where(in_base, 1.0, 1 / rates), self.is_live & ~self.is_over)
             for column, rates in ((BARRIER, self.barrier), (UPPER, self.upper))
         ]
 
     def notes(self) -> Iterator[tuple[Mask, str]]:
         yield self.side_from_spot, "Barrier's side taken from spot"
+        yield self.is_over, "Its barrier is no longer watched"
         yield self.hit_today, "Spot is at or past the barrier"
         yield self.touched, "Barrier touched"
+
+
+class WithTriggers(Product[Terms]):
+    """A product whose terms have `triggers`."""
+
+    events = ("touched", "told")
+
+    def dated(self, terms: Any, counting: Counting) -> Terms:
+        return terms._replace(triggers=terms.triggers.dated(counting))
+
+    def needs_paths(self, terms: Any) -> Mask:
+        return terms.triggers.is_daily | terms.triggers.has_window
+
+    def after_fixing(self, terms: Any, spot: float, today: int) -> Terms:
+        return terms._replace(triggers=terms.triggers.after_fixing(spot, today))
+
+    def corridor(self, terms: Any) -> tuple[Floats, Floats]:
+        (lower, upper), is_open = terms.triggers.corridor(), terms.triggers.is_open
+        return np.where(is_open, lower, 0.0), np.where(is_open, upper, np.inf)
+
+    def notes(self, terms: Any) -> Iterator[tuple[Mask, str]]:
+        return terms.triggers.notes()

@@ -45,6 +45,7 @@ class Vanilla(Product[Option]):
     synonyms = "option|european"
     description = "A European call or put. It is the default"
     columns = (TYPE, STRIKE, STYLE)
+    is_model_free = True
     order = 1
 
     def read(self, entry: Entry) -> Option:

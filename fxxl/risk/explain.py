@@ -99,6 +99,9 @@ def _changes_of_terms(old: Valuation, new: Valuation, matches: Ints) -> tuple[Ma
             differs |= is_redealt
             has_event[now] |= is_decided
         is_same[now] = ~differs
+    if trades.models or old_trades.models:
+        now, before = (np.array(list(each.models or [None] * len(each)), dtype=object) for each in (trades, old_trades))
+        is_same[matches != _NEW] &= now[matches != _NEW] == before[matches[matches != _NEW]]
     return (matches != _NEW) & ~is_same, has_event & is_same
 
 
@@ -134,8 +137,8 @@ def _later_steps(rolled: Schedule, new: Market, with_vols: bool) -> Iterator[Sch
         replace(row, wings=tuple(replace(a, reversal=b.reversal) for a, b in zip(row.wings, later.wings)))
         for row, later in zip(levels, newer)
     ]
-    for rows in (levels, skews, newer):
-        yield schedule_of(replace(quotes, rows=tuple(rows)), curves=after.curves)
+    for rows, mixing in ((levels, quotes.mixing), (skews, quotes.mixing), (newer, after.quotes.mixing)):
+        yield schedule_of(replace(quotes, rows=tuple(rows), mixing=mixing), curves=after.curves)
 
 
 def _pair_steps(book: PairBook, new: Market) -> Floats:
@@ -194,6 +197,9 @@ def _carry(first: Valuation, later: Valuation, failed: Collection[int]) -> _Carr
     trades, new = first.trades, later.market
     path = _values_by_step(first, new, failed)
     notes, worth = _fill_gaps(path), later.pnl
+    for at, model in first.models.items():
+        if later.models.get(at, model) != model:
+            notes[at] = f"The market's Model went from {model} to {later.models[at]}, which is in Left over"
     has_ended = _among(later.statuses, trades)
     # Nothing takes the place of a trade whose payment is not known.
     vanishes = has_ended & _among(later.cash.problems, trades) if trades.have_a_past else has_ended

@@ -12,9 +12,11 @@ from fxxl.conventions.cuts import LocalTime
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
 from fxxl.errors import FxxlError
+from fxxl.market.curves.schedule import Schedule
 from fxxl.market.fixings import NEVER, Fixings
 from fxxl.memo import Memo
 from fxxl.numerics.blocks import Floats, Ints, Mask
+from fxxl.products.days import Counting
 from fxxl.products.product import Product
 
 Value = TypeVar("Value")
@@ -97,6 +99,7 @@ class Trades:
     cuts: Coded[LocalTime | None] | None = None  # New York's for all by default. None is one that is not known
     deals: Deals | None = None  # None for a table that says nothing of these
     fixings: Fixings | None = None
+    models: Coded[str | None] | None = None  # None takes the market's, or else the product's own
 
     @property
     def have_a_past(self) -> bool:
@@ -156,13 +159,19 @@ class Trades:
         if problems:
             raise self.first_of(problems, title)
 
-    def payoffs(self, spot_now: float, spots: Floats) -> Floats:
+    def payoffs(self, schedule: Schedule, spots: Floats) -> Floats:
         """In quote currency, if spot goes straight to each of `spots` and every trade ends there. For one pair."""
-        total = np.zeros(spots.shape)
+        total, today = np.zeros(spots.shape), schedule.today.toordinal()
         for product, index, terms in self.lots:
-            fixed = product.terms_at(terms, spot_now)
+            counting = self.counting(index, schedule, np.full(len(index), date.max.toordinal()))
+            fixed = product.terms_at(product.dated(terms, counting), schedule.spot, today)
             total += product.payoff(fixed, spots[..., np.newaxis]) @ self.notional[index]
         return total
+
+    def counting(self, index: Ints, schedule: Schedule, expiry: Ints) -> Counting:
+        today = schedule.today.toordinal()
+        traded = self.deals.traded[index] if self.deals else np.full(len(index), NEVER)
+        return Counting(schedule.rules, today, start=np.where(traded == NEVER, today, traded), expiry=expiry)
 
 
 _WITH_FIXINGS = Memo[Trades](entries=16, budget=400_000)

@@ -7,7 +7,7 @@ kept by the content of the trades, the pair's market and the moves, so a changed
 import hashlib
 import math
 from collections.abc import Callable, Hashable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar
@@ -21,17 +21,22 @@ from fxxl.market.scenario import Moves, ScenarioMarket, Smiles
 from fxxl.market.surface.recalibration import Recalibration, recalibration_of
 from fxxl.market.surface.surface import Surface, surface_of
 from fxxl.memo import Memo
-from fxxl.numerics.blocks import Floats, Ints, Mask, thread_count
+from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.numerics.jit import kernel
-from fxxl.pricers.pricer import pricer_for
+from fxxl.pricers.pricer import Pricer
+from fxxl.products.product import take
+from fxxl.valuation.approximation import TRIED, approximated
 from fxxl.valuation.greeks import greeks, greeks_by_spot
 from fxxl.valuation.marking import marked
 from fxxl.valuation.positions import Position
+from fxxl.valuation.workers import has_cluster, shared_out
 
 Built = TypeVar("Built")
 
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 16, 256  # scenarios
 _LEAST_WORK = 100_000  # vanilla prices, for a block to be worth a thread
+_MOST_WORK = 600_000  # of one scenario's prices, before a position is split to be shared out
+APPROXIMATED_AT_ONCE = 2500  # scenarios
 _PRICES_AT_ONCE = 100_000  # so that they stay in the processor's cache
 _RESULTS = Memo[Memo[Any]](entries=128, budget=300_000)  # for each pair's trades and market; the budget is of trades
 
@@ -65,6 +70,7 @@ class Values(NamedTuple):
     amounts: Floats  # a row for each scenario and a column for each group; NaN where a trade failed
     failures: dict[int, str]  # by scenario
     simplified: set[int]  # the scenarios in which some smile took only its ATM move
+    errors: Floats  # of the total, in the scenarios on which an approximation was tried; empty with none
 
 
 class Groups(NamedTuple):
@@ -90,6 +96,30 @@ def _digest(*arrays: Any) -> bytes:
     return digest.digest()
 
 
+class _Part(NamedTuple):
+    """Some trades of one position. It is the unit of work where nothing moves."""
+
+    pricer: Pricer
+    terms: Any
+    market: ScenarioMarket
+
+
+class _Asked(NamedTuple):
+    """How scenarios are to be valued."""
+
+    groups: Groups
+    lenient: bool
+    approximate: bool
+
+
+def _on_part(work: Callable[..., dict[str, Floats]], part: _Part) -> dict[str, Floats]:
+    return work(*part)
+
+
+def _unmoved_prices(pricer: Pricer, terms: Any, market: ScenarioMarket) -> dict[str, Floats]:
+    return {"price": pricer.prices(terms, market)[0]}
+
+
 class PairBook:
     """A book's live trades in one pair. `schedule` is the way up that the market has it; trades may be either way up.
 
@@ -99,9 +129,13 @@ class PairBook:
     def __init__(self, positions: Sequence[Position], schedule: Schedule, to_report: float) -> None:
         self.positions, self.schedule, self.pair, self.to_report = positions, schedule, schedule.pair, to_report
         self.index = np.concatenate([position.index for position in positions])
-        self.needs_vols = any(pricer_for(position.product).needs_vols for position in positions)
+        self.needs_vols = any(position.pricer.needs_vols for position in positions)
         key, numbers = (schedule, b"".join(position.key for position in positions)), 30 * len(self.index) + 20_000
         self._results = _RESULTS.get(key, lambda: Memo(entries=64, budget=numbers), len(self.index))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A cluster's worker has its own memory of results."""
+        return PairBook, (self.positions, self.schedule, self.to_report)
 
     @cached_property
     def surface(self) -> Surface | None:
@@ -110,11 +144,22 @@ class PairBook:
     @cached_property
     def terms(self) -> list[Any]:
         """Of each position. A barrier that spot is already past stays hit, wherever a scenario takes spot."""
-        return [each.product.terms_at(each.terms, self.schedule.way_up(each.pair).spot) for each in self.positions]
+        today, way_up = self.schedule.today.toordinal(), self.schedule.way_up
+        return [each.product.terms_at(each.terms, way_up(each.pair).spot, today) for each in self.positions]
 
     @cached_property
     def today(self) -> "Horizon":
         return Horizon(self, 0, sticky_delta=True)
+
+    @property
+    def notes_of_models(self) -> list[dict[int, str]]:
+        """For each position, by a trade's place in it."""
+
+        def notes(position: Position, terms: Any, market: ScenarioMarket) -> dict[int, str]:
+            said = position.pricer.notes(terms, market) if position.pricer.notes else ()
+            return {at: note for at, note in said if note}
+
+        return self.kept("notes", lambda: list(map(notes, self.positions, self.terms, self.today.markets)))
 
     @property
     def one_group(self) -> Groups:
@@ -123,7 +168,12 @@ class PairBook:
     @property
     def cost(self) -> float:
         """Of one scenario's prices, in vanilla prices."""
-        return sum(pricer_for(position.product).cost * len(position) for position in self.positions)
+        return float(sum(position.costs.sum() for position in self.positions))
+
+    @cached_property
+    def slow_cost(self) -> float:
+        """The part of that which an approximation would spare."""
+        return float(sum(position.costs.sum() for position in self.positions if position.is_slow))
 
     def at(self, days: int = 0, sticky_delta: bool = True) -> "Horizon":
         return self.today if sticky_delta and not days else Horizon(self, days, sticky_delta)
@@ -167,6 +217,9 @@ class Horizon:
         self.book, self.pair, self._days, self._sticky_delta = book, book.pair, days, sticky_delta
         self.surface = book.surface.later(days) if book.surface and sticky_delta else book.surface
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Horizon, (self.book, self._days, self._sticky_delta)
+
     @cached_property
     def vols(self) -> Recalibration | None:
         return recalibration_of(self.surface) if self.surface else None
@@ -192,7 +245,7 @@ class Horizon:
             marked(
                 position,
                 schedule,
-                self.surface if pricer_for(position.product).needs_vols else None,
+                self.surface if position.pricer.needs_vols else None,
                 sticky_delta=self._sticky_delta,
             )
             for position in self.book.positions
@@ -205,14 +258,8 @@ class Horizon:
         """Of each trade with nothing moved, in the report currency."""
 
         def build() -> Floats:
-            each = zip(self.book.positions, self.book.terms, self.markets)
-            return np.concatenate(
-                [
-                    pricer_for(position.product).prices(terms, market)[0]
-                    * (position.notional * self.book.in_quote(position))
-                    for position, terms, market in each
-                ]
-            )
+            sizes = self.book.by_trade(lambda position: position.notional * self.book.in_quote(position))
+            return self._joined(_unmoved_prices)["price"] * sizes
 
         return self._kept("values", build) * self.book.to_report
 
@@ -228,8 +275,23 @@ class Horizon:
         return self._kept((names, spot_moves.tobytes()), lambda: self._joined(work), size)
 
     def _joined(self, work: Callable[..., dict[str, Floats]]) -> dict[str, Floats]:
-        each = zip(self.book.positions, self.book.terms, self.markets)
-        found = [work(position.product, terms, market) for position, terms, market in each]
+        """Slow trades are shared out a few at a time."""
+        parts, slow = list[_Part](), list[int]()
+        for position, terms, market in zip(self.book.positions, self.book.terms, self.markets):
+            if not position.is_slow:
+                parts.append(_Part(position.pricer, terms, market))
+                continue
+            bundles = position.costs.cumsum() // _MOST_WORK
+            for chosen in np.split(np.arange(len(position)), np.flatnonzero(np.diff(bundles)) + 1):
+                slow.append(len(parts))
+                parts.append(_Part(position.pricer, take(terms, chosen), market.of_trades(chosen)))
+        is_shared = has_cluster() or self.book.slow_cost > _MOST_WORK
+        shared = (
+            dict(zip(slow, shared_out(partial(_on_part, work), [parts[at] for at in slow])))
+            if slow and is_shared
+            else {}
+        )
+        found = [shared.get(at) or work(*part) for at, part in enumerate(parts)]
         return {name: np.concatenate([part[name] for part in found], axis=-1) for name in found[0]}
 
     def values(
@@ -238,18 +300,23 @@ class Horizon:
         groups: Groups | None = None,
         *,
         lenient: bool = False,
+        approximate: bool = False,
         advance: Callable[[float], None] | None = None,
     ) -> Values:
         """In the report currency. `advance` is called on this thread, with the share that is done.
 
-        `lenient` is for simulated quotes, which need not have a smile: see `Recalibration.smiles`.
+        `lenient` is for simulated quotes, which need not have a smile: see `Recalibration.smiles`. `approximate` is for
+        many scenarios of slow models: see `approximation`.
         """
         grouping = groups and (groups.size, _digest(groups.of_trade[self.book.index]))
-        key = _digest(moves.spot, moves.quote_rate, moves.base_rate, moves.quotes), grouping, lenient
+        key = _digest(moves.spot, moves.quote_rate, moves.base_rate, moves.quotes), grouping, lenient, approximate
         size = len(moves) * (groups.size if groups else 1)
-        found = self._kept(key, lambda: self._share_out(moves, groups or self.book.one_group, lenient, advance), size)
+        asked = _Asked(groups or self.book.one_group, lenient, approximate and self.book.slow_cost > 0)
+        found = self._kept(key, lambda: self._share_out(moves, asked, advance), size)
         to_report = self.book.to_report * np.exp(moves.conversion)
-        return Values(found.amounts * to_report[:, np.newaxis], found.failures, found.simplified)
+        return found._replace(
+            amounts=found.amounts * to_report[:, np.newaxis], errors=found.errors * self.book.to_report
+        )
 
     def gains(
         self,
@@ -257,55 +324,65 @@ class Horizon:
         groups: Groups | None = None,
         *,
         lenient: bool = False,
+        approximate: bool = False,
         advance: Callable[[float], None] | None = None,
     ) -> Values:
         """Each scenario's values less today's."""
-        found = self.values(moves, groups, lenient=lenient, advance=advance)
+        found = self.values(moves, groups, lenient=lenient, approximate=approximate, advance=advance)
         return found._replace(amounts=found.amounts - self.book.totals(groups))
 
-    def _share_out(
-        self, moves: PairMoves, groups: Groups, lenient: bool, advance: Callable[[float], None] | None
-    ) -> Values:
-        # Blocks are not sized by the threads, whose number must change nothing.
+    def _block_size(self, scenarios: int, approximate: bool) -> int:
+        """Blocks are not sized by the workers, whose number must change nothing."""
+        if approximate:
+            return math.ceil(scenarios / math.ceil(scenarios / APPROXIMATED_AT_ONCE))
         least = max(_SMALLEST_BLOCK, int(_LEAST_WORK / (self.book.cost + 1)))
-        size = min(max(math.ceil(len(moves) / 4), least), _LARGEST_BLOCK)
-        markets, starts = self.markets, range(0, len(moves), size)
-        if len(starts) == 1:
-            return self._block(markets, moves, groups, lenient)
-        found = Values(np.empty((len(moves), groups.size)), {}, set())
-        with ThreadPoolExecutor(min(thread_count(), len(starts)) or 1) as pool:
-            try:
-                blocks = (moves.part(slice(start, start + size)) for start in starts)
-                parts = pool.map(lambda block: self._block(markets, block, groups, lenient), blocks)
-                for start, part in zip(starts, parts):
-                    found.amounts[start : start + size] = part.amounts
-                    found.failures.update({start + at: reason for at, reason in part.failures.items()})
-                    found.simplified.update(start + at for at in part.simplified)
-                    if advance and start % (4 * size) == 0:
-                        advance(start / len(moves))
-            finally:
-                pool.shutdown(cancel_futures=True)
-        return found
+        largest = _LARGEST_BLOCK if self.book.slow_cost < _MOST_WORK else _SMALLEST_BLOCK
+        return min(max(math.ceil(scenarios / 4), least), largest)
 
-    def _block(self, markets: list[ScenarioMarket], moves: PairMoves, groups: Groups, lenient: bool) -> Values:
+    def _share_out(self, moves: PairMoves, asked: _Asked, advance: Callable[[float], None] | None) -> Values:
+        size = self._block_size(len(moves), asked.approximate)
+        starts = range(0, len(moves), size)
+        if len(starts) == 1 and not (has_cluster() and self.book.slow_cost):
+            return self._block(asked, moves)
+        blocks, errors = [moves.part(slice(start, start + size)) for start in starts], []
+        found = Values(np.empty((len(moves), asked.groups.size)), {}, set(), np.empty(0))
+        assert self.markets  # built once, before the threads start
+        with closing(shared_out(partial(self._block, asked), blocks)) as parts:
+            for part, start in zip(parts, starts):
+                found.amounts[start : start + size] = part.amounts
+                found.failures.update({start + at: reason for at, reason in part.failures.items()})
+                found.simplified.update(start + at for at in part.simplified)
+                errors.append(part.errors)
+                if advance and start % (4 * size) == 0:
+                    advance(start / len(moves))
+        return found._replace(errors=np.concatenate(errors))
+
+    def _block(self, asked: _Asked, moves: PairMoves) -> Values:
         """The unit of work: all the pair's trades by a block of scenarios, in the pair's quote currency."""
-        fitted = self.vols.smiles(moves.quotes, moves.base_rate, lenient=lenient) if self.vols else None
-        amounts = np.zeros((len(moves), groups.size))
-        for position, terms, market in zip(self.book.positions, self.book.terms, markets):
-            prices, totals = pricer_for(position.product).prices, np.zeros_like(amounts)
-            step, its_groups = max(_PRICES_AT_ONCE // len(position), _SMALLEST_BLOCK), groups.of_trade[position.index]
+        fitted = self.vols.smiles(moves.quotes, moves.base_rate, lenient=asked.lenient) if self.vols else None
+        amounts, errors = np.zeros((len(moves), asked.groups.size)), np.zeros(TRIED if asked.approximate else 0)
+        for position, terms, market in zip(self.book.positions, self.book.terms, self.markets):
+            pricer, totals, groups = position.pricer, np.zeros_like(amounts), asked.groups.of_trade[position.index]
+            is_approximated = asked.approximate and position.is_slow
+            step = len(moves) if is_approximated else max(_PRICES_AT_ONCE // len(position), _SMALLEST_BLOCK)
             for start in range(0, len(moves), step):
                 some = slice(start, start + step)
                 smiles = Smiles(fitted.shapes, fitted.pillars, fitted.which[some]) if fitted else market.smiles
                 moved = replace(market, moves=moves.part(some).seen_by(market.marks.way_up), smiles=smiles)
-                _add(totals[some], np.ascontiguousarray(prices(terms, moved)), position.notional, its_groups)
+                if is_approximated:
+                    prices, misses = approximated(pricer, terms, moved)
+                    errors += misses @ position.notional * self.book.in_quote(position)
+                else:
+                    prices = pricer.prices(terms, moved)
+                _add(totals[some], np.ascontiguousarray(prices), position.notional, groups)
             if position.pair != self.pair:
                 totals *= self.book.schedule.spot * np.exp(moves.spot)[:, np.newaxis]
             amounts += totals
         general = f"A {self.pair} trade cannot be valued after the move. Make it smaller."
         failed = np.flatnonzero(~np.isfinite(amounts).all(axis=1)).tolist()
         if not fitted:
-            return Values(amounts, dict.fromkeys(failed, general), set())
+            return Values(amounts, dict.fromkeys(failed, general), set(), errors)
         which = fitted.which.tolist()
         failures = {scenario: fitted.failures.get(which[scenario], general) for scenario in failed}
-        return Values(amounts, failures, {scenario for scenario, at in enumerate(which) if at in fitted.simplified})
+        simplified = {scenario for scenario, at in enumerate(which) if at in fitted.simplified}
+        return Values(amounts, failures, simplified, errors)

@@ -13,18 +13,14 @@ import numpy as np
 from fxxl.formulas.differences import Differences
 from fxxl.market.scenario import Marks, ScenarioMarket
 from fxxl.numerics.blocks import Floats
-from fxxl.pricers.pricer import pricer_for
-from fxxl.products.product import Product, take
+from fxxl.pricers.pricer import Pricer
+from fxxl.products.product import take
 
 
 def _copies(terms: Any, market: ScenarioMarket, count: int) -> tuple[Any, ScenarioMarket]:
     """Each trade's stand side by side, so that they stay in order of expiry."""
     chosen = np.arange(len(market.expiry)).repeat(count)
-    marks = Marks._make(each[chosen] if isinstance(each, np.ndarray) else each for each in market.marks)
-    copied = replace(
-        market, marks=marks, expiry=market.expiry[chosen], expiry_spot_date=market.expiry_spot_date[chosen]
-    )
-    return take(terms, chosen), copied
+    return take(terms, chosen), market.of_trades(chosen)
 
 
 def _at_spot(marks: Marks, spot: Floats, *, smile_follows: bool) -> Marks:
@@ -35,10 +31,9 @@ def _at_spot(marks: Marks, spot: Floats, *, smile_follows: bool) -> Marks:
 
 
 def greeks(
-    product: Product[Any], terms: Any, market: ScenarioMarket, names: Sequence[str], *, smile_follows: bool = False
+    pricer: Pricer, terms: Any, market: ScenarioMarket, names: Sequence[str], *, smile_follows: bool = False
 ) -> dict[str, Floats]:
     """When spot moves each strike keeps its vol, unless the smile follows. Vega moves all vols together."""
-    pricer = pricer_for(product)
     if pricer.greeks and not (smile_follows and pricer.needs_vols):
         analytic = pricer.greeks(terms, market)
         return {name: pricer.prices(terms, market)[0] if name == "price" else analytic[name] for name in names}
@@ -60,13 +55,15 @@ def greeks(
     spot, root_years = market.marks.spot, market.marks.root_years
     stdev = market.stdevs(market.marks.forward)[0] if pricer.needs_vols else 0.1 * root_years  # it only sizes the steps
     vol = stdev / np.maximum(root_years, 1e-100)
-    differences = Differences(prices, spot, root_years**2, vol, 0.0, *product.corridor(terms))
+    differences = Differences(
+        prices, spot, root_years**2, vol, 0.0, *pricer.product.corridor(terms), stride=pricer.stride
+    )
     differences.price_together(names)
     return {name: differences[name] for name in names}
 
 
 def greeks_by_spot(
-    product: Product[Any],
+    pricer: Pricer,
     terms: Any,
     market: ScenarioMarket,
     names: Sequence[str],
@@ -78,5 +75,5 @@ def greeks_by_spot(
     copied_terms, copied = _copies(terms, market, len(spot_moves))
     spots = np.outer(market.marks.spot, np.exp(market.marks.way_up * spot_moves)).ravel()
     moved = replace(copied, marks=_at_spot(copied.marks, spots, smile_follows=smile_follows))
-    found = greeks(product, copied_terms, moved, names, smile_follows=smile_follows)
+    found = greeks(pricer, copied_terms, moved, names, smile_follows=smile_follows)
     return {name: values.reshape(-1, len(spot_moves)).T for name, values in found.items()}

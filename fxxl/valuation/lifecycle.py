@@ -12,17 +12,20 @@ from fxxl.conventions.pairs import Pair
 from fxxl.errors import FxxlError, InputError, MissingError
 from fxxl.market.curves.schedule import Schedule
 from fxxl.market.fixings import NEVER, NO_FIXINGS
+from fxxl.market.quotes import VANNA_VOLGA
 from fxxl.memo import Memo
 from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.products.past import UNDATED, Ending, Past, Settled
 from fxxl.products.payment import PAYMENT, Amounts
 from fxxl.products.product import Product, take
 from fxxl.valuation.book import Coded, Deals, Trades
+from fxxl.valuation.choosing import by_model
 from fxxl.valuation.positions import Dates, Position, dates_of, days_to_cut, position_of
 
 NOT_YET_TRADED = "Not yet traded"
 ONLY_CLOSES = "Only closes were seen, and no highs and lows"
 WITHOUT_FIXINGS = "What it paid is not known without its fixing"
+_NO_FORMULA = "which cannot value a daily or window barrier. Enter lsv or local-vol, or clear it."
 
 
 class Outcomes(NamedTuple):
@@ -90,11 +93,28 @@ class _Lot:
         self._life, self._trades, self._schedule, self._product, self._index = life, trades, schedule, product, index
         self._today = schedule.today.toordinal()
         self._dates = take(life.dates, np.searchsorted(life.in_book, index))
+        self._is_sound = np.ones(len(index), dtype=bool)
+
+    def dated(self, terms: Any) -> Any:
+        counting = self._trades.counting(self._index, self._schedule, self._dates.expiry)
+        terms = self._product.dated(terms, counting)
+        for wrong, reason in counting.refusals:
+            _say(self._life.problems, self._index[wrong], InputError(reason))
+            self._is_sound &= ~wrong
+        return terms
 
     def _hold(self, product: Product[Any], chosen: Mask, terms: Any, dates: Dates) -> None:
-        if len(at := np.flatnonzero(chosen)):
-            held = self._index[at], take(terms, at), take(dates, at)
-            self._life.positions.append(position_of(product, self._trades, self._schedule, *held))
+        models, life = self._trades.models, self._life
+        asked = models and Coded(models.values, models.codes[self._index])
+        for model, has_it in by_model(product, terms, len(chosen), asked, self._schedule.quotes.model).items():
+            has_it = has_it & chosen & self._is_sound
+            if model == VANNA_VOLGA:
+                is_beyond = has_it & product.needs_paths(terms)
+                _say(life.problems, self._index[is_beyond], InputError(f"Model is {model}, {_NO_FORMULA}"))
+                has_it &= ~is_beyond
+            if len(at := np.flatnonzero(has_it)):
+                held = self._index[at], take(terms, at), take(dates, at)
+                life.positions.append(position_of(product, self._trades, self._schedule, *held, model))
 
     def without_a_past(self, terms: Any) -> None:
         is_over = self._dates.last_day(self._product) < self._today
@@ -169,11 +189,13 @@ class _Lot:
         if settled.watch is None:
             return
         life, pair, fixings = self._life, self._schedule.pair, self._trades.fixings
-        is_open = is_dealt & ~settled.watch.is_told & (settled.watch.hit == NEVER) & (past.traded != past.today)
-        has_start, last = past.traded != NEVER, np.minimum(past.expiry, past.today - 1)
-        start = np.where(has_start, past.traded, past.today) + 1
-        needed = _trading_days(pair, start, last)
+        watch, first = settled.watch, settled.watch.first
+        is_open = is_dealt & ~watch.is_told & (watch.hit == NEVER) & (first < past.today)
+        has_start, last = first != NEVER, np.minimum(watch.last, past.today - 1)
+        start = np.where(has_start, first + (first == past.traded), past.today + 1)
+        needed = _trading_days(pair, start, last) * (first < past.expiry)
         seen, with_range = past.fixings.counts(start, last)
+        with_range = np.where(watch.is_continuous, with_range, seen)
         _say(life.notes, self._index[is_open & (with_range < seen)], ONLY_CLOSES)
         for at in np.flatnonzero(is_open & (seen < needed)).tolist():
             closes = ", and only closes were seen on the rest" if with_range[at] < seen[at] else ""
@@ -182,7 +204,7 @@ class _Lot:
             )
         _say(life.notes, self._index[is_open & ~has_start], "With no Trade date, past hits cannot be looked for")
         fault = fixings and fixings.fault(pair)
-        is_blind = (needed > 0) & (past.fixings.counts(past.traded, last + 1)[0] == 0) & np.isnan(past.fixing)
+        is_blind = (needed > 0) & (past.fixings.counts(first, last + 1)[0] == 0) & np.isnan(past.fixing)
         missing = MissingError(f"{pair} has no fixing since its trade date to show a hit. Add them, or enter Touched.")
         _say(life.cash_problems, self._index[is_open & is_blind], missing)
         if fault:
@@ -236,10 +258,11 @@ def _live_out(trades: Trades, schedule: Schedule) -> Life:
     for product, in_book, terms in trades.lots:
         if len(in_lot := np.flatnonzero(is_mine[in_book])):
             lot = _Lot(life, trades, schedule, product, in_book[in_lot])
+            dated = lot.dated(take(terms, in_lot))
             if deals:
-                lot.with_a_past(take(terms, in_lot), deals)
+                lot.with_a_past(dated, deals)
             else:
-                lot.without_a_past(take(terms, in_lot))
+                lot.without_a_past(dated)
     return life
 
 
@@ -251,6 +274,5 @@ def life_of(trades: Trades, schedule: Schedule) -> Life:
     if trades not in _LIVES:
         _LIVES[trades] = Memo(entries=3 * len(trades.pair.values))
     are_past_cut = np.greater(days_to_cut(trades.cuts, schedule), 0).tobytes()
-    return _LIVES[trades].get(
-        (schedule.pair, schedule.rules, schedule.today, are_past_cut), lambda: _live_out(trades, schedule)
-    )
+    key = schedule.pair, schedule.rules, schedule.today, are_past_cut, schedule.quotes.model
+    return _LIVES[trades].get(key, lambda: _live_out(trades, schedule))

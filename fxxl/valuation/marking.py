@@ -39,7 +39,7 @@ def _overrides(position: Position, surface: Surface, time: Floats, scale: Floats
 
 def marked(position: Position, quoted: Schedule, surface: Surface | None, *, sticky_delta: bool) -> ScenarioMarket:
     """The unmoved market on the day of `quoted`. With an earlier day's surface, each strike keeps its vol."""
-    schedule = quoted.way_up(position.pair)
+    as_quoted, schedule = quoted, quoted.way_up(position.pair)
     expiry, (usual, delivery) = position.dates.expiry, _settlement(position, schedule)
     start, days = schedule.spot_date.toordinal(), np.maximum(expiry - schedule.today.toordinal(), 0)
     quote, base = schedule.curves.quote.at(delivery), schedule.curves.base.at(delivery)
@@ -84,4 +84,4 @@ def marked(position: Position, quoted: Schedule, surface: Surface | None, *, sti
         follows=float(sticky_delta),
         way_up=1.0 if position.pair == quoted.pair else -1.0,
     )
-    return ScenarioMarket(marks, _NO_MOVES, smiles, quoted, expiry, usual)
+    return ScenarioMarket(marks, _NO_MOVES, smiles, quoted, expiry, usual, as_quoted)

@@ -9,7 +9,6 @@ from collections.abc import Callable
 import numpy as np
 
 from fxxl.numerics.blocks import Floats
-from fxxl.pricers.pricer import pricer_for
 from fxxl.valuation.engine import PairBook
 from fxxl.valuation.positions import Position
 
@@ -69,7 +68,7 @@ def _forwards(book: PairBook, position: Position) -> Floats:
 
 def _vols(book: PairBook, position: Position) -> Floats | float:
     """At the strike, or at the forward where there is none."""
-    if not pricer_for(position.product).needs_vols:
+    if not position.pricer.needs_vols:
         return np.nan
     market, strikes = book.today.markets[book.positions.index(position)], position.product.strikes(position.terms)
     forwards = market.marks.expiry_forward if position.product.has_payout else market.marks.forward

@@ -1,5 +1,6 @@
 """A book and its cash, ready for risk."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -10,22 +11,35 @@ from fxxl.limits import MAX_RISK_WORK
 from fxxl.market.market import Market
 from fxxl.market.surface.recalibration import fitting_cost
 from fxxl.numerics.blocks import Ints
+from fxxl.valuation.approximation import FITTED, TRIED
 from fxxl.valuation.book import Trades
 from fxxl.valuation.cash import Balance
-from fxxl.valuation.engine import Groups, PairBook
+from fxxl.valuation.engine import APPROXIMATED_AT_ONCE, Groups, PairBook
 from fxxl.valuation.revalue import revalue
+from fxxl.valuation.workers import has_cluster
+
+_FEWER = "Ask for fewer, or split the book"
 
 
 class Portfolio:
     """A trade that cannot be valued spoils its pair, which is then not among `books`, as its risk would mislead.
 
-    `groups` numbers the trades for totals; by default there is one. Risk to vols needs no cash.
+    `groups` numbers the trades for totals; by default there is one. Risk to vols needs no cash. `patience` is the
+    work, in vanilla prices, past which value at risk approximates slow models.
     """
 
     def __init__(
-        self, market: Market, trades: Trades, report_ccy: str, groups: Ints | None = None, *, with_cash: bool = True
+        self,
+        market: Market,
+        trades: Trades,
+        report_ccy: str,
+        groups: Ints | None = None,
+        *,
+        with_cash: bool = True,
+        patience: float = math.inf,
     ) -> None:
         self.market, self.trades, self.report_ccy = market, trades, report_ccy
+        self._patience = patience
         self.valuation = revalue(market, trades, report_ccy)
         self._with_cash = with_cash and trades.have_a_past
         self._problems = self.valuation.problems_of_risk if with_cash else self.valuation.problems
@@ -74,11 +88,20 @@ class Portfolio:
             found[cash.pair] = PairBook([*own.positions, *cash.positions], own.schedule, own.to_report) if own else cash
         return [found[pair] for pair in self.market.pairs if pair in found]
 
-    def limit_work(self, scenarios: int, smiles: int) -> None:
-        """`smiles` is how many times each pair's surface is to be calibrated."""
+    def approximates(self, scenarios: int) -> bool:
+        """For so many at once."""
+        work = scenarios * sum(book.slow_cost for book in self.books)
+        return scenarios >= 2 * (FITTED + TRIED) and work > self._patience
+
+    def limit_work(self, scenarios: int, smiles: int, simulated_at_once: int = 0) -> None:
+        """`smiles` is how many times each pair's surface is to be calibrated. A cluster has no limit."""
         fitting = sum(fitting_cost(book.surface) for book in self.books if book.surface)
-        if (work := scenarios * sum(book.cost for book in self.books) + smiles * fitting) > MAX_RISK_WORK:
+        cost, slow_cost = sum(book.cost for book in self.books), sum(book.slow_cost for book in self.books)
+        if self.approximates(simulated_at_once):
+            cost -= slow_cost * (1 - (FITTED + TRIED) / min(simulated_at_once, APPROXIMATED_AT_ONCE))
+        if (work := scenarios * cost + smiles * fitting) > MAX_RISK_WORK and not has_cluster():
+            cure = "Ask for fewer, split the book, or run its command with --cluster" if slow_cost else _FEWER
             raise NumberError(
                 f"{scenarios:,} scenarios of this book and market are {work / MAX_RISK_WORK:.3g} times the most "
-                "that one call may do. Ask for fewer, or split the book."
+                f"that one call may do. {cure}."
             )

@@ -14,9 +14,13 @@ from fxxl.conventions.dates import DateRules
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
 from fxxl.market.curves.schedule import Schedule
+from fxxl.market.quotes import BLACK
 from fxxl.numerics.blocks import Floats, Ints
+from fxxl.pricers.pricer import Pricer, pricer_for
 from fxxl.products.product import Product, arrays_of, take
 from fxxl.valuation.book import Coded, Trades
+
+_SLOW = 5_000  # vanilla prices
 
 
 class Dates(NamedTuple):
@@ -44,14 +48,29 @@ class Position:
     spot_date: int  # of the day on which they were live
     cuts: Coded[LocalTime | None] | None = None
     becomes_cash: bool = True  # once it is paid. Otherwise it leaves the book at its last value
+    model: str = BLACK
 
     def __len__(self) -> int:
         return len(self.index)
 
+    @property
+    def pricer(self) -> Pricer:
+        return pricer_for(self.product, self.model)
+
+    @cached_property
+    def costs(self) -> Floats:
+        """Of each trade's price, in vanilla prices."""
+        return self.pricer.costs(self.terms, np.maximum(self.dates.expiry - self.spot_date, 1))
+
+    @cached_property
+    def is_slow(self) -> bool:
+        """Whether some of its prices are solved on a grid, or simulated."""
+        return bool(self.costs.max() >= _SLOW)
+
     @cached_property
     def key(self) -> bytes:
         """The same for the same trades, whatever else is in the book."""
-        named = self.product.name, self.product.model, str(self.pair), self.spot_date, self.becomes_cash
+        named = self.product.name, self.model, str(self.pair), self.spot_date, self.becomes_cash
         digest = hashlib.sha256(repr(named).encode())
         for values in (self.notional, self.vol_override, *self.dates, *(each for _, each in arrays_of(self.terms))):
             digest.update(values)
@@ -99,7 +118,7 @@ def _in_order(ordinals: Ints) -> Ints:
 
 
 def position_of(
-    product: Product[Any], trades: Trades, schedule: Schedule, index: Ints, terms: Any, dates: Dates
+    product: Product[Any], trades: Trades, schedule: Schedule, index: Ints, terms: Any, dates: Dates, model: str
 ) -> Position:
     """`terms` and `dates` are those of the trades in `index`."""
     order = _in_order(dates.expiry)
@@ -115,6 +134,7 @@ def position_of(
         spot_date=schedule.spot_date.toordinal(),
         cuts=trades.cuts and Coded(trades.cuts.values, trades.cuts.codes[index]),
         becomes_cash=trades.have_a_past,
+        model=model,
     )
 
 

@@ -13,15 +13,21 @@ from fxxl.market.fixings import NEVER
 from fxxl.market.market import Market
 from fxxl.memo import Memo
 from fxxl.numerics.blocks import Floats, Ints
-from fxxl.pricers.pricer import pricer_for
 from fxxl.products.payment import PAYMENT
+from fxxl.products.product import where
 from fxxl.valuation import remarks
-from fxxl.valuation.book import Coded, Trades
+from fxxl.valuation.book import Coded, Lot, Trades
 from fxxl.valuation.cash import Cash
 from fxxl.valuation.engine import PairBook
 from fxxl.valuation.lifecycle import Life, life_of
 from fxxl.valuation.measures import AMOUNTS, DETAILS
 from fxxl.valuation.positions import Position
+
+
+def _joined(first: dict[int, str], second: dict[int, str]) -> dict[int, str]:
+    return first | {
+        at: f"{first[at].removesuffix('.')}. {note}" if at in first else note for at, note in second.items()
+    }
 
 
 class Valuation:
@@ -63,7 +69,9 @@ class Valuation:
         for position in found.positions:
             self._check_statuses(position)
             try:
-                if pricer_for(position.product).needs_vols:
+                if schedule.quotes.model_refusal and not position.product.is_model_free:
+                    raise InputError(schedule.quotes.model_refusal)
+                if position.pricer.needs_vols:
                     self.market.surface(self.market.held_pair(pair))
                 live.append(position)
             except FxxlError as error:  # the forwards stand without vols
@@ -122,18 +130,22 @@ class Valuation:
 
     @cached_property
     def notes(self) -> dict[int, str]:
-        found = {}
+        found: dict[int, str] = {}
         for book in self.books:
-            for position, terms in zip(book.positions, book.terms):
-                surface = book.surface if pricer_for(position.product).needs_vols else None
-                for i, note in remarks.notes(position, terms, book.schedule, surface).items():
-                    found[int(position.index[i])] = note
+            for position, terms, of_model in zip(book.positions, book.terms, book.notes_of_models):
+                surface = book.surface if position.pricer.needs_vols else None
+                said = _joined(remarks.notes(position, terms, book.schedule, surface), of_model)
+                found |= {int(position.index[i]): note for i, note in said.items()}
         of_deals = {at: str(error) for at, error in self.trades.deals.problems.items()} if self.trades.deals else {}
         for said in (*(life.notes for life in self.lives), of_deals):
-            found |= {
-                at: f"{found[at].removesuffix('.')}. {note}" if at in found else note for at, note in said.items()
-            }
+            found = _joined(found, said)
         return found
+
+    @cached_property
+    def models(self) -> dict[int, str]:
+        """Of the live trades whose value depends on one."""
+        positions = (each for book in self.books for each in book.positions if not each.product.is_model_free)
+        return {at: each.model for each in positions for at in each.index.tolist()}
 
     @cached_property
     def cash(self) -> Cash:
@@ -155,6 +167,14 @@ class Valuation:
         outcomes = (each for life in self.lives for each in life.outcomes)
         return [at for each in outcomes for at in each.in_book[each.is_hit & each.settled.is_live].tolist()]
 
+    def _dated(self, lot: Lot) -> Any:
+        terms = lot.terms
+        for life in self.lives:
+            never = np.full(len(lot.in_book), date.max.toordinal())
+            counting = self.trades.counting(lot.in_book, self.market.schedule(life.pair), never)
+            terms = where(np.isin(lot.in_book, life.in_book), lot.product.dated(lot.terms, counting), terms)
+        return terms
+
     @cached_property
     def as_booked(self) -> Trades:
         """With tenors as dates and barriers on their side of spot, so that a later market means the same trades."""
@@ -173,7 +193,7 @@ class Valuation:
                 first = each.past.fixings.nearest(each.past.traded, each.past.today)
                 is_known = (each.past.traded != NEVER) & ~np.isnan(first)
                 spots[each.in_book[is_known]] = first[is_known]
-        lots = [lot._replace(terms=lot.product.booked_at(lot.terms, spots[lot.in_book])) for lot in trades.lots]
+        lots = [lot._replace(terms=lot.product.booked_at(self._dated(lot), spots[lot.in_book])) for lot in trades.lots]
         return replace(
             trades, expiry=dates("expiry"), delivery=dates("delivery"), lots=lots, problems=dict(self.problems)
         )

@@ -1,5 +1,6 @@
 """Value at risk by delta-gamma, Monte Carlo and historical simulation, and its backtest."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
@@ -65,6 +66,7 @@ class Scenarios(NamedTuple):
     by_pair: Floats
     by_group: Floats
     simplified: int = 0  # how many had a smile that took only its ATM move
+    error: float | None = None  # the usual one in a scenario's total, where slow models were approximated
 
 
 class Estimator:
@@ -127,14 +129,17 @@ class Estimator:
     def _gains(self, moved: Floats, at: int, advance: Callable[[float], None] | None = None) -> Values:
         """Of the pair at that place in the book."""
         pair = self.history.pairs[at]
-        found = pair.horizon.gains(pair.moves(moved), self._groups, lenient=True, advance=advance)
+        approximate = self.portfolio.approximates(len(moved))
+        found = pair.horizon.gains(
+            pair.moves(moved), self._groups, lenient=True, approximate=approximate, advance=advance
+        )
         for reason in found.failures.values():
             raise NumberError(f"{len(found.failures):,} of {len(moved):,} scenarios fail; check history. {reason}")
         return found
 
     def revalued(self, moved: Floats, progress: Progress = no_progress) -> Scenarios:
-        self.portfolio.limit_work(len(moved), 0 if self.settings.vols == "none" else len(moved))
-        pairs, simplified = self.history.pairs, set[int]()
+        self.portfolio.limit_work(len(moved), 0 if self.settings.vols == "none" else len(moved), len(moved))
+        pairs, simplified, errors = self.history.pairs, set[int](), list[float]()
         by_pair, by_group = np.zeros((len(moved), len(pairs))), np.zeros((len(moved), self._groups.size))
         for at in range(len(pairs)):
 
@@ -144,7 +149,8 @@ class Estimator:
             found = self._gains(moved, at, advance)
             by_pair[:, at], simplified = found.amounts.sum(axis=1), simplified | found.simplified
             by_group += found.amounts
-        return Scenarios(by_pair, by_group, len(simplified))
+            errors += [math.sqrt(np.mean(found.errors**2))] if len(found.errors) else []
+        return Scenarios(by_pair, by_group, len(simplified), math.hypot(*errors) if errors else None)
 
     def scenarios(self, stop: int | None = None, progress: Progress = no_progress) -> Scenarios:
         """From the changes before `stop`; by default from the latest."""
@@ -187,7 +193,7 @@ class Backtest(NamedTuple):
     dates: Ints
     var: Floats
     gains: Floats
-    faults: list[str]  # what was left out of the history, in sentences
+    faults: list[str]  # what was left out of the history or approximated, in sentences
 
 
 def backtest(
@@ -205,8 +211,8 @@ def backtest(
     estimator = Estimator(portfolio, readings, replace(settings, days=1), tested)
     history, days = estimator.history, range(estimator.first_tested, len(estimator.changes))
     if settings.method != "delta-gamma" and not settings.is_replay:
-        count = len(days) * (settings.paths if settings.method == "monte-carlo" else settings.window)
-        portfolio.limit_work(count, 0 if settings.vols == "none" else count)
+        each = settings.paths if settings.method == "monte-carlo" else settings.window
+        portfolio.limit_work(len(days) * each, 0 if settings.vols == "none" else len(days) * each, each)
     gains = today.replayed(history) if today else np.empty(0)
     if older := len(estimator.changes) - len(gains):
         gains = np.append(estimator.revalued(estimator.changes[:older]).by_pair.sum(axis=1), gains)
@@ -219,4 +225,7 @@ def backtest(
         else:
             possible = estimator.scenarios(day).by_pair.sum(axis=1)
         forecasts.append(value_at_risk(possible, settings.confidence))
-    return Backtest(history.dates[days.start :], np.array(forecasts), gains[days.start :], history.faults())
+    notes = history.faults()
+    if portfolio.approximates(max(len(gains), settings.paths if settings.method == "monte-carlo" else 0)):
+        notes = [*notes, "Trades on a grid or simulated are approximated, as in FX_VAR."]
+    return Backtest(history.dates[days.start :], np.array(forecasts), gains[days.start :], notes)

@@ -57,14 +57,14 @@ class Check(NamedTuple):
 
     def _is_cheap(self, scenarios: int, smiles: int) -> bool:
         try:
-            self.portfolio.limit_work(round(scenarios / _SHARE_OF_WORK), round(smiles / _SHARE_OF_WORK))
+            self.portfolio.limit_work(round(scenarios / _SHARE_OF_WORK), round(smiles / _SHARE_OF_WORK), scenarios)
         except NumberError:
             return False
         return True
 
     def _both(self, draws: Floats, confidence: float, in_full: Sequence[int]) -> tuple[Floats, Floats]:
         """The VaRs in full and by the expansion. Where smiles are slow to fit, only spot is revalued in full."""
-        self.portfolio.limit_work(len(draws), 0)
+        self.portfolio.limit_work(len(draws), 0, len(draws))
         moved = draws.copy()
         if not self._is_cheap(0, len(draws)):
             for each in self.expansions:

@@ -1,8 +1,9 @@
 """The words that cells use for sides, option types and conventions."""
 
 from fxxl.conventions.quoting import AtmType, ButterflyType, DeltaType
+from fxxl.market.quotes import BLACK, LOCAL_VOL, LSV, VANNA_VOLGA
 from fxxl.tables.cells.dates import read_date
-from fxxl.tables.cells.values import Cell, Choice
+from fxxl.tables.cells.values import Cell, Choice, read_number, unreadable
 
 read_call_put = Choice({"call|c": 1.0, "put|p": -1.0})
 read_side = Choice({"buy|b|bought|long": 1.0, "sell|s|sold|short": -1.0})
@@ -25,6 +26,14 @@ read_butterfly_type = Choice(
     {"broker|market|market strangle|one vol": ButterflyType.BROKER, "smile|smile strangle": ButterflyType.SMILE}
 )
 
+read_model = Choice(
+    {
+        "black|flat|black scholes|bs|garman kohlhagen|gk|tv": BLACK,
+        "vanna-volga|vv": VANNA_VOLGA,
+        "local-vol|local volatility|local|lv|dupire": LOCAL_VOL,
+        "lsv|slv|local stochastic vol|local stochastic volatility|stochastic local vol|heston slv": LSV,
+    }
+)
 read_is_at_hit = Choice({"expiry|at expiry|maturity": False, "hit|at hit|touch": True})
 read_is_base = Choice({"quote|domestic|cash": False, "base|foreign|asset": True})
 read_is_cash = Choice(
@@ -47,3 +56,11 @@ def read_flag_or_date(cell: Cell, name: str, day_first: bool | None = None) -> i
     if cell in (0, 1) or cell in _read_yes_no:
         return int(read_flag(cell, name))
     return read_date(cell, name, day_first, "Enter yes, no or a date.").toordinal()
+
+
+def read_mixing(cell: Cell, name: str) -> float:
+    cure = "Enter a weight from 0, for local vol, to 1, such as 0.6 or 60%."
+    mixing = read_number(cell, name, cure)
+    if not 0 <= mixing <= 1:
+        raise unreadable(name, cell, cure)
+    return mixing

@@ -27,6 +27,8 @@ _SYNONYMS = {
     "ATM type": "atm convention",
     "Rate basis": "",
     "Smile": "smile model",
+    "Model": "pricing model|exotics model|exotic model",
+    "Mixing": "mixing weight|mixing fraction|mixing factor",
     "Units": "unit",
     "Pip": "pip size",
     "Time": "market time|as of time",

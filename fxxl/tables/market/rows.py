@@ -11,7 +11,7 @@ from fxxl.conventions.quoting import ButterflyType
 from fxxl.errors import FxxlError, InputError, MissingError, NumberError
 from fxxl.formulas.inputs import check_level, check_rate, check_vol
 from fxxl.market.labels import ATM, Label
-from fxxl.market.quotes import DayWeights, PairQuotes, Remark, TenorQuotes, WingQuote
+from fxxl.market.quotes import USUAL_MIXING, DayWeights, PairQuotes, Remark, TenorQuotes, WingQuote
 from fxxl.market.smile.models import MODELS
 from fxxl.tables.cells import choices, units
 from fxxl.tables.cells.dates import local_time, read_dates, read_expiry
@@ -102,7 +102,30 @@ class PairReader:
         weekend, holiday = (self._settings.get(name, 1.0) for name in ("Weekend weight", "Holiday weight"))
         weights = DayWeights(weekend, holiday, read_events(self._table, days_rows, self._pair))
         quotes = PairQuotes(self._pair, today, self._spot, tuple(rows), holidays, weights)
+        if "Model" in self._table.columns or "Mixing" in self._table.columns:
+            quotes = self._with_model(quotes, indices)
         return self._with_time(quotes, [*indices, *days_rows]) if "Time" in self._table.columns else quotes
+
+    def _only(self, name: str, read: Callable[[Cell, str], Any], indices: Sequence[int]) -> Any:
+        """A setting that may stand on any of the pair's rows."""
+        found = None
+        for index in indices:
+            try:
+                setting = self._optional(name, read, index)
+                if None not in (found, setting) and found != setting:
+                    raise InputError(f"{name} is {setting}, but {found} above. Keep one for each pair.")
+            except FxxlError as error:
+                raise error.at(f"Market row {self._table.rows[index]} ({self._pair})") from None
+            found = found if setting is None else setting
+        return found
+
+    def _with_model(self, quotes: PairQuotes, indices: Sequence[int]) -> PairQuotes:
+        try:
+            model = self._only("Model", choices.read_model, indices)
+            mixing = self._only("Mixing", choices.read_mixing, indices)
+        except FxxlError as error:
+            return replace(quotes, model_refusal=str(error))
+        return replace(quotes, model=model, mixing=USUAL_MIXING if mixing is None else mixing)
 
     def _with_time(self, quotes: PairQuotes, indices: Sequence[int]) -> PairQuotes:
         """The pair's own, or else the first of the day."""

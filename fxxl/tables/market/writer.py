@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from fxxl.errors import InputError
 from fxxl.market.labels import Label
-from fxxl.market.quotes import PairQuotes, TenorQuotes
+from fxxl.market.quotes import USUAL_MIXING, PairQuotes, TenorQuotes
 from fxxl.tables.cells.dates import serial
 from fxxl.tables.cells.values import Cell
 from fxxl.tables.market.short_dates import outrights
@@ -17,8 +17,8 @@ def _percent(value: float | None) -> Cell:
 
 
 def _record(quotes: PairQuotes, row: TenorQuotes) -> dict[str, Cell]:
-    if row.refusal:
-        raise InputError(row.refusal)  # or it would be written as a flat smile
+    if refusal := row.refusal or quotes.model_refusal:
+        raise InputError(refusal)  # or it would be written as a flat smile, or with the usual model
     first = (serial(quotes.today), str(quotes.pair), quotes.spot, str(row.tenor), row.forward)
     record = dict(zip(_FIRST, (*first, *map(_percent, (row.rate, row.base_rate, row.atm)))))
     for wing in reversed(row.wings):
@@ -29,6 +29,7 @@ def _record(quotes: PairQuotes, row: TenorQuotes) -> dict[str, Cell]:
     optional = {
         "Smile": row.model if any(other.model != "spline" for other in quotes.rows) else None,
         "Time": quotes.time if row is quotes.rows[0] else None,
+        "Model": quotes.model if row is quotes.rows[0] else None,
         "Delta": row.delta_type,
         "ATM type": row.atm_type,
         "Holidays": "; ".join(sorted(map(str, quotes.holidays))) if row is quotes.rows[0] else None,
@@ -39,6 +40,8 @@ def _record(quotes: PairQuotes, row: TenorQuotes) -> dict[str, Cell]:
         record |= {f"{label} bid (%)": mid - 100 * half, f"{label} ask (%)": mid + 100 * half}
     weights = {"Weekend weight": quotes.weights.weekend, "Holiday weight": quotes.weights.holiday}
     record |= {name: weight for name, weight in weights.items() if weight != 1}
+    if quotes.mixing != USUAL_MIXING and row is quotes.rows[0]:
+        record["Mixing"] = quotes.mixing
     return record | {name: str(value) for name, value in optional.items() if value}
 
 

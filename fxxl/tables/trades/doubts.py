@@ -37,8 +37,14 @@ def _known_facts(table: TradeTable, at: int) -> set[Fact]:
     product = product_at(table, at)
     name = product.name if product else "vanilla"
     known |= {Fact("product", "vanilla" if name == "american" else name), Fact("pair", str(table.pair(at)))}
-    if name in ("barrier", "touch"):
-        known |= {Fact("watch", "american"), Fact("place", "reverse")}
+    if name == "digital-barrier":
+        known |= {Fact("product", "digital"), Fact("product", "barrier")}
+    if name in ("barrier", "touch", "digital-barrier"):
+        known.add(Fact("place", "reverse"))
+        if table.cell("Barrier style", at) is None:
+            known.add(Fact("watch", "american"))
+        if table.cell("Barrier start", at) or table.cell("Barrier end", at):
+            known.add(Fact("watch", "window"))
     elif Fact("style", "american") not in known:
         known.add(Fact("style", "european"))
     return known

@@ -9,10 +9,13 @@ import numpy as np
 from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.products.american import American
 from fxxl.products.columns import RATE_CURE, STYLE, TYPE, Column, Entry
+from fxxl.products.days import day_code
 from fxxl.products.forward import Forward
 from fxxl.products.product import PRODUCTS, Product, all_columns, all_products
+from fxxl.products.triggers import BARRIER_STYLE
 from fxxl.products.vanilla import Vanilla
 from fxxl.tables.cells.choices import read_flag_or_date, read_side
+from fxxl.tables.cells.dates import read_expiry
 from fxxl.tables.cells.values import Cell, Choice, read_number
 from fxxl.tables.trades.columns import Columns
 from fxxl.valuation.book import Lot
@@ -53,7 +56,7 @@ def word_readers() -> dict[str, Choice[Any]]:
 @cache
 def _word_readers(products: tuple[Product[Any], ...]) -> dict[str, Choice[Any]]:
     named = _readers(products)
-    words = {column.title: _word_reader(column) for column in (TYPE, STYLE)}
+    words = {column.title: _word_reader(column) for column in (TYPE, STYLE, BARRIER_STYLE)}
     return {"Product": named.product, "Kind": named.kind, "Side": read_side, **words}
 
 
@@ -69,6 +72,8 @@ def product_named(product: Cell, kind: Cell, call_put: Cell) -> Product[Any] | N
 def _read_column(columns: Columns, column: Column) -> Floats:
     if column.may_be_date:
         return columns.dates(column.title, read_flag_or_date).numbers
+    if column.is_day:
+        return columns.dates(column.title, read_expiry).each(lambda when: when and day_code(when))
     if column.is_rate:
         return columns.positive(column.title, read_number, RATE_CURE, needed=False)
     return columns.floats(column.title, _word_reader(column) if column.words else read_number, optional=True)

@@ -13,7 +13,7 @@ from fxxl.formulas.inputs import check_vol
 from fxxl.market.fixings import Fixings
 from fxxl.memo import Memo
 from fxxl.numerics.blocks import Mask
-from fxxl.tables.cells.choices import read_side
+from fxxl.tables.cells.choices import read_model, read_side
 from fxxl.tables.cells.dates import read_date, read_expiry
 from fxxl.tables.cells.values import (
     Cell,
@@ -81,6 +81,13 @@ def _said_to_be_over(table: TradeTable) -> frozenset[int]:
     return frozenset(at for at, cell in enumerate(table.get("Status")) if cell in over) if over else frozenset()
 
 
+def _have_models(lots: Sequence[Lot], count: int) -> Mask:
+    found = np.zeros(count, dtype=bool)
+    for lot in lots:
+        found[lot.in_book] = not lot.product.is_model_free
+    return found
+
+
 def read_trades(table: TradeTable) -> Trades:
     columns = Columns(table)
     pair, side = columns.coded("Pair", read_pair), columns.floats("Side", read_side)
@@ -98,6 +105,11 @@ def read_trades(table: TradeTable) -> Trades:
             notional[index] /= np.where(in_quote[index], strikes, 1.0)
         elif not product.has_payout:
             columns.refuse_cells(index[in_quote[index]], "Notional ccy", "With no strike, enter the base currency.")
+    models = (
+        columns.coded("Model", read_model, optional=True, needed=_have_models(lots, len(notional)))
+        if "Model" in columns
+        else None
+    )
     deals = read_deals(table, columns, pair, side * notional, in_quote, lots)
     return Trades(
         ids=table.columns.get("Id", range(1, len(table.rows) + 1)),
@@ -112,6 +124,7 @@ def read_trades(table: TradeTable) -> Trades:
         said_to_be_over=_said_to_be_over(table),
         cuts=read_cuts(table),
         deals=deals,
+        models=models,
     )
 
 

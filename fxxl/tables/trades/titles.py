@@ -44,7 +44,7 @@ COMMON = {
     "Expiry zone": "expiry time zone",
     "Vol override": "manual vol",
     "Kind": "barrier type|barrier kind|touch type|knock type|barrier direction|up/down|in/out|knock in/out|ko/ki",
-    "Barrier style": "barrier monitoring|monitoring|barrier observation|observation|observation type|monitoring type",
+    "Model": "pricing model|valuation model",
 }
 # These say the same things in other ways, and become the columns above.
 _OTHER_WAYS = {

@@ -13,6 +13,7 @@ from fxxl.tables.trades.table import TradeTable, attempt, disagreement
 from fxxl.tables.trades.titles import BARRIER_TITLES
 
 WORD_COLUMNS = ("Product", "Type", "Style", "Kind", "Barrier style", "Side")
+_VAGUE = ("option", "digital", "binary")  # products that a Kind makes into others
 _SIGNS = {"1": "buy", "+1": "buy", "+": "buy", "-1": "sell", "-": "sell"}
 
 
@@ -40,7 +41,7 @@ def _needing_attention(table: TradeTable) -> list[int]:
             found.update(table.filled(name))
         elif odd := {cell for cell in table.distinct(name) if not _is_plain(name, cell)}:
             found.update(at for at, cell in enumerate(table.columns[name]) if cell in odd)
-    if "Kind" in table and (vague := {cell for cell in table.distinct("Product") if squeeze(str(cell)) == "option"}):
+    if "Kind" in table and (vague := {cell for cell in table.distinct("Product") if squeeze(str(cell)) in _VAGUE}):
         found.update(at for at in table.filled("Kind") if table.columns["Product"][at] in vague)
     if "Style" in table and any(not is_blank(cell) for cell in table.distinct("Barrier")):
         found.update(set(table.filled("Style")) & set(table.filled("Barrier")))
@@ -121,10 +122,18 @@ def _side_of_barrier(table: TradeTable, at: int, said: dict[str, Said]) -> str:
     )
 
 
+def _watching(table: TradeTable, at: int, said: dict[str, Said]) -> str | None:
+    """As Barrier style spells it. A window is watched all the time, between its dates."""
+    watch = said.get("watch")
+    if watch and watch.value == "window":
+        if table.cell("Barrier start", at) is None and table.cell("Barrier end", at) is None:
+            raise unreadable(watch.title, watch.cell, "Enter its window in Barrier start and Barrier end.")
+        return "american"
+    return watch and watch.value
+
+
 def _check_styles(said: dict[str, Said], product: str) -> None:
-    watch, style = said.get("watch"), said.get("style")
-    if watch and watch.value != "american":
-        raise unreadable(watch.title, watch.cell, "Only barriers that are watched continuously are covered yet.")
+    style = said.get("style")
     if style and product == "barrier" and style.value == "american" and squeeze(style.title) != "style":
         cure = (
             "No product has both early exercise and a barrier. If it is the barrier's style, map it to Barrier style."
@@ -136,10 +145,12 @@ def _product(table: TradeTable, at: int, said: dict[str, Said]) -> str | None:
     """As fxxl spells it; None where the words leave it to the other columns."""
     family, knock = said.get("product"), said.get("knock")
     product = family.value if family else "barrier" if knock else None
+    if knock and product == "digital":
+        return f"digital-{_side_of_barrier(table, at, said)}-{knock.value}"
     if knock and family and product != "barrier":
         raise InputError(
             f'"{family.title}" is {shown(family.cell)}, but "{knock.title}" is {shown(knock.cell)}. '
-            "Only a call or a put can knock in or out. Mend one of them."
+            "Only a call, a put or a digital can knock in or out. Mend one of them."
         )
     if product not in ("barrier", "touch"):
         if "place" in said:
@@ -177,6 +188,7 @@ def _reword(table: TradeTable, words: Sequence[_Words], sides_on_base: set[int],
     for name in ("Type", "Side", "Style"):
         rewrite(name, said[name.lower()].value if name.lower() in said else None)
     product = _product(table, at, said)
+    rewrite("Barrier style", _watching(table, at, said))
     rewrite("Product", product)
     rewrite("Kind", None)
     if product and "up" in product.split("-") and table.cell("Barrier", at) is None and "Upper" in table:

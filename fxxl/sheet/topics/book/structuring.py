@@ -102,4 +102,4 @@ def fx_payoff(market: Market, trades: Trades, spot: Number) -> Any:
     if len(legs.pair.values) != 1:
         raise InputError(f"The trades are on {len(legs.pair.values)} pairs. Select those of one.")
     check_level("spot", float(np.min(spot)))
-    return legs.payoffs(market.schedule(legs.pair[0]).spot, np.asarray(spot))[()]
+    return legs.payoffs(market.schedule(legs.pair[0]), np.asarray(spot))[()]

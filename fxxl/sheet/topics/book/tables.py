@@ -39,7 +39,7 @@ _MEASURES = {
     "Weighted vega": "weighted_vega",
 }
 _ECHOED = ("Pair", "Side", "Product", "Notional", "Notional ccy", "Book", "Kind")
-_OF_LIFE = ("Cash", "P&L", "Cash delta", "Counterparty")
+_OF_LIFE = ("Cash", "P&L", "Cash delta", "Counterparty", "Model")
 
 
 def every_column() -> list[str]:
@@ -78,6 +78,8 @@ def valuation_table(source: TradeTable, valuation: Valuation, columns: Sequence[
             return _with(["OK"] * len(book), valuation.statuses | {i: e.reason for i, e in errors.items()})
         if name == "Note":
             return _with([""] * len(book), valuation.notes)
+        if name == "Model":
+            return _with([""] * len(book), valuation.models)
         if name in ("Cash", "P&L", "Cash delta"):
             whole = valuation.with_cash
             amounts = whole.pnl if name == "P&L" else whole.cash.worth if name == "Cash" else whole.cash.in_base()

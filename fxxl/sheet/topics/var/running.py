@@ -4,6 +4,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from fxxl.errors import FxxlError, InputError, NumberError
+from fxxl.limits import MACRO_PATIENCE
 from fxxl.progress import Progress, no_progress
 from fxxl.risk.var.estimator import Settings
 from fxxl.risk.var.tails import fewest_scenarios
@@ -34,10 +35,17 @@ def var_arguments(ranges: dict[str, Rows]) -> tuple[dict[str, Any], bool]:
     return given, False
 
 
-def _book_and_settings(given: dict[str, Any]) -> tuple[var_tables.BookHistory, Settings]:
+def _book_and_settings(
+    given: dict[str, Any], patience: float = MACRO_PATIENCE
+) -> tuple[var_tables.BookHistory, Settings]:
     market, settings = given["market"], Settings(**{field.name: given[field.name] for field in fields(Settings)})
     book = var_tables.BookHistory(
-        market.latest, given["trades"], given["history"] or market, given["report_ccy"], fixings=given["fixings"]
+        market.latest,
+        given["trades"],
+        given["history"] or market,
+        given["report_ccy"],
+        fixings=given["fixings"],
+        patience=patience,
     )
     return book, settings
 
@@ -64,9 +72,11 @@ def _described(settings: Settings) -> str:
     return f"{settings.confidence * 100:g}% {settings.days}-day VaR"
 
 
-def var_outcome(given: dict[str, Any], progress: Progress, *, is_simulated: bool = False) -> Outcome:
+def var_outcome(
+    given: dict[str, Any], progress: Progress, *, is_simulated: bool = False, patience: float = MACRO_PATIENCE
+) -> Outcome:
     """From the arguments of FX_VAR, and `tested`, which is 0 for no backtest. Its days each take fewer paths."""
-    book, settings = _book_and_settings(given)
+    book, settings = _book_and_settings(given, patience)
     results = book.var_table(settings, lambda text, done: progress(text, done / 2))
     header, total, *_ = results
     quality = f"{_described(settings)} is {given['report_ccy']} {total[header.index('VaR')]:,.0f}."

@@ -3,7 +3,7 @@
 from datetime import date
 
 from fxxl.errors import NumberError
-from fxxl.limits import MAX_VAR_BOOKS
+from fxxl.limits import CELL_PATIENCE, MAX_VAR_BOOKS
 from fxxl.market.fixings import Fixings
 from fxxl.market.market import Market
 from fxxl.numerics.blocks import Floats
@@ -36,12 +36,13 @@ class BookHistory:
         fixings: Fixings | None,
         *,
         by_book: bool = True,
+        patience: float = CELL_PATIENCE,
     ) -> None:
         books, groups = numbered(trades.table.get("Book"), "Book") if by_book else ([], None)
         if len(books) > MAX_VAR_BOOKS:
             raise NumberError(f"Trades has {len(books):,} different Books. Group them into at most {MAX_VAR_BOOKS}.")
         self._books = books if "Book" in trades.table.columns else []
-        self._portfolio = Portfolio(market, trades.book(fixings), report_ccy, groups)
+        self._portfolio = Portfolio(market, trades.book(fixings), report_ccy, groups, patience=patience)
         self._portfolio.require_whole()
         if not self._portfolio.books:
             raise NumberError("Trades has no live trade, so nothing is at risk. Check the market's date.")
@@ -100,6 +101,11 @@ def _notes(estimator: Estimator, found: Scenarios) -> tuple[str, dict[str, str]]
         summary.append(f"No vol risk is counted for {', '.join(without_vols)}.")
     if found.simplified:
         summary.append(f"In {found.simplified:,} scenarios a smile could take only its ATM move.")
+    if found.error is not None:
+        summary.append(
+            f"Slow models are approximated, which puts a scenario's P&L out by about {found.error:,.0f}. "
+            "The fxxl var command revalues them in full."
+        )
 
     if estimator.settings.method == "delta-gamma":
         try:

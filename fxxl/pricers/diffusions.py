@@ -1,0 +1,142 @@
+"""Sets up the diffusion of each trade in each scenario, and keeps what was solved.
+
+It is always that of the pair as the market has it, so a trade is worth the same whichever way up it is booked.
+"""
+
+import hashlib
+import math
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from fxxl.market.quotes import LOCAL_VOL, LSV
+from fxxl.market.scenario import ScenarioMarket
+from fxxl.market.surface.interpolation import KNOT_COUNT, TIME, at_the_money, neighbours, shape_at
+from fxxl.market.surface.surface import surface_of
+from fxxl.memo import Memo
+from fxxl.models.diffusion.model import Setting
+from fxxl.models.diffusion.smiles import SmilePath
+from fxxl.models.diffusion.timeline import Timeline, Watching, timeline
+from fxxl.numerics.blocks import Floats
+
+Solved = TypeVar("Solved")
+
+COSTS = {LOCAL_VOL: 15_000, LSV: 40_000}  # of one price, in vanilla prices
+LARGEST_MISS = 0.001  # of a vol, before the user is told
+
+_FINEST = 6
+_SOLVED = Memo[Any](entries=20_000)
+
+
+def mixing_under(model: str, market: ScenarioMarket) -> float:
+    return market.schedule.quotes.mixing if model == LSV else 0.0
+
+
+def _flat_smile(stdev: float, time: float) -> tuple[Floats, Floats]:
+    """The shapes and pillars of a surface with one vol."""
+    return np.array([[[0.0], [stdev], [0.0]]]), np.array([[time, 0.0, stdev, 1.0]])
+
+
+def flat_path(stdev: float, line: Timeline) -> SmilePath:
+    none, forwards = np.zeros(len(line.clock)), np.exp(line.quote_growth - line.base_growth)
+    return SmilePath(
+        *_flat_smile(stdev, 1.0), line.clock, scales=none + 1.0, shifts=none, offsets=none, forwards=forwards
+    )
+
+
+class TradeDiffusion:
+    """For the trade at one place in a market, which has some time left."""
+
+    def __init__(self, market: ScenarioMarket, at: int, mixing: float, watching: Watching | None = None) -> None:
+        self._market, self._at, self._mixing, marks = market, at, mixing, market.marks
+        days, settles = int(market.expiry[at]) - market.schedule.today.toordinal(), int(market.expiry_spot_date[at])
+        self._time, self._scale, self._shift = (float(each[at]) for each in (marks.time, marks.scale, marks.shift))
+        self._override = float(marks.override[at])
+        self._fineness = self._finer_for_carry(settles)
+        self._line = timeline(market.schedule, days, settles, watching or Watching.until(days), self._fineness)
+        if watching and watching.is_daily:  # the grid must see a day's move
+            self._fineness = max(self._fineness, min(math.ceil(math.sqrt(days) / 6), _FINEST))
+        # On an earlier day's surface, each strike keeps the vol of its date.
+        passed = self._time * max(1.0 - self._scale**2, 0.0)
+        self._times = passed + (self._time - passed) * self._line.clock
+        self._scales = self._scale * np.sqrt(self._line.clock * self._time / self._times)
+
+    def _finer_for_carry(self, settles: int) -> int:
+        """From the unmoved market, so that no bump changes the grid."""
+        curves, surface = self._market.schedule.curves, surface_of(self._market.quoted)
+        atm = surface.atm_stdev(self._time)
+        if math.isnan(self._override):
+            stdev = self._scale * min(
+                atm, *(shape_at(surface.smiles, surface.grid, self._time, k)[0] for k in (-atm, atm))
+            )
+        else:
+            stdev = self._scale * atm + self._override
+        carry = abs(curves.quote.at(settles) - curves.base.at(settles))
+        return min(math.floor(1.5 * carry / max(stdev, 1e-9)) + 1, _FINEST)
+
+    def _surface(self, scenario: int) -> tuple[Floats, Floats]:
+        """Up to the trade's own tenor, and without any earlier one that has no smile."""
+        smiles = self._market.smiles
+        shapes, pillars = smiles.shapes[smiles.which[scenario]], smiles.pillars[smiles.which[scenario]]
+        if not math.isnan(self._override):
+            stdev = at_the_money(pillars, self._time)[1] + self._override / self._scale
+            return _flat_smile(max(stdev, 1e-6), self._time)
+        near, far = neighbours(pillars, self._time)
+        kept = [row for row in range(far + 1) if row >= near or not math.isnan(shapes[row, 0, 0])]
+        return shapes[kept, :, : int(pillars[kept, KNOT_COUNT].max())], pillars[kept]
+
+    def spot(self, scenario: int) -> float:
+        """The way up that the trade was booked."""
+        return float(self._market.marks.spot[self._at]) * math.exp(self._market.moves.spot[scenario])
+
+    def setting(self, scenario: int) -> Setting:
+        marks, moves, at, line = self._market.marks, self._market.moves, self._at, self._line
+        years, up = marks.years[at] - marks.late_years[at], marks.way_up
+        quote = marks.quote_growth[at] - marks.late_quote_growth[at] + moves.quote_rate[scenario] * years
+        base = marks.base_growth[at] - marks.late_base_growth[at] + moves.base_rate[scenario] * years
+        followed = marks.follows * (moves.quote_rate[scenario] - moves.base_rate[scenario]) * years
+        centre = math.log(marks.expiry_forward[at]) + marks.follows * moves.spot[scenario] + followed
+        offset = up * (math.log(self.spot(scenario)) + quote - base - centre)
+        if up < 0:
+            quote, base = base, quote
+        more_quote, more_base = quote - line.quote_growth[-1], base - line.base_growth[-1]
+        line = line._replace(
+            quote_growth=line.quote_growth + more_quote * line.calendar,
+            base_growth=line.base_growth + more_base * line.calendar,
+        )
+        # Where the smile stays with the strikes, rates part the forward from it by degrees, and spot at once.
+        shapes, pillars = self._surface(scenario)
+        by_rates = more_quote - more_base - up * followed
+        in_full = np.sqrt(np.minimum(self._times / min(pillars[0, TIME], self._time), 1.0))
+        path = SmilePath(
+            shapes,
+            pillars,
+            times=self._times,
+            scales=self._scales,
+            shifts=self._shift * np.sqrt(line.calendar),
+            offsets=(offset - by_rates) * in_full + by_rates * line.calendar,
+            forwards=np.exp(line.quote_growth - line.base_growth),
+        )
+        return Setting(path, line, self._mixing if math.isnan(self._override) else 0.0, self._fineness)
+
+
+def solved(setting: Setting, what: Hashable, solve: Callable[[], Solved]) -> Solved:
+    """Kept by content, since most bumps of a ladder, and most edits of a book, do not concern a given trade."""
+    path, line = setting.path, setting.line
+    digest = hashlib.sha256(np.nan_to_num(path.shapes).tobytes())
+    for values in (*path[1:], line.clock, line.watches, line.quote_growth):
+        digest.update(values.tobytes())
+    return _SOLVED.get((digest.digest(), setting.mixing, setting.fineness, what), solve)
+
+
+def note_of_fit(market: ScenarioMarket, at: int, miss: float, model: str) -> str:
+    """`miss` is the calibration's largest, as a standard deviation at expiry. Empty if there is nothing to say."""
+    surface, said = surface_of(market.quoted), []
+    if miss and (vols := miss / market.marks.root_years[at]) > LARGEST_MISS:
+        cure = "Run FX_CHECK for arbitrage in the quotes" + ", or lower Mixing" * (model == LSV)
+        said.append(f"{model} misses the vanillas of its expiry by up to {100 * vols:.2f} vol points. {cure}")
+    earlier = surface.pillars[: neighbours(surface.grid, market.marks.time[at])[0]]
+    if failed := [str(pillar.quotes.tenor) for pillar in earlier if pillar.smile is None]:
+        said.append(f"{model} passes over {', '.join(failed)}, where no smile fits the quotes")
+    return ". ".join(said)
