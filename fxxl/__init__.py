@@ -15,6 +15,7 @@ _NAMES_IN = {
     "fxxl.api.forecasts": "backtest garch_fit garch_forecast garch_update",
     "fxxl.api.history": "hist_vol rolling_vol vol_cone",
     "fxxl.api.life": "cashflows events pnl",
+    "fxxl.api.models": "implied_mixing lsv model_values",
     "fxxl.api.records": "revalue",
     "fxxl.api.risk": "currency_delta pin_risk pnl_explain rate_ladder scenarios spot_ladder stress vega_ladder",
     "fxxl.api.sources": "read_market",

@@ -7,6 +7,7 @@ from fxxl.api.fitted import FittedModel
 from fxxl.api.forecasts import backtest, garch_fit, garch_forecast, garch_update
 from fxxl.api.history import hist_vol, rolling_vol, vol_cone
 from fxxl.api.life import cashflows, events, pnl
+from fxxl.api.models import implied_mixing, lsv, model_values
 from fxxl.api.records import revalue
 from fxxl.api.risk import (
     currency_delta,
@@ -53,7 +54,10 @@ __all__ = [
     "garch_update",
     "greeks",
     "hist_vol",
+    "implied_mixing",
     "implied_vol",
+    "lsv",
+    "model_values",
     "peg_bias",
     "peg_fit",
     "peg_probability",

@@ -2,11 +2,15 @@
 
 from typing import Any
 
+from fxxl.models.diffusion.model import Diffusion, Setting
+from fxxl.models.diffusion.timeline import Watching, timeline
+from fxxl.pricers.diffusions import flat_path
 from fxxl.sheet import call
+from fxxl.sheet.core.arguments import markets
 from fxxl.sheet.core.registry import FUNCTIONS
 
 # The second needs no surface, which the first is still compiling. The last is short, so that processes finish together.
-BOOK_TOPICS = ("vanillas", "American options", "barriers and touches", "scenarios")
+BOOK_TOPICS = ("vanillas", "American options", "local vol and lsv", "barriers and touches", "scenarios")
 _CATEGORIES = {
     "forecasts": ("History", "Forecasts"),
     "term-structure models": ("Term structure",),
@@ -53,6 +57,15 @@ def _call_examples(topic: str) -> None:
         call("FX_SCENARIOS", _WITHOUT_SMILE, [header, *[american] * 32], many_moves, 0.0)
 
 
+def _solve_one_diffusion() -> None:
+    """Without a book, whose own kernels other processes are compiling."""
+    schedule = markets(_MARKET).latest.schedule()
+    line = timeline(schedule, 30, schedule.spot_date.toordinal() + 30, Watching.until(30), 1)
+    model = Diffusion(Setting(flat_path(0.02, line), line, mixing=0.6), 0.99)
+    model.shares(1.0, 1.0)
+    assert model.american(-1.0) > model.worst_miss
+
+
 def warm_up(topic: str) -> None:
     if topic == "vanillas":
         call("FX_REVALUE", _MARKET, _book("vanilla"))
@@ -61,6 +74,9 @@ def warm_up(topic: str) -> None:
         call("FX_GK", "put", [[1.1]] * 16, 1.1, 1.0, 0.1, 0.04, 0.02)
     elif topic == "barriers and touches":
         call("FX_SCENARIOS", _MARKET, _book("up-out", 1.2))
+    elif topic == "local vol and lsv":
+        _solve_one_diffusion()
+        call("FX_LOCAL_VOL", _MARKET, "1M", 1.1)
     elif topic == "scenarios":
         call("FX_SURFACE", _MARKET)
         call("FX_CHECK", _MARKET)

@@ -5,9 +5,9 @@ from importlib import import_module
 # In the order of the reference page.
 _MODULES = """
     calculators.vanillas calculators.exotics calculators.dates surface.functions surface.analysis surface.checking
-    surface.crosses book.functions book.life book.structuring risk.functions var.functions history.functions
-    history.intraday forecasts.functions forecasts.edge term.functions term.factors synthetic.functions synthetic.pegs
-    risk_premium.functions data.functions data.diagnostics
+    surface.crosses book.functions book.life book.structuring exotics.functions risk.functions var.functions
+    history.functions history.intraday forecasts.functions forecasts.edge term.functions term.factors
+    synthetic.functions synthetic.pegs risk_premium.functions data.functions data.diagnostics
 """
 for _module in _MODULES.split():
     import_module(f"{__name__}.{_module}")

@@ -1,0 +1,145 @@
+"""Local vol and local-stochastic vol on a market table."""
+
+import math
+from dataclasses import replace
+from datetime import timedelta
+from statistics import NormalDist
+from typing import Annotated
+
+import numpy as np
+
+from fxxl.conventions.dates import DAYS_PER_YEAR
+from fxxl.errors import NumberError
+from fxxl.market.labels import ATM
+from fxxl.market.quotes import BLACK, LOCAL_VOL, LSV, VANNA_VOLGA
+from fxxl.models.diffusion.dupire import local_variances
+from fxxl.pricers.pricer import models_of
+from fxxl.sheet.core.arguments import Count, Currency, Expiry, Fixings, Market, Number, Pair, Strike, Trades
+from fxxl.sheet.core.registry import Reads, worksheet
+from fxxl.sheet.core.results import Result, padded
+from fxxl.sheet.topics.book.tables import errors_of
+from fxxl.sheet.topics.exotics.tables import calibration_table
+from fxxl.sheet.topics.exotics.touches import Touches, implied_mixing
+from fxxl.tables.cells.choices import read_is_base
+from fxxl.tables.cells.dates import cell_of
+from fxxl.tables.cells.values import Cell, Choice
+from fxxl.valuation import book
+from fxxl.valuation.revalue import Valuation, revalue
+
+IsBase = Annotated[bool, Reads(read_is_base)]
+Direction = Annotated[float, Reads(Choice({"up|above": 1.0, "down|below": -1.0}))]
+
+_TITLES = {BLACK: "Flat", VANNA_VOLGA: "Vanna-volga", LOCAL_VOL: "Local vol", LSV: "LSV"}
+_CHANCES = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97)  # of a touch, with no drift
+
+
+def _at_flat_vols(usual: Valuation) -> book.Trades:
+    """Each option takes the ATM vol of its expiry, unless it has an override."""
+    vols = usual.trades.vol_override.copy()
+    for each in usual.books:
+        for position, market in zip(each.positions, each.today.markets):
+            if position.pricer.needs_vols and each.surface:
+                atm = np.array([each.surface.atm_stdev(time) for time in market.marks.time.tolist()])
+                atm *= market.marks.scale / np.maximum(market.marks.root_years, 1e-100)
+                vols[position.index] = np.where(np.isnan(position.vol_override), atm, position.vol_override)
+    return replace(usual.trades, vol_override=vols)
+
+
+def _values_under(model: str, usual: Valuation) -> list[Cell]:
+    """Blank for a trade that the model cannot value."""
+    trades = _at_flat_vols(usual) if model == BLACK else usual.trades
+    is_covered = np.ones(len(trades), dtype=bool)
+    for product, index, terms in trades.lots:
+        is_covered[index] = product.is_model_free or model in models_of(product)
+        is_covered[index] &= ~np.asarray(product.needs_paths(terms)) | (model != VANNA_VOLGA)
+    models = book.Coded[str | None]([None, model], is_covered.astype(np.int64))
+    valuation = Valuation(usual.market, replace(trades, models=models), usual.report_ccy)
+    errors, values = errors_of(valuation, valuation.problems), valuation["value"].tolist()
+    return [errors.get(at) or (value if is_covered[at] else "") for at, value in enumerate(values)]
+
+
+@worksheet("Models", table=True)
+def fx_model_values(
+    market: Market,
+    trades: Trades,
+    report_ccy: Currency = "USD",
+    rows: Count | None = None,
+    fixings: Fixings | None = None,
+) -> Result:
+    """Each trade's value at a flat ATM vol, by vanna-volga, under local vol and under lsv, side by side.
+
+    A cell is blank where that model cannot value the trade. Vanillas and digitals have the smile's value under all
+    but the first.
+    """
+    usual = revalue(market, trades.book(fixings), report_ccy)
+    columns = [list(map(cell_of, usual.trades.ids)), *(_values_under(model, usual) for model in _TITLES)]
+    return padded([["Id", *_TITLES.values()], *map(list, zip(*columns))], rows)
+
+
+@worksheet("Models", table=True)
+def fx_touch_curve(market: Market, expiry: Expiry, direction: Direction = 1.0, pair: Pair | None = None) -> Result:
+    """What each model adds to the flat price of a one-touch, for barriers from far to near.
+
+    Prices are shares of a payout in the quote currency, paid at expiry.
+
+    Args:
+        direction: up (default) or down: where the barriers are from spot.
+    """
+    surface = market.surface(pair)
+    section, spot = surface.at(expiry), surface.schedule.spot
+    stdev, carry = section.vol(ATM) * section.root_years, direction * math.log(section.terms.forward / spot)
+    distances = [max(carry, 0.0) * (1 - chance) - stdev * NormalDist().inv_cdf(chance / 2) for chance in _CHANCES]
+    touches = Touches(surface.schedule.pair, expiry, [spot * math.exp(direction * each) for each in distances])
+    flat, *others = (touches.prices(market, model) for model in _TITLES)
+    columns = [touches.barriers, flat.tolist(), *((prices - flat).tolist() for prices in others)]
+    return [["Barrier", *_TITLES.values()], *map(list, zip(*columns))]
+
+
+@worksheet("Models")
+def fx_implied_mixing(
+    market: Market,
+    expiry: Expiry,
+    price: Number,
+    barrier: Number,
+    upper: Number | None = None,
+    payout: IsBase = False,
+    pair: Pair | None = None,
+) -> float:
+    """The Mixing at which lsv gives the quoted price of a one-touch or a double no-touch that pays at expiry.
+
+    Args:
+        price: As a share of the payout, such as 14.5%.
+        barrier: The one-touch's barrier, or the lower of a double no-touch's.
+        upper: The upper barrier of a double no-touch. Leave it out for a one-touch.
+        payout: quote (default) or base: the currency that is paid.
+    """
+    if not 0 < price < 1.5:
+        raise NumberError(f"price is {price:g}. Enter a share of the payout, such as 14.5%.")
+    return implied_mixing(market, Touches(market.schedule(pair).pair, expiry, [barrier], upper or None, payout), price)
+
+
+@worksheet("Models", table=True)
+def fx_lsv(market: Market, pair: Pair | None = None, rows: Count | None = None) -> Result:
+    """Heston's parameters for each tenor, and how closely local vol and lsv reprice its vanillas.
+
+    Vol of vol is before mixing. An error is the largest in vol, from the 10-delta put to the 10-delta call. Status says
+    where local vol or lsv misses by more than 0.1 vol points.
+    """
+    return padded(calibration_table(market.surface(market.held_pair(pair))), rows)
+
+
+@worksheet("Models")
+def fx_local_vol(market: Market, expiry: Expiry, strike: Strike, pair: Pair | None = None) -> float:
+    """Dupire's local vol at a level of spot, over the day that ends at an expiry's cut. It includes that day's weight.
+
+    Args:
+        strike: The level of spot: a rate, or ATM, ATMF, 25C, 10P (any delta).
+    """
+    surface = market.surface(pair)
+    section, clock = surface.at(expiry), surface.schedule.clock
+    days = max((section.terms.expiry - market.today).days, 1)
+    surface.require_pillars(market.today + timedelta(days - 1))
+    start, stop = float(clock.time(days - 1)), float(clock.time(days))
+    moneyness = np.array([math.log(section.strike(strike) / section.terms.forward)])
+    variance = local_variances(surface.smiles, surface.grid, (start + stop) / 2, moneyness)[0]
+    return math.sqrt(variance * (stop - start) * DAYS_PER_YEAR)
