@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from fxxl.cli.cluster import Cluster, working
 from fxxl.cli.risk import finish
 from fxxl.cli.tables import (
     DayFirst,
@@ -34,6 +35,7 @@ def pnl(
     encoding: Encoding = None,
     mapping: MappingFile = None,
     day_first: DayFirst = None,
+    cluster: Cluster = None,
 ) -> None:
     """A book's value, cash and P&L: in all, and for the day, the month and the year."""
     from fxxl.sheet.core.arguments import blotters, markets
@@ -49,7 +51,8 @@ def pnl(
         history = market if kept and are_samples(kept) == are_samples(blotters(book).table.get("Id")) else None
     if history:
         closes = files.rows(history, "PnlHistory", lambda rows: read_closes(rows, "history"))
-    table = table_of("FX_PNL", quotes, book, files.fixings(fixings, trades), report_ccy, by, history=closes)
+    with working(cluster):
+        table = table_of("FX_PNL", quotes, book, files.fixings(fixings, trades), report_ccy, by, history=closes)
     finish(files, {"P&L": table}, report_ccy)
 
 

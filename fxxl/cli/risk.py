@@ -1,5 +1,6 @@
 """Commands on a book of trades in files, for an overnight job."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from fxxl.cli import show
+from fxxl.cli.cluster import Cluster, working
 from fxxl.cli.tables import (
     DayFirst,
     Encoding,
@@ -49,17 +51,20 @@ def revalue(
     mapping: MappingFile = None,
     day_first: DayFirst = None,
     fixings: FixingsFile = None,
+    cluster: Cluster = None,
 ) -> None:
     """Revalue a book of trades on a market table."""
     files = Files(output, encoding, mapping, day_first)
     arguments = files.market(market), files.trades(trades), report_ccy
     past = files.fixings(fixings, trades)
-    results, totals = (table_of(function, *arguments, fixings=past) for function in ("FX_REVALUE", "FX_TOTALS"))
-    reasons = [row[-1] for row in results if isinstance(row[1], CellError)]
-    if also:
-        results = [
-            usual + further for usual, further in zip(results, table_of("FX_REVALUE", *arguments, also, fixings=past))
-        ]
+    with working(cluster):
+        results, totals = (table_of(function, *arguments, fixings=past) for function in ("FX_REVALUE", "FX_TOTALS"))
+        reasons = [row[-1] for row in results if isinstance(row[1], CellError)]
+        if also:
+            results = [
+                usual + further
+                for usual, further in zip(results, table_of("FX_REVALUE", *arguments, also, fixings=past))
+            ]
     if not output and len(results) <= _MOST_TRADES_SHOWN + 1:
         show.table(results)
     show.table(totals)
@@ -83,16 +88,18 @@ def ladders(
     mapping: MappingFile = None,
     day_first: DayFirst = None,
     fixings: FixingsFile = None,
+    cluster: Cluster = None,
 ) -> None:
     """Vega by quote and tenor, delta by currency, rate risk, and the strikes near expiry."""
     files = Files(output, encoding, mapping, day_first)
     book = files.market(market), files.trades(trades), report_ccy
     past = files.fixings(fixings, trades)
     functions = {"Vega": "FX_VEGA_LADDER", "Delta": "FX_CURRENCY_DELTA", "Rates": "FX_RATE_LADDER"}
-    tables = {name: table_of(function, *book, fixings=past) for name, function in functions.items()}
-    tables["Pins"] = table_of("FX_PIN_RISK", *book, pins_until, fixings=past)
-    if pair or spot:
-        tables["Spot"] = table_of("FX_SPOT_LADDER", *book[:2], pair, spot, sticky, report_ccy, fixings=past)
+    with working(cluster):
+        tables = {name: table_of(function, *book, fixings=past) for name, function in functions.items()}
+        tables["Pins"] = table_of("FX_PIN_RISK", *book, pins_until, fixings=past)
+        if pair or spot:
+            tables["Spot"] = table_of("FX_SPOT_LADDER", *book[:2], pair, spot, sticky, report_ccy, fixings=past)
     finish(files, tables, report_ccy)
 
 
@@ -111,6 +118,7 @@ def scenarios(
     mapping: MappingFile = None,
     day_first: DayFirst = None,
     fixings: FixingsFile = None,
+    cluster: Cluster = None,
 ) -> None:
     """A book's gain on a grid of spot, vol and time, and under named stresses."""
     from fxxl.sheet.topics.risk.tables import grid_table
@@ -122,12 +130,13 @@ def scenarios(
     named = stresses and files.rows(stresses, "Stresses", read_stresses)
     moves = {"spot_moves": spot, "vol_moves": vol, "days": days, "sticky": sticky, "moved": moved}
     given = arguments_of("FX_SCENARIOS", market=quotes, trades=book, report_ccy=report_ccy, fixings=past, **moves)
-    held = Portfolio(given["market"], given["trades"].book(given["fixings"]), given["report_ccy"])
-    with show.progress() as advance:
-        axes = given["spot_moves"], given["vol_moves"], given["days"]
-        tables = {"Grid": grid_table(held, *axes, given["sticky"], given["moved"], advance)}
-    if named:
-        tables["Stresses"] = table_of("FX_STRESS", quotes, book, named, sticky, report_ccy, "pairs", fixings=past)
+    with working(cluster):
+        held = Portfolio(given["market"], given["trades"].book(given["fixings"]), given["report_ccy"])
+        with show.progress() as advance:
+            axes = given["spot_moves"], given["vol_moves"], given["days"]
+            tables = {"Grid": grid_table(held, *axes, given["sticky"], given["moved"], advance)}
+        if named:
+            tables["Stresses"] = table_of("FX_STRESS", quotes, book, named, sticky, report_ccy, "pairs", fixings=past)
     finish(files, tables, report_ccy)
 
 
@@ -145,6 +154,7 @@ def explain(
     fixings: FixingsFile = None,
     first_date: Annotated[str | None, typer.Option("--from", help="The earlier date, of a table of many.")] = None,
     last_date: Annotated[str | None, typer.Option("--to", help="The later date; by default MARKET's latest.")] = None,
+    cluster: Cluster = None,
 ) -> None:
     """Split the change in a book's P&L between two markets into its causes."""
     from fxxl.tables.files.reader import has_range
@@ -160,9 +170,10 @@ def explain(
     else:
         new = files.market(market), files.trades(trades)
     past = files.fixings(fixings, trades)
-    found = table_of(
-        "FX_PNL_EXPLAIN", *new, *old, report_ccy, by, fixings=past, first_date=first_date, last_date=last_date
-    )
+    with working(cluster):
+        found = table_of(
+            "FX_PNL_EXPLAIN", *new, *old, report_ccy, by, fixings=past, first_date=first_date, last_date=last_date
+        )
     finish(files, {"Explain": found}, report_ccy)
 
 
@@ -196,6 +207,7 @@ def var(
     mapping: MappingFile = None,
     day_first: DayFirst = None,
     fixings: FixingsFile = None,
+    cluster: Cluster = None,
 ) -> None:
     """Value at risk and expected shortfall, by pair and book, and their backtest."""
     from fxxl.sheet.topics.var.running import var_outcome
@@ -207,8 +219,8 @@ def var(
     is_simulated = bool(history and _has_only_sample_history(files, history, book["trades"]))
     past = history and files.market(history, "SampleHistory" if is_simulated else "RiskHistory")
     given = arguments_of("FX_VAR", **book, **settings, history=past, decay=decay, paths=paths, seed=seed)
-    with show.progress() as advance:
-        outcome = var_outcome(given | {"tested": max(tested, 0)}, advance, is_simulated=is_simulated)
+    with working(cluster), show.progress() as advance:
+        outcome = var_outcome(given | {"tested": max(tested, 0)}, advance, is_simulated=is_simulated, patience=math.inf)
     print(outcome.quality)
     names = {"VarResults": "VaR", "VarTest": "Backtest", "VarDaily": "Daily"}
     finish(files, {names[key]: rows for key, rows in outcome.tables.items()}, report_ccy, outcome.sound)

@@ -1,0 +1,108 @@
+"""Hands the engine's units of work to a Dask cluster. Nothing else imports Dask."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Annotated, Any
+
+import typer
+
+from fxxl.errors import FxxlError, InputError
+
+Cluster = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to share the work, as tcp://host:8786.")
+]
+
+_PATIENCE = 10  # seconds, for a scheduler to answer and for it to have a worker
+_LONGEST_WITHOUT_WORKERS = 60  # seconds, in which one that died may be replaced
+_PROGRESS_STEPS = 10
+
+
+class ClusterFailure(BaseException):
+    """It must end the command. A worksheet function would turn any Exception into one cell's error."""
+
+
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("fxxl")
+
+
+class _Workers:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address, self._done = client, address, 0
+
+    def _result(self, future: Any) -> Any:
+        """Dask gives a dead worker's units to the others, but with none left it would wait for ever."""
+        waited = 0
+        while waited < _LONGEST_WITHOUT_WORKERS:
+            with suppress(TimeoutError):
+                return future.result(timeout=1)
+            if self._client.status != "running":
+                raise OSError("its scheduler has stopped")
+            waited = 0 if self._client.nthreads() else waited + 1
+        raise OSError("it has no workers left")
+
+    def __call__(self, work: Callable[[Any], Any], units: Sequence[Any]) -> Iterator[Any]:
+        try:
+            futures = self._client.map(work, units, key="fxxl", pure=False)
+            for done, future in enumerate(futures, 1):
+                yield self._result(future)
+                self._done += 1
+                if done * _PROGRESS_STEPS // len(units) > (done - 1) * _PROGRESS_STEPS // len(units):
+                    print(f"Cluster: {done} of {len(units)} units done ({self._done} in all).", file=sys.stderr)
+        except FxxlError:
+            raise
+        except Exception as error:
+            reason = str(error) or type(error).__name__
+            if self._client.status != "running":
+                reason = "its scheduler has stopped"
+            raise ClusterFailure(f"The cluster at {self._address} failed: {reason}") from None
+
+
+def _connected(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--cluster needs Dask. Install it with: pip install 'fxxl[cluster]'") from None
+    for name in ("distributed", "distributed.client"):  # their tracebacks would bury the reason
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    try:
+        return Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {address}, so nothing was written. Check that, or leave out --cluster."
+        ) from None
+
+
+def _check_workers(client: Any, address: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_PATIENCE)
+        versions = set(client.run(_version).values())
+    except TimeoutError:
+        raise InputError(f"The cluster at {address} has no workers. Start one with: dask worker {address}") from None
+    except Exception:
+        versions = {"none"}
+    if others := versions - {_version()}:
+        raise InputError(f"This is fxxl {_version()}, but a worker at {address} has {min(others)}. Install it there.")
+
+
+@contextmanager
+def working(address: str | None) -> Iterator[None]:
+    """With no address, this machine does the work. Results are to be saved only after this ends."""
+    if address is None:
+        yield
+        return
+    from fxxl.valuation.workers import working_on
+
+    client = _connected(address)
+    try:
+        _check_workers(client, address)
+        with working_on(_Workers(client, address)):
+            yield
+    except ClusterFailure as failure:
+        raise FxxlError(f"{str(failure).rstrip('.')}. Nothing was written. Mend it, or leave out --cluster.") from None
+    finally:
+        with suppress(Exception):
+            client.close(timeout=2)
