@@ -19,7 +19,7 @@ from fxxl.xlsx.workbook import Workbook
 # Each template, and the macros whose results it ships with.
 TEMPLATES = {
     "revaluation": ("value-at-risk",),
-    "pricer": (),
+    "pricer": ("fit-lsv",),
     "surface": ("calibrate-surface",),
     "forecast": ("fit-garch", "backtest"),
     "term_structure": ("fit-term-structure", "fit-earch"),

@@ -49,14 +49,14 @@ def add_results(book: xlsxwriter.Workbook) -> None:
         "delta and gamma (per 1% of spot) in base currency. Smile Greeks let the smile move with spot; "
         'weighted vega is in 1M terms."'
     )
-    widths = [12, 10, 10, 17, 8, 8, 15, 13, 11, 11, 13, 13, 12, 11, 11, 8, 11, 13, 13, 15, 13, 13, 13, 24, 60]
+    widths = [12, 10, 10, 17, 8, 8, 15, 13, 11, 11, 13, 13, 12, 11, 11, 8, 11, 13, 13, 15, 13, 13, 13, 12, 24, 60]
     page = Page(book, "Results", "Results", note, widths)
     columns: dict[str, str | None] = dict.fromkeys(("Id", "Book", "Pair", "Product", "Side", "Type"))
     columns |= {"Notional": AMOUNT, "Notional ccy": None, "Strike": RATE, "Expiry": DATE}
     columns |= dict.fromkeys(("Value", "Delta", "Gamma", "Vega", "Theta"), AMOUNT)
     columns |= {"Vol": VOL, "Forward": RATE}
     columns |= dict.fromkeys(("Smile delta", "Smile gamma", "Weighted vega", "Cash", "P&L", "Cash delta"), AMOUNT)
-    columns |= {"Status": None, "Note": None}
+    columns |= {"Model": None, "Status": None, "Note": None}
     height = trades_page.ROOM + 1
     formula = with_trades(f'FX_REVALUE(Market,Trades,ReportCcy,"{",".join(columns)}",{height},Fixings)')
     results = page.array("A4", formula, height, list(columns.values()))

@@ -2,12 +2,14 @@
 
 import xlsxwriter
 
+from fxxl.market.quotes import BLACK, LOCAL_VOL, LSV, USUAL_MIXING, VANNA_VOLGA
 from workbooks.builders.page import DATE, RATE, VOL, Page, column_of, is_problem
 from workbooks.builders.sample_market import COLUMNS, EVENT_ROWS, TENORS, WING_COLUMNS, market_rows
 from workbooks.builders.stamp import add_stamp
 
 ROOM = 400
-WIDTHS = (11, 10, 11, 10, 11, 9, 13, 9, 10, 10, 10, 10, 11, 10, 11, 13, 15, 14, 11, 13, 11, 9)
+MODELS = (LSV, LOCAL_VOL, VANNA_VOLGA, BLACK)
+WIDTHS = (11, 10, 11, 10, 11, 9, 13, 9, 10, 10, 10, 10, 11, 10, 11, 13, 15, 14, 11, 13, 11, 9, 12, 9)
 PILLAR_FORMATS = (None, DATE, DATE, "0", RATE, VOL, VOL, None, None, *[VOL] * 5, *[RATE] * 5)
 CALIBRATION_NOTE = (
     "Every pair's pillars as the macro last wrote them. Error is the worst quote's repriced value less the quote."
@@ -19,7 +21,8 @@ def market_columns() -> dict[str, str | None]:
     numbers = (DATE, None, RATE, None, "#,##0.00", "0.000", "0.000", *["0.000"] * 5)
     columns = dict(zip(COLUMNS + WING_COLUMNS, numbers)) | dict.fromkeys(("Butterfly", "Delta", "ATM type", "Smile"))
     weights = {"Weekend weight": "0.00", "Holiday weight": "0.00"}
-    return columns | weights | {"Event": DATE, "Event weight": "0.0", "Event ccy": None, "Time": "hh:mm"}
+    events = {"Event": DATE, "Event weight": "0.0", "Event ccy": None}
+    return columns | weights | events | {"Time": "hh:mm", "Model": None, "Mixing": "0.00"}
 
 
 def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False, with_peg: bool = False, spare: int = 0) -> Page:
@@ -44,7 +47,11 @@ def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False, with_peg: bo
         rows[len(TENORS)] += [None, None, None, "svi"]
         for row, extra in zip(rows, EVENT_ROWS):
             row += [None] * 4 + list(extra)
-    body = page.input_table("Market", "A5", market_columns(), rows, ROOM, spare)
+    columns = market_columns()
+    for row in rows[:: len(TENORS)]:
+        row += [None] * (len(columns) - 2 - len(row)) + [LSV, USUAL_MIXING]
+    body = page.input_table("Market", "A5", columns, rows, ROOM, spare)
+    page.offer(column_of(body, list(columns).index("Model")), MODELS)
     page.offer(column_of(body, 12), ["broker", "smile"])
     page.offer(column_of(body, 13), ["spot", "fwd", "spot_pa", "fwd_pa"])
     page.offer(column_of(body, 14), ["dns", "dns_pa", "forward"])

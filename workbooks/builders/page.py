@@ -18,6 +18,8 @@ VOL = "0.00%"
 RATE = "[<20]0.00000;0.000"
 DATE = "dd-mmm-yy"
 
+_LISTS, _LONGEST_LIST = "Lists", 255  # characters, of one that Excel holds in the cell itself
+
 _LOOKS: dict[str, dict[str, Any]] = {
     "plain": {},
     "title": {"bold": True, "font_size": 15, "font_color": NAVY},
@@ -196,7 +198,16 @@ class Page:
     def offer(self, cells: Area | str, choices: Sequence[str]) -> None:
         """A drop-down list that does not forbid other spellings."""
         whole = _as_area(cells)
-        self.sheet.data_validation(*_corners(whole), {"validate": "list", "source": list(choices), "show_error": False})
+        source = list(choices) if len(",".join(choices)) <= _LONGEST_LIST else self._listed(choices)
+        self.sheet.data_validation(*_corners(whole), {"validate": "list", "source": source, "show_error": False})
+
+    def _listed(self, choices: Sequence[str]) -> str:
+        """On a hidden sheet."""
+        sheet = self.book.get_worksheet_by_name(_LISTS) or self.book.add_worksheet(_LISTS)
+        column = 0 if sheet.dim_colmax is None else sheet.dim_colmax + 1
+        sheet.write_column(0, column, choices)
+        sheet.hide()
+        return "=" + on_sheet(_LISTS, Area.sized(1, column + 1, len(choices), 1).absolute)
 
     def highlight(self, cells: Area | str, condition: str, *, stop_if_true: bool = False, **properties: Any) -> None:
         whole = _as_area(cells)

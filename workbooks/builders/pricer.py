@@ -5,8 +5,10 @@ import xlsxwriter
 from fxxl.products.product import product_words
 from workbooks.builders import market_page
 from workbooks.builders.charts import add_chart
+from workbooks.builders.models_page import add_models
 from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page
 from workbooks.builders.pricer_legs import (
+    COMPARED,
     FIRST_INPUT,
     INPUTS,
     LEGS,
@@ -35,12 +37,13 @@ def build(book: xlsxwriter.Workbook) -> None:
     )
     page = Page(book, "Pricer", "FX option pricer", note, [35, *[13] * 7, 2, 76])
     market_page.add_market(book)
+    add_models(book, "Pair")
     work = Page(
         book,
         "Workings",
         "Workings",
         "Each leg as a one-trade book, the legs together, and the payoff chart's data.",
-        [13] * 30,
+        [13] * 45,
     )
     market_page.add_errors(book)
     _inputs(page)
@@ -75,6 +78,7 @@ def _inputs(page: Page) -> None:
         "Barrier": "Barrier (the lower of two)",
         "Upper": "Upper barrier",
         "Notional ccy": "Notional ccy (base if blank)",
+        "Model": "Model (the Market sheet's if blank)",
     }
     for index, (name, number) in enumerate(INPUTS.items()):
         page.put(f"A{ROW[name]}", hints.get(name, name))
@@ -85,6 +89,8 @@ def _inputs(page: Page) -> None:
         ("Side", ["buy", "sell"]),
         ("Type", ["call", "put"]),
         ("Pay at", ["hit", "expiry"]),
+        ("Barrier style", ["american", "daily", "european"]),
+        ("Model", market_page.MODELS),
     ):
         page.offer(f"B{ROW[name]}:G{ROW[name]}", choices)
 
@@ -92,13 +98,14 @@ def _inputs(page: Page) -> None:
 def _base_size(leg: int) -> str:
     """The notional in base currency: at the strike, or for a fixed payout at spot."""
     size, ccy, strike, product = (working(leg, name) for name in ("Notional", "Notional ccy", "Strike", "Product"))
-    return f'({size}/IF({ccy}=QuoteCcy&"",IF(OR({strike}="",{product}="digital"),Spot,{strike}),1))'
+    return f'({size}/IF({ccy}=QuoteCcy&"",IF(OR({strike}="",LEFT({product},7)="digital"),Spot,{strike}),1))'
 
 
 def _outputs(page: Page) -> int:
     """Gives the last row written."""
     first = FIRST_INPUT + len(INPUTS) + 1
-    # Label, format, the leg's formula in terms of its measures, and the total's ("sum" adds the legs).
+    # Label, format, the leg's formula in terms of its measures, and the total's ("sum" adds the legs, and "all"
+    # does so only if every leg has a figure).
     lines = (
         ("Terms", None, "", ""),
         ("Expiry date", DATE, "{Expiry}", ""),
@@ -125,6 +132,12 @@ def _outputs(page: Page) -> int:
         ('="Theta per day, "&QuoteCcy', AMOUNT, "{Theta}", "sum"),
         ('="Vanna (vega per 1%), "&QuoteCcy', AMOUNT, "{Vanna}", "sum"),
         ('="Volga (vega per point), "&QuoteCcy', AMOUNT, "{Volga}", "sum"),
+        ('="Premium under each model, "&QuoteCcy', None, "", ""),
+        ("Model used above", "General", '{Model}&""', ""),
+        ("Flat ATM vol", AMOUNT, "{Flat}", "all"),
+        ("Vanna-volga", AMOUNT, "{Vanna-volga}", "all"),
+        ("Local vol", AMOUNT, "{Local vol}", "all"),
+        ("Local-stochastic vol", AMOUNT, "{LSV}", "all"),
     )
     first_size = _base_size(0)
     page.define("Premium", f"H{first + 7}")
@@ -134,11 +147,14 @@ def _outputs(page: Page) -> int:
             continue
         page.put(f"A{row}", label)
         for leg, letter in enumerate(LEGS):
-            parts = {name: working(leg, name, measure=True) for name in MEASURES}
+            parts = {name: working(leg, name, measure=True) for name in (*MEASURES, *COMPARED)}
             parts |= {"strike": working(leg, "Strike"), "size": _base_size(leg)}
             page.put(f"{letter}{row}", if_used(leg, formula.format_map(parts)), "plain", number)
         if total == "sum":
             page.put(f"H{row}", f"=SUM(B{row}:G{row})", "label", number)
+        elif total == "all":
+            legs = f"B{row}:G{row}"
+            page.put(f"H{row}", f'=IF(COUNT({legs})<COUNT(B{first + 7}:G{first + 7}),"",SUM({legs}))', "label", number)
         elif total:
             page.put(
                 f"H{row}",
@@ -152,6 +168,9 @@ def _outputs(page: Page) -> int:
     page.put(
         f"A{row}", f'=IFERROR({reasons},"A leg cannot be priced: see the Errors sheet.")', "label", font_color="#9C0006"
     )
+    notes = (working(leg, "Note", measure=True) for leg in range(len(LEGS)))
+    said = "&".join(f'IF({note}&""="","","Leg {leg}: "&{note}&". ")' for leg, note in enumerate(notes, 1))
+    page.put(f"A{row - 1}", f'=IFERROR({said},"")', "note")
     return row
 
 

@@ -20,6 +20,10 @@ INPUTS = {
     "Pay at": None,
     "Notional ccy": None,
     "Vol override": VOL,
+    "Barrier style": None,
+    "Barrier start": DATE,
+    "Barrier end": DATE,
+    "Model": None,
 }
 FIRST_INPUT = 8
 ROW = {name: FIRST_INPUT + index for index, name in enumerate(INPUTS)}
@@ -36,8 +40,11 @@ MEASURES = (
     "Theta",
     "Vanna",
     "Volga",
+    "Model",
     "Status",
+    "Note",
 )
+COMPARED = ("Flat", "Vanna-volga", "Local vol", "LSV")
 
 
 def _given(leg: int, name: str) -> str:
@@ -46,7 +53,7 @@ def _given(leg: int, name: str) -> str:
 
 def working(leg: int, name: str, *, measure: bool = False) -> str:
     """A leg has a header row and a value row: its trade, and then what FX_REVALUE makes of it."""
-    column = len(INPUTS) + 3 + MEASURES.index(name) if measure else 2 + list(INPUTS).index(name)
+    column = len(INPUTS) + 3 + (*MEASURES, "Id", *COMPARED).index(name) if measure else 2 + list(INPUTS).index(name)
     return f"Workings!${column_letters(column)}${5 + 2 * leg}"
 
 
@@ -62,14 +69,14 @@ def add_together(work: Page) -> None:
         for leg in range(len(LEGS)):
             _write_leg(work, leg, top + 1 + leg, '"?"' if name == "Unsolved" else "Solved")
     strikes, sizes = (f"Pricer!B{ROW[name]}:G{ROW[name]}" for name in ("Strike", "Notional"))
-    work.put(f"P{UNSOLVED_TOP}", "Solved", "label")
+    work.put(f"Z{UNSOLVED_TOP}", "Solved", "label")
     work.put(
-        f"Q{UNSOLVED_TOP}",
+        f"AA{UNSOLVED_TOP}",
         f'=IF(SUMPRODUCT(({strikes}="?")*({sizes}<>""))>0,FX_SOLVE(Market,Unsolved,Target,QuoteCcy),"")',
         "plain",
         RATE,
     )
-    work.define("Solved", f"Q{UNSOLVED_TOP}")
+    work.define("Solved", f"AA{UNSOLVED_TOP}")
 
 
 def _write_leg(work: Page, leg: int, row: int, unknown: str) -> None:
@@ -86,5 +93,9 @@ def add_leg(work: Page, leg: int) -> None:
     _write_leg(work, leg, top + 1, "Solved")
     trade = f"A{top}:{column_letters(len(INPUTS) + 1)}{top + 1}"
     formula = if_used(leg, f'FX_REVALUE(Market,{trade},QuoteCcy,"{",".join(MEASURES)}")')
-    numbers = [DATE, DATE, RATE, VOL, *[AMOUNT] * (len(MEASURES) - 5), None]
+    numbers = [DATE, DATE, RATE, VOL, *[AMOUNT] * (len(MEASURES) - 7), None, None, None]
     work.array(f"{column_letters(len(INPUTS) + 3)}{top}", formula, 2, numbers)
+    compared = if_used(leg, f"FX_MODEL_VALUES(Market,{trade},QuoteCcy)")
+    work.array(
+        f"{column_letters(len(INPUTS) + 3 + len(MEASURES))}{top}", compared, 2, [None, *[AMOUNT] * len(COMPARED)]
+    )

@@ -5,6 +5,7 @@ import xlsxwriter
 from workbooks.builders import day_pages, market_page, risk_pages, trades_page, var_pages
 from workbooks.builders.charts import add_chart
 from workbooks.builders.checks_page import add_checks
+from workbooks.builders.models_page import add_models
 from workbooks.builders.page import GREY, NAVY, VOL, Page, column_of, is_problem
 from workbooks.builders.records_page import add_records
 from workbooks.builders.summary_page import add_summary
@@ -17,7 +18,7 @@ _TAB_COLOURS = {
     "#E9C46A": ("Market", "Trades", "Fixings"),
     "#D9730D": ("Checks", "Events"),
     "#2A9D8F": ("Results", "P&L"),
-    "#9B5DE5": ("Risk", "Scenarios", "VaR", "Surface"),
+    "#9B5DE5": ("Risk", "Scenarios", "VaR", "Surface", "Models"),
     GREY: ("Risk history", "Records", "Errors"),
 }
 
@@ -35,6 +36,7 @@ def build(book: xlsxwriter.Workbook) -> None:
     risk_pages.add_scenarios(book)
     var_pages.add_var(book)
     _surface(book)
+    add_models(book, "ChartPair", _with_vols("{}").removeprefix("="))
     var_pages.add_history(book)
     add_records(book)
     market_page.add_errors(book)

@@ -6,6 +6,7 @@ import xlsxwriter
 
 from fxxl.products.product import product_words
 from fxxl.xlsx.references import Area, address
+from workbooks.builders.market_page import MODELS
 from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page, area, column_of
 from workbooks.builders.sample_book import deals, trade_rows
 
@@ -22,8 +23,9 @@ DEAL_COLUMNS: dict[str, str | None] = {
     **{"Trade date": DATE, "Premium": AMOUNT, "Premium ccy": None, "Premium date": DATE, "Counterparty": None},
     **{"Settlement": None, "Settlement ccy": None, "Cut": None, "Fixing": RATE, "Exercised": DATE, "Status": None},
     **{"Vol override": VOL, "Kind": None, "Style": None, "Barrier style": None},
+    **{"Barrier start": DATE, "Barrier end": DATE, "Model": None},
 }
-DEAL_WIDTHS = (11, 12, 13, 13, 14, 12, 15, 8, 11, 11, 11, 12, 10, 10, 13)
+DEAL_WIDTHS = (11, 12, 13, 13, 14, 12, 15, 8, 11, 11, 11, 12, 10, 10, 13, 13, 12, 12)
 
 _CHOICES = {
     "Side": ["buy", "sell"],
@@ -36,6 +38,8 @@ _CHOICES = {
     "Cut": ["NY", "Tokyo", "London", "ECB"],
     "Status": ["live", "cancelled"],
     "Style": ["european", "american"],
+    "Barrier style": ["american", "daily", "european"],
+    "Model": list(MODELS),
 }
 _SPARE = 8
 _SIDES = "Calls and puts are on the base currency, and a forward's Side buys or sells it."
@@ -56,7 +60,9 @@ def _add_table(page: Page, columns: dict[str, str | None], rows: list[list[Any]]
 
 def _format_by_title(page: Page, body: Area, columns: dict[str, str | None]) -> None:
     """A blotter that is pasted in has its dates and rates under other columns than ours."""
-    dated = ",".join(f'ISNUMBER(SEARCH("{word}",A$5))' for word in ("date", "expir", "maturity", "touched"))
+    dated = ",".join(
+        f'ISNUMBER(SEARCH("{word}",A$5))' for word in ("date", "expir", "maturity", "touched", "start", "end")
+    )
     whole = body._replace(right=body.right + _SPARE)
     page.highlight(whole, f"=AND(N(A6)>30000,N(A6)<80000,OR({dated}))", num_format=DATE, stop_if_true=True)
     for at, title in enumerate(columns):

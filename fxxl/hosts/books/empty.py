@@ -9,6 +9,7 @@ from fxxl.errors import InputError
 from fxxl.hosts.books.filling import Formula, fill_under_titles, without_samples
 from fxxl.hosts.headless.recalc import recalculate
 from fxxl.hosts.templates import in_documents, save_new
+from fxxl.market.quotes import LSV
 from fxxl.tables.cells.dates import serial
 from fxxl.tables.cells.values import Cell, read_pair
 from fxxl.tables.market.columns import is_pair
@@ -19,7 +20,7 @@ TENORS = ("ON", "1W", "2W", "1M", "2M", "3M", "6M", "9M", "1Y", "2Y")
 _MOST_PAIRS = 30
 _VOL_TICKERS = {"ATM (%)": "V", "RR25 (%)": "25R", "BF25 (%)": "25B", "RR10 (%)": "10R", "BF10 (%)": "10B"}
 _DOLLAR_RATES = {"1M": "USSOA", "2M": "USSOB", "3M": "USSOC", "6M": "USSOF", "9M": "USSOI"}
-_TITLES = ("Date", "Pair", "Spot", "Tenor", "Points", "Rate (%)", "Base rate (%)", *_VOL_TICKERS)
+_TITLES = ("Date", "Pair", "Spot", "Tenor", "Points", "Rate (%)", "Base rate (%)", *_VOL_TICKERS, "Model")
 
 
 def read_pairs(text: str) -> list[Pair]:
@@ -55,7 +56,8 @@ def _market(pairs: list[Pair], today: date, *, bloomberg: bool) -> list[list[Cel
     for pair in pairs:
         if bloomberg and pair != pair.as_quoted:
             raise InputError(f"Bloomberg quotes {pair} as {pair.as_quoted}. Enter that, and book trades either way up.")
-        first = {"Pair": str(pair), "Spot": _live(f"{pair} Curncy") if bloomberg else None}
+        first: dict[str, Cell] = {"Pair": str(pair), "Spot": _live(f"{pair} Curncy") if bloomberg else None}
+        first["Model"] = LSV
         for tenor in TENORS:
             quotes = {title: _live(ticker) for title, ticker in tickers(pair, tenor).items() if bloomberg}
             records.append({"Tenor": tenor} | quotes | (first if tenor == TENORS[0] else {}))
