@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from fxxl.market.curves.schedule import Expiry, Schedule, Terms
 from fxxl.market.labels import ATM, Label, is_atm
 from fxxl.market.smile.borrowing import calibrate_tenors
 from fxxl.market.smile.pillars import Pillar
+from fxxl.market.smile.shape import SLOPE
 from fxxl.market.surface.interpolation import at_the_money, neighbours
 from fxxl.market.surface.measures import option_measure
 from fxxl.market.surface.section import Section, Strike
@@ -54,6 +56,11 @@ class Surface:
         )
         self._terms: dict[Expiry, Terms] = {} if quoted else {p.quotes.tenor: p.terms for p in self.pillars}
         self._sections: dict[Expiry, Section] = {}
+
+    @cached_property
+    def has_smile(self) -> bool:
+        """Whether any tenor's vol differs by strike."""
+        return bool(np.nanmax(np.abs(self.smiles[:, SLOPE]), initial=0.0) > 1e-9)
 
     def forward(self, expiry: Expiry) -> float:
         """The outright for that expiry's delivery date."""

@@ -45,34 +45,43 @@ def _fixing_days(schedule: Schedule, days: int, watching: Watching) -> list[int]
     return [day for day in ahead if day == days or schedule.rules.both_open(schedule.today + timedelta(day))]
 
 
+def steps_between(clock: Floats, start: int, stop: int, count: int, *, is_crowded: bool) -> Floats:
+    """The days on which they end. `clock` has the surface's time at each day from today."""
+    shares = (np.arange(1, count + 1) / count) ** (_CROWDING if is_crowded else 1.0)
+    ends, passed = start + (stop - start) * shares, clock[stop] - clock[start]
+    # Equal steps of the clock keep an event from falling within one; days with no weight need their own.
+    if passed > 1e-3 * clock[-1] * (stop - start) / len(clock):
+        ends[:-1] = np.interp(clock[start] + passed * shares[:-1], clock, range(len(clock)))
+    return ends
+
+
+def timeline_through(schedule: Schedule, ends: Floats, settles: int) -> Timeline:
+    """`settles` is the expiry's spot date. Interest accrues evenly up to it, with no steps at weekends."""
+    days, spot_date = round(ends[-1]), schedule.spot_date.toordinal()
+    clock, paid = schedule.clock.time(np.arange(days + 1)), spot_date + ends / days * (settles - spot_date)
+    return Timeline(
+        clock=np.interp(ends, range(days + 1), clock / clock[-1]),
+        calendar=ends / days,
+        watches=np.full(len(ends), UNWATCHED, dtype=np.int64),
+        quote_growth=schedule.curves.quote.at(paid),
+        base_growth=schedule.curves.base.at(paid),
+    )
+
+
 @lru_cache(maxsize=1024)
 def timeline(schedule: Schedule, days: int, settles: int, watching: Watching, fineness: int) -> Timeline:
-    """`settles` is the expiry's spot date. Interest accrues evenly up to it, with no steps at weekends."""
+    """For a grid, with a whole number of coarse steps between any two days on which the watching changes."""
     if not days:  # what is left of expiry day is taken as one day
         days, watching = 1, watching._replace(first=0, last=1)
-    clock = schedule.clock.time(np.arange(days + 1))
-    clock = clock / clock[-1]
-    first, last = max(watching.first, 0), min(watching.last, days)
+    clock, first, last = schedule.clock.time(np.arange(days + 1)), max(watching.first, 0), min(watching.last, days)
     fixings = _fixing_days(schedule, days, watching) if watching.is_daily else [first]
     ends, watches = [], []
     for start, stop in pairwise(sorted({0, days, *fixings, *(() if watching.is_daily else (last,))})):
         fewest = 1 if watching.is_daily else _FEWEST_IN_A_PERIOD
         count = STEPS_IN_ONE * max(math.ceil(fineness * _COARSE_STEPS * (stop - start) / days), fewest)
-        shares = (np.arange(1, count + 1) / count) ** (1.0 if watching.is_daily else _CROWDING)
-        ends.append(start + (stop - start) * shares)
-        # Equal steps of the clock keep an event from falling within one; days with no weight need their own.
-        if clock[stop] - clock[start] > 1e-3 * (stop - start) / days:
-            ends[-1][:-1] = np.interp(clock[start] + (clock[stop] - clock[start]) * shares[:-1], clock, range(days + 1))
+        ends.append(steps_between(clock, start, stop, count, is_crowded=not watching.is_daily))
         is_watched = not watching.is_daily and first <= start and stop <= last
         watches.append(np.full(count, WATCHED if is_watched else UNWATCHED, dtype=np.int64))
         if stop in fixings:
             watches[-1][-1] = FIXED
-    calendar, spot_date = np.concatenate(ends) / days, schedule.spot_date.toordinal()
-    paid = spot_date + calendar * (settles - spot_date)
-    return Timeline(
-        clock=np.interp(calendar * days, range(days + 1), clock),
-        calendar=calendar,
-        watches=np.concatenate(watches),
-        quote_growth=schedule.curves.quote.at(paid),
-        base_growth=schedule.curves.base.at(paid),
-    )
+    return timeline_through(schedule, np.concatenate(ends), settles)._replace(watches=np.concatenate(watches))
