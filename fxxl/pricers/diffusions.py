@@ -6,13 +6,15 @@ It is always that of the pair as the market has it, so a trade is worth the same
 import hashlib
 import math
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from fxxl.market.quotes import LOCAL_VOL, LSV
 from fxxl.market.scenario import ScenarioMarket
-from fxxl.market.surface.interpolation import KNOT_COUNT, TIME, at_the_money, neighbours, shape_at
+from fxxl.market.smile.shape import STDEV
+from fxxl.market.surface.interpolation import ATM_STDEV, KNOT_COUNT, TIME, at_the_money, neighbours, shape_at
 from fxxl.market.surface.surface import surface_of
 from fxxl.memo import Memo
 from fxxl.models.diffusion.model import Setting
@@ -48,13 +50,21 @@ def flat_path(stdev: float, line: Timeline) -> SmilePath:
 class TradeDiffusion:
     """For the trade at one place in a market, which has some time left."""
 
-    def __init__(self, market: ScenarioMarket, at: int, mixing: float, watching: Watching | None = None) -> None:
+    def __init__(
+        self,
+        market: ScenarioMarket,
+        at: int,
+        mixing: float,
+        watching: Watching | None = None,
+        *,
+        line: Timeline | None = None,
+    ) -> None:
         self._market, self._at, self._mixing, marks = market, at, mixing, market.marks
         days, settles = int(market.expiry[at]) - market.schedule.today.toordinal(), int(market.expiry_spot_date[at])
         self._time, self._scale, self._shift = (float(each[at]) for each in (marks.time, marks.scale, marks.shift))
         self._override = float(marks.override[at])
         self._fineness = self._finer_for_carry(settles)
-        self._line = timeline(market.schedule, days, settles, watching or Watching.until(days), self._fineness)
+        self._line = line or timeline(market.schedule, days, settles, watching or Watching.until(days), self._fineness)
         if watching and watching.is_daily:  # the grid must see a day's move
             self._fineness = max(self._fineness, min(math.ceil(math.sqrt(days) / 6), _FINEST))
         # On an earlier day's surface, each strike keeps the vol of its date.
@@ -121,13 +131,30 @@ class TradeDiffusion:
         return Setting(path, line, self._mixing if math.isnan(self._override) else 0.0, self._fineness)
 
 
+def digest_of(setting: Setting) -> bytes:
+    path, line = setting.path, setting.line
+    digest = hashlib.sha256(np.where(np.isnan(path.shapes), 0.0, path.shapes).tobytes())
+    for values in (
+        *path[1:],
+        line.clock,
+        line.watches,
+        line.quote_growth,
+        np.array([setting.mixing, setting.fineness]),
+    ):
+        digest.update(values.tobytes())
+    return digest.digest()
+
+
 def solved(setting: Setting, what: Hashable, solve: Callable[[], Solved]) -> Solved:
     """Kept by content, since most bumps of a ladder, and most edits of a book, do not concern a given trade."""
-    path, line = setting.path, setting.line
-    digest = hashlib.sha256(np.nan_to_num(path.shapes).tobytes())
-    for values in (*path[1:], line.clock, line.watches, line.quote_growth):
-        digest.update(values.tobytes())
-    return _SOLVED.get((digest.digest(), setting.mixing, setting.fineness, what), solve)
+    return _SOLVED.get((digest_of(setting), what), solve)
+
+
+def without_smiles(market: ScenarioMarket) -> ScenarioMarket:
+    """Every strike has the ATM vol of its date."""
+    pillars, shapes = market.smiles.pillars.copy(), np.zeros((*market.smiles.shapes.shape[:3], 1))
+    pillars[..., KNOT_COUNT], shapes[:, :, STDEV, 0] = 1, pillars[..., ATM_STDEV]
+    return replace(market, smiles=market.smiles._replace(shapes=shapes, pillars=pillars))
 
 
 def note_of_fit(market: ScenarioMarket, at: int, miss: float, model: str) -> str:

@@ -34,6 +34,7 @@ class Pricer:
     needs_vols: bool
     notes: Notes | None
     stride: float  # of the bumps for Greeks, in usual ones. A price that is rough close up needs more
+    errors: Prices | None  # the standard errors of prices that are simulated
 
     def costs(self, terms: Any, days: Ints) -> Floats:
         return self.cost(terms, days) if callable(self.cost) else np.full(len(days), self.cost)
@@ -51,10 +52,18 @@ def pricer(
     needs_vols: bool = True,
     notes: Notes | None = None,
     stride: float = 1.0,
+    errors: Prices | None = None,
 ) -> Callable[[Function], Function]:
     def register(prices: Function) -> Function:
         PRICERS[product.name, model] = Pricer(
-            product(), prices, greeks=greeks, cost=cost, needs_vols=needs_vols, notes=notes, stride=stride
+            product(),
+            prices,
+            greeks=greeks,
+            cost=cost,
+            needs_vols=needs_vols,
+            notes=notes,
+            stride=stride,
+            errors=errors,
         )
         return prices
 

@@ -23,6 +23,8 @@ class Column:
     words: Mapping[str, float] | None = None
     may_be_date: bool = False  # as well as one of its words. A date is given as its ordinal
     is_day: bool = False  # a date or a tenor, as `days` has them
+    is_period: bool = False  # a tenor, likewise
+    neutral: float = 0.0  # what changes nothing, so may stand on any product
     cure_if_stray: str = ""  # where it is filled on a product that lacks it; with none, it is passed over there
 
 

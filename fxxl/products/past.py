@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fxxl.conventions.dates import DateRules
 from fxxl.market.fixings import NEVER, PairFixings
 from fxxl.numerics.blocks import Floats, Ints, Mask
 
@@ -23,6 +24,7 @@ class Ending(IntEnum):
     KNOCKED_OUT = 5
     TOUCHED = 6
     UNDECIDED = 7  # it is over, but the fixing that decides it is missing
+    REDEEMED = 8  # its target has been reached
 
     @property
     def words(self) -> str:
@@ -42,6 +44,7 @@ class Past:
     is_cash: Mask
     exercised: Floats  # as the user says
     fixings: PairFixings
+    rules: DateRules
     refusals: list[tuple[Mask, str]] = field(default_factory=list)
 
     def refuse(self, wrong: Mask, reason: str) -> None:
@@ -59,6 +62,17 @@ class Watch(NamedTuple):
     is_continuous: Mask  # so that highs and lows count
 
 
+class Instalments(NamedTuple):
+    """What the holder of one unit of a trade receives for some of its fixings. NaN is for one that is missing."""
+
+    trade: int  # its place among those of `Past`
+    days: Ints
+    base: Floats
+    quote: Floats
+    rates: Floats
+    is_live: bool = False  # they are certain, but are still to come, and so are in the trade's own value
+
+
 @dataclass
 class Settled:
     """How each trade stands. Amounts are what the holder of one unit receives."""
@@ -71,6 +85,7 @@ class Settled:
     rate: Floats  # at which one currency is turned into the other, if it settles in cash
     is_paid_early: Mask  # on that day's spot date, and not on Delivery
     watch: Watch | None = None
+    instalments: list[Instalments] = field(default_factory=list)
 
     @classmethod
     def as_live(cls, terms: Any, past: Past) -> "Settled":
@@ -89,7 +104,7 @@ class Settled:
     def is_live(self) -> Mask:
         return self.ending == int(Ending.LIVE)
 
-    def end(self, chosen: Mask, ending: Ending, day: Ints, *, base: Any = 0.0, quote: Any = 0.0) -> None:
+    def end(self, chosen: Mask, ending: Ending, day: Any, *, base: Any = 0.0, quote: Any = 0.0) -> None:
         """Those of the chosen that are still live, so that what happened first is told first."""
         chosen = chosen & self.is_live
         if chosen.any():

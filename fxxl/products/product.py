@@ -1,11 +1,12 @@
 """What a product declares, and the list of them all."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from fxxl.conventions.dates import DateRules
 from fxxl.conventions.tenors import Tenor
 from fxxl.market.quotes import BLACK
 from fxxl.numerics.blocks import Floats, Ints, Mask
@@ -16,6 +17,8 @@ from fxxl.products.past import Ending, Past, Settled
 # A product's own named tuple of arrays, or of more such tuples, with an element for each trade.
 Terms = TypeVar("Terms", bound=tuple[Any, ...])
 
+_NUDGE = 1e-9
+
 
 class Level(NamedTuple):
     """An exchange rate in the terms, which is checked against the forward and listed as pin risk."""
@@ -25,6 +28,37 @@ class Level(NamedTuple):
     rates: Floats  # NaN for a trade that has none
     base_per_unit: Floats | float = 1.0  # the base currency at stake, for each unit of notional
     is_live: Mask | bool = True
+
+
+class Legs(NamedTuple):
+    """Trades in another product that some trades are made of. Each array has an element for each leg."""
+
+    product: "Product[Any]"
+    owner: Ints  # the place of its trade
+    terms: Any
+    expiry: Ints
+
+
+class SpotPaths(NamedTuple):
+    """Ways that spot may go."""
+
+    days: Ints  # ordinals, from today's
+    spots: Floats  # a row for each path
+    rules: DateRules
+
+    def on(self, days: Sequence[int] | Ints) -> Floats:
+        """A day that has passed has today's spot."""
+        return self.spots[:, np.searchsorted(self.days, days)]
+
+
+class Dealt(NamedTuple):
+    """What the holder of one unit receives, with a row for each path and a column for each of `days`."""
+
+    days: tuple[int, ...]
+    base: Floats
+    quote: Floats
+    cover: Floats  # the base currency whose rate it decides, which a cash settlement does without dealing it
+    is_over: Mask  # once that day has passed
 
 
 class Product(ABC, Generic[Terms]):
@@ -40,6 +74,8 @@ class Product(ABC, Generic[Terms]):
     order: ClassVar[int] = 100  # in lists
     is_option: ClassVar[bool] = True  # so it needs an expiry, and ends then and not on delivery
     has_payout: ClassVar[bool] = False  # Notional is a fixed payout, and not an amount to exchange at the strike
+    has_schedule: ClassVar[bool] = False  # of fixings
+    is_per_fixing: ClassVar[bool] = False  # Notional is dealt at each of them
     settles_in_cash: ClassVar[bool | None] = None  # None leaves it to the trade and its currencies
     usual_tenor: ClassVar[Tenor | None] = None  # for a trade with no dates
     events: ClassVar[tuple[str, ...]] = ()  # the terms that record what the market did, which are no amendment
@@ -91,6 +127,21 @@ class Product(ABC, Generic[Terms]):
         """What the user should know of some trades. A later note replaces an earlier one."""
         return iter(())
 
+    def legs(self, terms: Terms, rules: DateRules) -> Iterator[Legs] | None:
+        """For a product that is valued as the sum of others."""
+        return None
+
+    def days_that_matter(self, one: Terms, expiry: int, rules: DateRules, today: int) -> tuple[int, ...]:
+        """Those on which spot decides what one trade pays."""
+        return (expiry,)
+
+    def on_paths(self, one: Terms, expiry: int, paths: SpotPaths) -> Dealt:
+        """One trade held to its expiry. It deals as much base currency as its payoff rises with spot."""
+        spots = paths.on([expiry])
+        paid, more = self.payoff(one, spots), self.payoff(one, spots * (1 + _NUDGE))
+        base = np.zeros(paid.shape) if self.has_payout else np.clip(((more - paid) / (spots * _NUDGE)).round(), -1, 1)
+        return Dealt((expiry,), base, paid - base * spots, cover=base, is_over=np.ones(paid.shape, dtype=bool))
+
     def strikes(self, terms: Terms) -> Floats | None:
         return next((level.rates for level in self.levels(terms) if level.column is STRIKE), None)
 
@@ -122,6 +173,19 @@ def product_words() -> list[str]:
 def take(terms: Terms, chosen: Ints) -> Terms:
     """The terms of some of the trades."""
     return type(terms)(*(take(each, chosen) if isinstance(each, tuple) else each[chosen] for each in terms))
+
+
+def one_of(terms: Terms, at: int) -> Terms:
+    """One trade's terms, as numbers."""
+    return type(terms)(*(one_of(each, at) if isinstance(each, tuple) else each[at] for each in terms))
+
+
+def put_one(terms: Any, at: int, one: Any) -> None:
+    for held, given in zip(terms, one):
+        if isinstance(held, tuple):
+            put_one(held, at, given)
+        else:
+            held[at] = given
 
 
 def where(chosen: Mask, terms: Any, others: Any) -> Any:

@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fxxl.conventions.dates import DateRules
+from fxxl.conventions.fixing_days import fixing_days
+from fxxl.conventions.tenors import Tenor
 from fxxl.formulas.barrier import is_hit
 from fxxl.formulas.kinds import Placing, corridor, placed
 from fxxl.market.fixings import NEVER
@@ -12,7 +15,7 @@ from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.products.columns import Column, Entry
 from fxxl.products.days import Counting
 from fxxl.products.past import YES, Past, Watch
-from fxxl.products.product import Level, Product, Terms
+from fxxl.products.product import Dealt, Level, Product, SpotPaths, Terms
 
 BARRIER = Column(
     "Barrier",
@@ -65,6 +68,13 @@ BARRIER_END = Column(
 )
 WATCHING = (TOUCHED, BARRIER_STYLE, BARRIER_START, BARRIER_END)
 ONLY_AT_EXPIRY = "That product can only pay at expiry. Clear it."
+
+
+def refuse_continuous(entry: Entry) -> None:
+    """For a product whose barrier is looked at only on its fixings."""
+    entry.refuse(
+        entry[BARRIER_STYLE] == _AMERICAN, BARRIER_STYLE, "Only its own fixings can hit its barrier. Clear it."
+    )
 
 
 class Triggers(NamedTuple):
@@ -237,3 +247,15 @@ class WithTriggers(Product[Terms]):
 
     def notes(self, terms: Any) -> Iterator[tuple[Mask, str]]:
         return terms.triggers.notes()
+
+    def days_that_matter(self, one: Any, expiry: int, rules: DateRules, today: int) -> tuple[int, ...]:
+        first, last = max(int(one.triggers.start), today + 1), int(min(one.triggers.end, expiry))
+        is_watched = first <= last and one.triggers.is_live and not one.triggers.is_european
+        return (*(fixing_days(rules, first, Tenor(days=1), last) if is_watched else ()), expiry)
+
+    def on_paths(self, one: Any, expiry: int, paths: SpotPaths) -> Dealt:
+        """Barriers are looked at once a day, and what is due at a hit is paid at expiry."""
+        watched = paths.on(self.days_that_matter(one, expiry, paths.rules, int(paths.days[0]))[:-1])
+        is_past = is_hit(watched, *one.triggers.corridor()).any(axis=1, keepdims=True)
+        triggers = one.triggers._replace(hit_today=one.triggers.hit_today | is_past, is_over=one.triggers.end < expiry)
+        return super().on_paths(one._replace(triggers=triggers), expiry, paths)

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fxxl.conventions.dates import DateRules
 from fxxl.errors import MissingError
 from fxxl.market.fixings import NEVER
 from fxxl.products.past import UNDATED, Ending
-from fxxl.valuation.lifecycle import Outcomes
+from fxxl.products.product import one_of
+from fxxl.valuation.lifecycle import Outcomes, Payments
 from fxxl.valuation.positions import Position
 from fxxl.valuation.revalue import Valuation
 
@@ -23,6 +25,7 @@ class Kind(Enum):
     PAST_BARRIER = "Barrier hit"
     DISPUTED = "Hit in doubt"
     KNOCKED_OUT = "Knocked out"
+    REDEEMED = "Target reached"
     KNOCKED_IN = "Knocked in"
     TOUCHED = "Touched"
     EXERCISED = "Exercised"
@@ -60,13 +63,27 @@ def _failures(valuation: Valuation) -> Iterator[Event]:
         yield Event(kind, at, day, None, str(error.at(valuation.trades.place(at))))
 
 
-def _payment(outcomes: Outcomes, i: int, currencies: tuple[str, str]) -> str:
-    amounts = zip(currencies, (outcomes.base[i], outcomes.quote[i]))
+def _payment(paid: Outcomes | Payments, i: int, currencies: tuple[str, str]) -> str:
+    amounts = zip(currencies, (paid.base[i], paid.quote[i]))
     legs = [f"{'receive' if amount > 0 else 'pay'} {ccy} {abs(amount):,.0f}" for ccy, amount in amounts if amount]
     if not legs:
         return "Nothing is paid."
-    when = f" on {date.fromordinal(outcomes.paid_on[i])}" if outcomes.paid_on[i] > UNDATED else ""
+    when = f" on {date.fromordinal(paid.paid_on[i])}" if paid.paid_on[i] > UNDATED else ""
     return f"You {' and '.join(legs)}{when}."
+
+
+def _fixed(paid: Payments, currencies: tuple[str, str], span: Span, today: int) -> Iterator[Event]:
+    for i in np.flatnonzero((paid.fixed_on >= span.first) & (paid.fixed_on <= today) & ~np.isnan(paid.rate)).tolist():
+        yield Event(
+            Kind.FIXED, int(paid.in_book[i]), int(paid.fixed_on[i]), float(paid.rate[i]), _payment(paid, i, currencies)
+        )
+
+
+def _next_fixings(position: Position, rules: DateRules, last: int) -> Iterator[Event]:
+    for i, at in enumerate(position.index.tolist()):
+        days = one_of(position.terms.days, i)
+        if (day := days.to_come(rules)[0]) <= last:
+            yield Event(Kind.FIXES, at, day, None, f"It is fixing {days.fixed + 1:.0f} of {days.total:.0f}.")
 
 
 def _past(outcomes: Outcomes, currencies: tuple[str, str], span: Span) -> Iterator[Event]:
@@ -75,7 +92,8 @@ def _past(outcomes: Outcomes, currencies: tuple[str, str], span: Span) -> Iterat
     for i in np.flatnonzero(has_ended & (settled.day >= span.first)).tolist():
         rate = None if np.isnan(settled.rate[i]) else float(settled.rate[i])
         kind = Kind[Ending(settled.ending[i]).name]
-        yield Event(kind, index[i], int(settled.day[i]), rate, _payment(outcomes, i, currencies))
+        detail = "It has no more fixings." if outcomes.product.has_schedule else _payment(outcomes, i, currencies)
+        yield Event(kind, index[i], int(settled.day[i]), rate, detail)
     is_delivering = settled.is_live & (outcomes.base != 0) & (outcomes.paid_on <= span.last)
     for i in np.flatnonzero(is_delivering).tolist():
         yield Event(Kind.DELIVERS, index[i], int(outcomes.paid_on[i]), None, _payment(outcomes, i, currencies))
@@ -125,9 +143,12 @@ def events(valuation: Valuation, span: Span, near: float) -> list[Event]:
     found, today = [], valuation.market.today.toordinal()
     for life in valuation.lives:
         found += [event for each in life.outcomes for event in _past(each, life.pair.currencies, span)]
+        found += [event for each in life.payments for event in _fixed(each, life.pair.currencies, span, today)]
     for book in valuation.books:
         for position, now in zip(book.positions, book.terms):
-            if position.product.is_option:
+            if position.product.has_schedule:
+                found += _next_fixings(position, book.schedule.rules, span.last)
+            elif position.product.is_option:
                 spot = book.schedule.way_up(position.pair).spot
                 found += [*_barriers(position, now, spot, today, near), *_expiries(position, now, spot, span.last)]
     found = [event for event in found if event.trade not in valuation.problems]

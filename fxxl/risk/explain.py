@@ -161,10 +161,12 @@ def _values_by_step(old: Valuation, new: Market, failed: Collection[int]) -> Flo
     values = np.zeros((1 + len(STEPS), len(old.trades)))
     values[0] = old["value"]
     for book in (book for book in old.books if not np.isin(book.index, list(failed)).all()):
-        values[1, book.index] = book.at((new.today - old.market.today).days).trade_values()
+        values[1, book.members] = book.summed(book.at((new.today - old.market.today).days).trade_values())
         key, size = ("explain", new.schedule(book.pair)), len(STEPS) * len(book.index)
         in_quote = book.kept(key, partial(_pair_steps, book, new), size)
-        values[2:, book.index] = in_quote * new.conversion(book.pair.quote, old.report_ccy)
+        values[2:, book.members] = np.array(list(map(book.summed, in_quote))) * new.conversion(
+            book.pair.quote, old.report_ccy
+        )
     return values
 
 
@@ -212,7 +214,7 @@ def _carry(first: Valuation, later: Valuation, failed: Collection[int]) -> _Carr
         path[2:] += first.cash.worth_at(new)
         path[1:] += later.cash.accrued_since(first.cash)
         # The steps take spot straight to its new level. The fixings say where it went on the way.
-        is_by_fixing = ~vanishes & ~is_new & (has_ended | _among(later.knocked_in, trades))
+        is_by_fixing = ~vanishes & ~is_new & (has_ended | _among(later.shaped_by_fixings, trades))
         path[2:] += np.where(is_by_fixing, worth - path[-1], 0.0)
     ended, dealt = np.where(vanishes & ~is_new, worth - path[-1], 0.0), np.where(is_new, worth, 0.0)
     return _Carried(path, ended=ended, dealt=dealt, worth=worth, notes=notes)

@@ -74,10 +74,10 @@ def currency_deltas(portfolio: Portfolio) -> dict[str, CurrencyDelta]:
     Both legs of a pair are converted as its value is, so they sum to that value even where a triangle does not close.
     """
     sums: dict[str, Floats] = defaultdict(lambda: np.zeros(2))
-    deltas = portfolio.valuation.of_every_trade("delta")
+    portfolio.valuation.of_every_trade("delta")
     for book in portfolio.trade_books:
-        spot, values = book.schedule.spot, portfolio.valuation["value"][book.index] / book.to_report
-        base = _in_quoted_base(book, deltas[book.index], values, spot)
+        spot, values = book.schedule.spot, AMOUNTS["value"](book) / book.to_report
+        base = _in_quoted_base(book, AMOUNTS["delta"](book), values, spot)
         quote = values.sum() - base * spot
         sums[book.pair.base] += base, base * spot * book.to_report
         sums[book.pair.quote] += quote, quote * book.to_report

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from fxxl.risk.ladders import currency_deltas
-from fxxl.valuation.measures import POINT, spots
+from fxxl.valuation.measures import AMOUNTS, POINT, spots
 from fxxl.valuation.portfolio import Portfolio
 
 
@@ -19,12 +19,13 @@ def largest_risks(portfolio: Portfolio) -> list[Risk]:
     unknown = {portfolio.report_ccy, *(code for pair in portfolio.spoiled if pair for code in pair.currencies)}
     deltas = currency_deltas(portfolio)
     risks = [Risk("Delta", code, "1% rise", deltas[code].equivalent * POINT) for code in deltas if code not in unknown]
-    gammas, vegas, thetas = map(portfolio.valuation.of_every_trade, ("gamma", "vega", "theta"))
+    for measure in ("gamma", "vega", "theta"):
+        portfolio.valuation.of_every_trade(measure)
     for book in portfolio.trade_books:
-        name, in_quote = str(book.pair), gammas[book.index] * spots(book) * book.by_trade(book.in_quote)
+        name, in_quote = str(book.pair), AMOUNTS["gamma"](book) * spots(book) * book.by_trade(book.in_quote)
         risks += [
             Risk("Gamma", name, "1% either way", float(in_quote.sum()) * book.to_report * POINT / 2),
-            Risk("Vega", name, "1 vol rise", float(vegas[book.index].sum())),
-            Risk("Theta", name, "1 day", float(thetas[book.index].sum())),
+            Risk("Vega", name, "1 vol rise", float(AMOUNTS["vega"](book).sum())),
+            Risk("Theta", name, "1 day", float(AMOUNTS["theta"](book).sum())),
         ]
     return sorted((risk for risk in risks if abs(risk.gain) >= 1), key=lambda risk: -abs(risk.gain))

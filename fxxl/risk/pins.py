@@ -10,6 +10,7 @@ import numpy as np
 
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.pairs import Pair
+from fxxl.valuation.measures import AMOUNTS
 from fxxl.valuation.portfolio import Portfolio
 from fxxl.valuation.positions import Position
 
@@ -33,13 +34,13 @@ class Pin:
 
 
 def _places(position: Position, terms: Any, last_day: date) -> Iterator[tuple[int, Place, float]]:
-    """Each live level that expires by then, with its trade's position in the book and its notional in base currency."""
+    """Each live level that expires by then, with its trade's place and its notional in base currency."""
     is_near = position.dates.expiry <= last_day.toordinal()
     for level in position.product.levels(terms):
         notionals = position.notional * level.base_per_unit
         for i in np.flatnonzero(is_near & level.is_live & ~np.isnan(level.rates)).tolist() if level.kind else ():
             place = Place(date.fromordinal(position.dates.expiry[i]), position.pair, float(level.rates[i]), level.kind)
-            yield int(position.index[i]), place, float(notionals[i])
+            yield i, place, float(notionals[i])
 
 
 def _empty_pin(portfolio: Portfolio, place: Place) -> Pin:
@@ -52,16 +53,19 @@ def _empty_pin(portfolio: Portfolio, place: Place) -> Pin:
 def pins(portfolio: Portfolio, last_day: date) -> list[Pin]:
     """In order of expiry, pair and level. A trade's Greeks stand beside its first level only, so that they sum."""
     found: dict[Place, Pin] = {}
-    counted: set[int] = set()
-    gammas, thetas = (portfolio.valuation.of_every_trade(name).tolist() for name in ("gamma", "theta"))
-    for book in portfolio.books:
+    for name in ("gamma", "theta"):
+        portfolio.valuation.of_every_trade(name)
+    for book in portfolio.trade_books:
+        gammas, thetas, first = AMOUNTS["gamma"](book).tolist(), AMOUNTS["theta"](book).tolist(), 0
         for position, terms in zip(book.positions, book.terms):
-            for trade, place, notional in _places(position, terms, last_day):
+            counted: set[int] = set()
+            for i, place, notional in _places(position, terms, last_day):
                 pin = found.get(place) or found.setdefault(place, _empty_pin(portfolio, place))
                 pin.trades += 1
                 pin.notional += notional
-                if trade not in counted:
-                    counted.add(trade)
-                    pin.gamma += gammas[trade]
-                    pin.theta += thetas[trade]
+                if i not in counted:
+                    counted.add(i)
+                    pin.gamma += gammas[first + i]
+                    pin.theta += thetas[first + i]
+            first += len(position)
     return [found[place] for place in sorted(found, key=lambda place: place._replace(pair=str(place.pair)))]  # type: ignore[arg-type]

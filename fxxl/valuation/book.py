@@ -11,7 +11,7 @@ import numpy as np
 from fxxl.conventions.cuts import LocalTime
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.tenors import Tenor
-from fxxl.errors import FxxlError
+from fxxl.errors import FxxlError, InputError
 from fxxl.market.curves.schedule import Schedule
 from fxxl.market.fixings import NEVER, Fixings
 from fxxl.memo import Memo
@@ -159,12 +159,14 @@ class Trades:
         if problems:
             raise self.first_of(problems, title)
 
-    def payoffs(self, schedule: Schedule, spots: Floats) -> Floats:
+    def payoffs(self, schedule: Schedule, expiry: Ints, spots: Floats) -> Floats:
         """In quote currency, if spot goes straight to each of `spots` and every trade ends there. For one pair."""
         total, today = np.zeros(spots.shape), schedule.today.toordinal()
         for product, index, terms in self.lots:
-            counting = self.counting(index, schedule, np.full(len(index), date.max.toordinal()))
+            counting = self.counting(index, schedule, expiry[index])
             fixed = product.terms_at(product.dated(terms, counting), schedule.spot, today)
+            for wrong, reason in counting.refusals:
+                self.refuse(dict.fromkeys(index[wrong].tolist(), InputError(reason)))
             total += product.payoff(fixed, spots[..., np.newaxis]) @ self.notional[index]
         return total
 

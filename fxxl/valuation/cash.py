@@ -13,6 +13,7 @@ from fxxl.market.curves.schedule import Schedule
 from fxxl.market.fixings import NEVER
 from fxxl.market.market import Market
 from fxxl.numerics.blocks import Floats, Ints, Mask
+from fxxl.products.past import Ending
 from fxxl.products.payment import PAYMENT, Amounts
 from fxxl.valuation.book import ON_DELIVERY, ON_SPOT, Trades
 from fxxl.valuation.lifecycle import Life, spot_dates
@@ -22,7 +23,7 @@ PREMIUM = -1  # in place of the Ending that a payment comes from
 
 
 class Flows(NamedTuple):
-    """Payments in one currency from one pair's trades, each of which has at most one."""
+    """Payments in one currency from one pair's trades."""
 
     pair: Pair
     ccy: str
@@ -92,6 +93,15 @@ class Cash:
                     is_cash=each.paid_on < self._market.today.toordinal(),
                 )
                 yield settlements.only(amount != 0)
+        for paid in life.payments:
+            cause, is_cash = (
+                np.full(len(paid.in_book), int(Ending.FIXED)),
+                paid.paid_on < self._market.today.toordinal(),
+            )
+            for ccy, amount in ((life.pair.base, paid.base), (life.pair.quote, paid.quote)):
+                yield Flows(life.pair, ccy, paid.in_book, paid.paid_on, amount, cause=cause, is_cash=is_cash).only(
+                    amount != 0
+                )
 
     def _home(self, flows: Flows) -> Schedule | None:
         """Of a pair with its currency: its own, or else one that leads to the report currency."""
@@ -121,7 +131,7 @@ class Cash:
         worth = np.zeros(len(self._trades))
         for flows, present in self.balances:
             with suppress(FxxlError):  # a valuation on that market reports it
-                worth[flows.in_book] += present * market.conversion(flows.ccy, self._report_ccy)
+                np.add.at(worth, flows.in_book, present * market.conversion(flows.ccy, self._report_ccy))
         return worth
 
     @cached_property
@@ -134,7 +144,7 @@ class Cash:
         for flows, present in earlier.balances:
             with suppress(FxxlError):  # it is among today's problems
                 to_report = self._market.conversion(flows.ccy, self._report_ccy)
-                gain[flows.in_book] += (self._present(flows) - present) * to_report
+                np.add.at(gain, flows.in_book, (self._present(flows) - present) * to_report)
         return gain
 
     def in_base(self) -> Floats:
@@ -142,7 +152,7 @@ class Cash:
         held = np.zeros(len(self._trades))
         for flows, present in self.balances:
             if flows.ccy == flows.pair.base:
-                held[flows.in_book] += present
+                np.add.at(held, flows.in_book, present)
         return held
 
     def positions(self, balances: Sequence[Balance]) -> dict[Pair, list[Position]]:

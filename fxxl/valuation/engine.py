@@ -120,10 +120,15 @@ def _unmoved_prices(pricer: Pricer, terms: Any, market: ScenarioMarket) -> dict[
     return {"price": pricer.prices(terms, market)[0]}
 
 
+def _unmoved_errors(pricer: Pricer, terms: Any, market: ScenarioMarket) -> dict[str, Floats]:
+    return {"error": pricer.errors(terms, market)[0] if pricer.errors else np.full(len(market.expiry), np.nan)}
+
+
 class PairBook:
     """A book's live trades in one pair. `schedule` is the way up that the market has it; trades may be either way up.
 
-    Results by trade are in the order of `index`. `to_report` is the quote currency's value in the report currency.
+    Results by trade are in the order of `index`, in which one with several legs or payments comes more than once.
+    `to_report` is the quote currency's value in the report currency.
     """
 
     def __init__(self, positions: Sequence[Position], schedule: Schedule, to_report: float) -> None:
@@ -195,6 +200,15 @@ class PairBook:
             first += len(position)
         return found
 
+    @cached_property
+    def members(self) -> Ints:
+        """`index`, with each trade once."""
+        return np.flatnonzero(np.bincount(self.index))
+
+    def summed(self, amounts: Floats) -> Floats:
+        """From the order of `index` to that of `members`."""
+        return np.asarray(np.bincount(self.index, amounts), dtype=np.float64)[self.members]
+
     def are_booked_in(self, pair: Pair) -> Mask:
         return self.by_trade(lambda position: position.pair == pair) > 0
 
@@ -262,6 +276,11 @@ class Horizon:
             return self._joined(_unmoved_prices)["price"] * sizes
 
         return self._kept("values", build) * self.book.to_report
+
+    def trade_errors(self) -> Floats:
+        """The standard errors of those values; NaN for a trade that is not simulated."""
+        sizes = self.book.by_trade(lambda position: np.abs(position.notional) * self.book.in_quote(position))
+        return self._kept("errors", lambda: self._joined(_unmoved_errors)["error"]) * sizes * self.book.to_report
 
     def greeks(self, names: tuple[str, ...], *, smile_follows: bool = False) -> dict[str, Floats]:
         """For each unit of each trade, the way up that it was booked."""

@@ -15,7 +15,7 @@ from fxxl.market.fixings import NEVER, NO_FIXINGS
 from fxxl.market.quotes import VANNA_VOLGA
 from fxxl.memo import Memo
 from fxxl.numerics.blocks import Floats, Ints, Mask
-from fxxl.products.past import UNDATED, Ending, Past, Settled
+from fxxl.products.past import UNDATED, Ending, Instalments, Past, Settled
 from fxxl.products.payment import PAYMENT, Amounts
 from fxxl.products.product import Product, take
 from fxxl.valuation.book import Coded, Deals, Trades
@@ -45,6 +45,17 @@ class Outcomes(NamedTuple):
         return watch.hit != NEVER if watch else np.zeros(len(self.in_book), dtype=bool)
 
 
+class Payments(NamedTuple):
+    """What single fixings of some trades have dealt, in the book's amounts as they are paid."""
+
+    in_book: Ints
+    fixed_on: Ints
+    rate: Floats
+    paid_on: Ints
+    base: Floats
+    quote: Floats
+
+
 @dataclass
 class Life:
     """Of one pair's readable trades, the way up that they were booked. Dictionaries are by position in the book."""
@@ -58,6 +69,7 @@ class Life:
     problems: dict[int, FxxlError] = field(default_factory=dict)  # these cannot be valued
     cash_problems: dict[int, FxxlError] = field(default_factory=dict)  # nor can these be given a P&L
     outcomes: list[Outcomes] = field(default_factory=list)
+    payments: list[Payments] = field(default_factory=list)
 
 
 def _say(said: dict[int, Any], index: Ints, what: Any) -> None:
@@ -104,7 +116,12 @@ class _Lot:
         return terms
 
     def _hold(self, product: Product[Any], chosen: Mask, terms: Any, dates: Dates) -> None:
-        models, life = self._trades.models, self._life
+        models, life, at = self._trades.models, self._life, np.flatnonzero(chosen & self._is_sound)
+        if len(at) and (legs := product.legs(take(terms, at), self._schedule.rules)):
+            for each in legs:
+                paid = spot_dates(each.expiry, self._schedule)
+                self._hold_parts(each.product, at[each.owner], each.terms, Dates(each.expiry, paid, paid))
+            return
         asked = models and Coded(models.values, models.codes[self._index])
         for model, has_it in by_model(product, terms, len(chosen), asked, self._schedule.quotes.model).items():
             has_it = has_it & chosen & self._is_sound
@@ -115,6 +132,12 @@ class _Lot:
             if len(at := np.flatnonzero(has_it)):
                 held = self._index[at], take(terms, at), take(dates, at)
                 life.positions.append(position_of(product, self._trades, self._schedule, *held, model))
+
+    def _hold_parts(self, product: Product[Any], owners: Ints, terms: Any, dates: Dates) -> None:
+        """Of trades that may each have several."""
+        if len(owners):
+            held = self._index[owners], terms, dates
+            self._life.positions.append(position_of(product, self._trades, self._schedule, *held, product.model))
 
     def without_a_past(self, terms: Any) -> None:
         is_over = self._dates.last_day(self._product) < self._today
@@ -151,37 +174,65 @@ class _Lot:
             is_cash=is_cash,
             exercised=deals.exercised[index],
             fixings=fixings,
+            rules=self._schedule.rules,
         )
 
-    def _as_paid(self, deals: Deals, past: Past, settled: Settled) -> Amounts:
-        """For each unit. Cash is in one currency: as stated, or else the deliverable one, or else the quote."""
-        pair, base, quote = self._schedule.pair, settled.base, settled.quote
-        is_netted = past.is_cash & ~settled.is_live & ((base != 0) | (quote != 0))
+    def _netted(self, deals: Deals, owners: Ints, is_cash: Mask, dealt: Amounts, rate: Floats) -> Amounts:
+        """Cash is in one currency: as stated, or else the deliverable one, or else the quote. NaN needs a rate."""
+        pair, (base, quote) = self._schedule.pair, (dealt.base, dealt.quote)
+        is_netted = is_cash & ((base != 0) | (quote != 0))
         if not is_netted.any():
-            return Amounts(base, quote)
-        stated = deals.cash_ccy.each(lambda code: {pair.base: 1, pair.quote: 0}.get(code or ""))[self._index]
+            return dealt
+        stated = deals.cash_ccy.each(lambda code: {pair.base: 1, pair.quote: 0}.get(code or ""))[self._index[owners]]
         usual = quote == 0  # a payout stays in its own currency
         if len(pair.non_deliverable) == 1:
             usual = np.full(len(base), pair.quote in pair.non_deliverable)
         in_base = np.where(np.isnan(stated), usual, stated == 1)
-        to_base = base + np.where(quote == 0, 0.0, quote / settled.rate)
-        to_quote = quote + np.where(base == 0, 0.0, base * settled.rate)
-        lacks_rate = is_netted & np.isnan(np.where(in_base, to_base, to_quote))
-        settled.ending[lacks_rate] = Ending.UNDECIDED
+        to_base = base + np.where(quote == 0, 0.0, quote / rate)
+        to_quote = quote + np.where(base == 0, 0.0, base * rate)
         return Amounts(
-            base=np.where(is_netted, np.where(in_base & ~lacks_rate, to_base, 0.0), base),
-            quote=np.where(is_netted, np.where(in_base | lacks_rate, 0.0, to_quote), quote),
+            base=np.where(is_netted, np.where(in_base, to_base, 0.0), base),
+            quote=np.where(is_netted, np.where(in_base, 0.0, to_quote), quote),
         )
 
-    def _report_undecided(self, settled: Settled, is_undecided: Mask, is_unpaid: Mask) -> None:
+    def _as_paid(self, deals: Deals, past: Past, settled: Settled) -> Amounts:
+        """For each unit."""
+        dealt, everyone = Amounts(base=settled.base, quote=settled.quote), np.arange(len(self._index))
+        paid = self._netted(deals, everyone, past.is_cash & ~settled.is_live, dealt, settled.rate)
+        lacks_rate = np.isnan(paid.base + paid.quote) & past.is_cash & ~settled.is_live
+        settled.ending[lacks_rate] = Ending.UNDECIDED
+        return Amounts(base=np.where(lacks_rate, 0.0, paid.base), quote=np.where(lacks_rate, 0.0, paid.quote))
+
+    def _pay_instalments(self, deals: Deals, past: Past, instalments: list[Instalments]) -> None:
+        """Each fixing is paid on its own spot date, and the last on Delivery."""
+        counts, joined = [len(each.days) for each in instalments], np.concatenate
+        owners = np.repeat([each.trade for each in instalments], counts)
+        is_live = np.repeat([each.is_live for each in instalments], counts)
+        days, rates = joined([each.days for each in instalments]), joined([each.rates for each in instalments])
+        dealt = Amounts(
+            base=joined([each.base for each in instalments]), quote=joined([each.quote for each in instalments])
+        )
+        paid = self._netted(deals, owners, past.is_cash[owners], dealt, rates)
+        paid_on = np.where(days == past.expiry[owners], past.delivery[owners], spot_dates(days, self._schedule))
+        is_dealt, is_unpaid = (past.traded <= self._today)[owners] & self._is_sound[owners], paid_on >= self._today
+        is_missing = is_dealt & np.isnan(paid.base + paid.quote)
+        self._report_missing(self._index[owners[is_missing]][::-1], days[is_missing][::-1], is_unpaid[is_missing][::-1])
+        is_owed = is_dealt & ~is_missing & ((paid.base != 0) | (paid.quote != 0))
+        held = np.flatnonzero(is_owed & is_unpaid & ~is_live)
+        self._hold_parts(PAYMENT, owners[held], take(paid, held), Dates(days[held], paid_on[held], paid_on[held]))
+        size = self._trades.notional[self._index[owners]]
+        payments = Payments(self._index[owners], days, rates, paid_on, base=paid.base * size, quote=paid.quote * size)
+        self._life.payments.append(take(payments, np.flatnonzero(is_owed)))
+
+    def _report_missing(self, index: Ints, days: Ints, is_in_value: Mask) -> None:
+        """A trade's value needs a missing fixing until what that decides has been paid."""
         life, pair, fixings = self._life, self._schedule.pair, self._trades.fixings
-        each = zip(self._index[is_undecided].tolist(), settled.day[is_undecided].tolist(), is_unpaid[is_undecided])
-        for at, day, is_valued in each:
-            cure = "Add it to the fixings, or enter the trade's Fixing."
+        for at, day, is_valued in zip(index.tolist(), days.tolist(), is_in_value):
+            cure = "Add it to the fixings" + ("." if self._product.has_schedule else ", or enter the trade's Fixing.")
             missing = MissingError(f"{pair} has no fixing for {date.fromordinal(day)}. {cure}")
             life.cash_problems[at] = (fixings and fixings.fault(pair)) or missing
             life.notes[at] = WITHOUT_FIXINGS
-            if fixings and is_valued:
+            if is_valued and (fixings or self._product.has_schedule):
                 life.problems[at] = life.cash_problems[at]
 
     def _report_watching(self, past: Past, settled: Settled, is_dealt: Mask) -> None:
@@ -231,7 +282,10 @@ class _Lot:
         _say(life.statuses, index[has_ended & is_owed & ~is_unpaid & (not self._product.is_option)], "Settled")
         _say(life.statuses, index[~is_dealt], NOT_YET_TRADED)
         self._report_watching(past, settled, is_dealt)
-        self._report_undecided(settled, is_undecided, is_unpaid)
+        is_undecided &= self._is_sound
+        self._report_missing(index[is_undecided], settled.day[is_undecided], is_unpaid[is_undecided])
+        if settled.instalments:
+            self._pay_instalments(deals, past, settled.instalments)
         late = "Trade date is after its last day. Mend one of them, and check that day and month are not swapped."
         _say(life.problems, index[past.traded > self._dates.last_day(self._product)], InputError(late))
         for wrong, reason in past.refusals:

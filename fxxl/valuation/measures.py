@@ -98,6 +98,7 @@ AMOUNTS: dict[str, Callable[[PairBook], Floats]] = {
 }
 DETAILS: dict[str, Callable[[PairBook], Floats]] = {
     "vol": lambda book: book.kept("vols", lambda: book.by_trade(lambda position: _vols(book, position))),
+    "error": lambda book: book.today.trade_errors(),
     "forward": lambda book: book.by_trade(lambda position: _forwards(book, position)),
     "discount": lambda book: book.by_trade(lambda position: _discounts(book, position)),
 }

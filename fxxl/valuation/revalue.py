@@ -103,10 +103,20 @@ class Valuation:
             if name in AMOUNTS:
                 values[list(self.statuses)] = 0.0
             for book in self.books:
-                values[book.index] = (AMOUNTS.get(name) or DETAILS[name])(book) + 0.0  # no negative zeros
+                if name in AMOUNTS:
+                    values[book.members] = book.summed(AMOUNTS[name](book))
+                else:
+                    self._fill_detail(values, book, DETAILS[name](book))
             values[list(self.problems)] = np.nan
             self._measures[name] = values
         return self._measures[name]
+
+    @staticmethod
+    def _fill_detail(values: Floats, book: PairBook, details: Floats) -> None:
+        """A trade's own, or its last leg's, in place of those of the payments that it awaits."""
+        is_payment = book.by_trade(lambda position: position.product is PAYMENT) > 0
+        for chosen in (is_payment, ~is_payment):
+            values[book.index[chosen]] = details[chosen]
 
     def problems_with(self, name: str) -> dict[int, FxxlError]:
         """`problems`, and the trades that have a value but not this one of AMOUNTS."""
@@ -162,16 +172,18 @@ class Valuation:
         return self["value"] + self.cash.worth if self.trades.have_a_past else self["value"]
 
     @property
-    def knocked_in(self) -> list[int]:
-        """The trades that live on after a hit."""
-        outcomes = (each for life in self.lives for each in life.outcomes)
-        return [at for each in outcomes for at in each.in_book[each.is_hit & each.settled.is_live].tolist()]
+    def shaped_by_fixings(self) -> list[int]:
+        """The trades that live on after a hit, or after some of their own fixings."""
+        found = []
+        for each in (each for life in self.lives for each in life.outcomes):
+            is_shaped = each.settled.terms.days.fixed > 0 if each.product.has_schedule else each.is_hit
+            found += each.in_book[is_shaped & each.settled.is_live].tolist()
+        return found
 
     def _dated(self, lot: Lot) -> Any:
-        terms = lot.terms
+        terms, expiry = lot.terms, np.nan_to_num(self["expiry"][lot.in_book], nan=self.market.today.toordinal())
         for life in self.lives:
-            never = np.full(len(lot.in_book), date.max.toordinal())
-            counting = self.trades.counting(lot.in_book, self.market.schedule(life.pair), never)
+            counting = self.trades.counting(lot.in_book, self.market.schedule(life.pair), expiry.astype(np.int64))
             terms = where(np.isin(lot.in_book, life.in_book), lot.product.dated(lot.terms, counting), terms)
         return terms
 

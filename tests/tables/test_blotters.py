@@ -134,7 +134,7 @@ REFUSED = {
     "a knock-out in some prose": (f"{HEAD}|Misc\n{PLAIN}|with knock-out at 1.38", "Misc"),
     "a put under an unknown title": (f"{HEAD}|Misc\n{PLAIN}|USD Call", "Misc"),
     "cancelled under an unknown title": (f"{HEAD}|Stage\n{PLAIN}|Cancelled", "Stage"),
-    "a title that is a term": (f"{HEAD}|Leverage Factor\n{PLAIN}|2", "Leverage Factor"),
+    "a title that is a term": (f"{HEAD}|Participation Rate\n{PLAIN}|2", "Participation Rate"),
     "a flag with such a title": (f"{HEAD}|Is Barrier\n{PLAIN}|Y", "Is Barrier"),
     "a description of another product": (f"{HEAD}|Description\n{PLAIN}|GBP 6M Asian call", "Description"),
     "a digital under Strategy": (f"{HEAD}|Strategy\n{PLAIN}|Digital", "Strategy"),

@@ -47,6 +47,7 @@ class _Sizes(NamedTuple):
     strike: Floats
     has_payout: Mask
     is_option: Mask
+    is_per_fixing: Mask
     in_quote: Mask
 
 
@@ -70,6 +71,8 @@ def _as_amount(written: _Written, stated_ccy: str | None, pair: Pair, sizes: _Si
     ccy, size = written.ccy or stated_ccy, abs(float(sizes.notional[at]))
     if not written.unit:
         return written.number, ccy or pair.premium_currency
+    if sizes.is_per_fixing[at]:
+        raise InputError("Premium is a share of Notional, which may be one fixing's or all of them. Enter an amount.")
     own = pair.quote if sizes.has_payout[at] and sizes.in_quote[at] else pair.base
     notionals = {own: size} if sizes.has_payout[at] else {pair.base: size, pair.quote: size * float(sizes.strike[at])}
     if written.unit == "pips" and not sizes.has_payout[at]:
@@ -78,7 +81,7 @@ def _as_amount(written: _Written, stated_ccy: str | None, pair: Pair, sizes: _Si
             priced = pair if ccy == pair.quote else pair.inverse
             return written.number * priced.premium_pip * notionals[priced.base], ccy
     ccy = ccy or (own if sizes.has_payout[at] else pair.premium_currency)
-    if written.unit == "pips" or ccy not in notionals:
+    if written.unit == "pips" or np.isnan(notionals.get(ccy, np.nan)):
         raise InputError(f"Premium is a share of a notional that the trade does not have in {ccy}. Enter an amount.")
     return written.number * notionals[ccy] / (100 if written.unit == "%" else 10_000), ccy
 
@@ -121,12 +124,16 @@ def _sizes(lots: Sequence[Lot], notional: Floats, in_quote: Mask) -> _Sizes:
         strike=np.full(count, np.nan),
         has_payout=np.zeros(count, np.bool_),
         is_option=np.zeros(count, np.bool_),
+        is_per_fixing=np.zeros(count, np.bool_),
         in_quote=in_quote,
     )
     for product, index, terms in lots:
         strikes = product.strikes(terms)
         sizes.strike[index] = np.nan if strikes is None else strikes
         sizes.has_payout[index], sizes.is_option[index] = product.has_payout, product.is_option
+        sizes.is_per_fixing[index] = product.is_per_fixing
+        if product.has_schedule:  # a forward, a tarf or an accumulator may be worth less than nothing
+            sizes.is_option[index] = getattr(terms, "sign", 0) != 0
     return sizes
 
 
@@ -150,7 +157,7 @@ def _read_day(cell: Cell, name: str, day_first: bool | None) -> int:
 def _has_a_past(table: TradeTable, lots: Sequence[Lot]) -> bool:
     has_dated_hit = any((attempt(read_flag_or_date, cell, True) or 0) > YES for cell in table.distinct("Touched"))
     is_filled = any(not all_blank(table.columns.get(name, ())) for name in _COLUMNS)
-    return is_filled or has_dated_hit or any(lot.product.settles_in_cash for lot in lots)
+    return is_filled or has_dated_hit or any(lot.product.settles_in_cash or lot.product.has_schedule for lot in lots)
 
 
 def read_deals(

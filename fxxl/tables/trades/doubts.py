@@ -37,6 +37,10 @@ def _known_facts(table: TradeTable, at: int) -> set[Fact]:
     product = product_at(table, at)
     name = product.name if product else "vanilla"
     known |= {Fact("product", "vanilla" if name == "american" else name), Fact("pair", str(table.pair(at)))}
+    if product and product.has_schedule:
+        known |= {Fact("schedule", name), Fact("product", "forward")}
+    elif table.cell("Frequency", at) is not None:
+        known.add(Fact("schedule", "strip"))
     if name == "digital-barrier":
         known |= {Fact("product", "digital"), Fact("product", "barrier")}
     if name in ("barrier", "touch", "digital-barrier"):
@@ -92,7 +96,7 @@ def refuse_doubtful(table: TradeTable, source: Source) -> None:
 
 def _check_description(table: TradeTable, source: Source, at: int) -> None:
     cell = source.cells[at]
-    hints = [fact for fact in hints_in(cell) if fact.aspect in ("product", "knock", "style", "uncovered")]
+    hints = [fact for fact in hints_in(cell) if fact.aspect in ("product", "knock", "style", "schedule", "uncovered")]
     if product_at(table, at) is None and hints and not set(hints) <= _known_facts(table, at):
         raise InputError(
             f'"{source.title}" is {shown(cell)}, but no Product is given, so it would be valued as a vanilla. '

@@ -46,7 +46,7 @@ _MAY_BE_UNUSED: tuple[str, ...] = (
     "Vol override",
 )
 _MAY_BE_UNUSED += ("Fixing", "Settlement ccy", "Premium", "Premium ccy", "Premium date")
-_MAY_BE_UNUSED += ("Barrier start", "Barrier end", "Model")
+_MAY_BE_UNUSED += ("Barrier start", "Barrier end", "Model", "First fixing", "Frequency", "Leverage", "Target")
 _LONGEST_SETTLEMENT = 10  # days after expiry
 
 

@@ -67,9 +67,15 @@ _WORDS = _vocabulary(
         "place=down": "down",
         "place=double": "double",
         "place=reverse": "reverse",
-        "uncovered=yes": "bermudan asian average tarf tarn accumulator decumulator lookback kiko compound quanto "
-        "basket",
-        "structure=yes": "swap straddle strangle collar seagull butterfly spread strip",
+        "schedule=average-rate": "asian average avg aro",
+        "schedule=average-rate product=forward": "arf",
+        "schedule=average-strike": "aso averagestrike",
+        "schedule=tarf": "tarf tarn targetredemption",
+        "schedule=accumulator": "accumulator",
+        "schedule=accumulator type=put": "decumulator",
+        "schedule=strip": "strip",
+        "uncovered=yes": "bermudan lookback kiko compound quanto basket pivot",
+        "structure=yes": "swap straddle strangle collar seagull butterfly spread",
     }
 )
 # What a letter or a number means depends on its column.
@@ -81,6 +87,7 @@ _SHORT = {
 }
 OPPOSITE = {"call": "put", "put": "call", "buy": "sell", "sell": "buy"}  # as said of the other currency
 _SLASHED_PAIR = re.compile(r"\b([A-Za-z]{3})[/\-]([A-Za-z]{3})\b")
+_TWO_WORDS = re.compile(r"(?i)\b(average[\W_]?(rate|price|strike)|target[\W_]?redemption)\b")
 _NOTHING = re.compile(r"-*|n/?a|none|no|null|nan|false|0(\.0*)?", re.IGNORECASE)
 # Too common in prose to be a sign of anything.
 _EVERYDAY = frozenset(
@@ -112,6 +119,7 @@ def facts_in(text: str, column: str = "") -> tuple[Fact, ...] | None:
     """None unless every word is known."""
     facts, codes = list[Fact](), list[str]()
     text = re.sub(r"(?i)non[- ]?deliverable", "nondeliverable", _SLASHED_PAIR.sub(_join_pair, text))
+    text = _TWO_WORDS.sub(lambda found: re.sub(r"[^a-z]|rate|price", "", found[0].lower()), text)
     for word in words_of(text):
         known = _SHORT.get(column, {}).get(word, _WORDS.get(word))
         if known is not None:

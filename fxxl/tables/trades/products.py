@@ -6,21 +6,35 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fxxl.conventions.tenors import Tenor, find_tenor
 from fxxl.numerics.blocks import Floats, Ints, Mask
 from fxxl.products.american import American
 from fxxl.products.columns import RATE_CURE, STYLE, TYPE, Column, Entry
 from fxxl.products.days import day_code
 from fxxl.products.forward import Forward
 from fxxl.products.product import PRODUCTS, Product, all_columns, all_products
+from fxxl.products.schedules import FIRST_FIXING, FREQUENCY, PATHS
+from fxxl.products.strip import Strip
 from fxxl.products.triggers import BARRIER_STYLE
 from fxxl.products.vanilla import Vanilla
 from fxxl.tables.cells.choices import read_flag_or_date, read_side
 from fxxl.tables.cells.dates import read_expiry
-from fxxl.tables.cells.values import Cell, Choice, read_number
+from fxxl.tables.cells.values import Cell, Choice, read_amount, read_number, unreadable
 from fxxl.tables.trades.columns import Columns
 from fxxl.valuation.book import Lot
 
 _NONE = -1
+_PERIODS = Choice(
+    {
+        "daily|d|day|business daily": Tenor(days=1),
+        "weekly|w|week": Tenor(days=7),
+        "fortnightly|biweekly": Tenor(days=14),
+        "monthly|m|month": Tenor(months=1),
+        "quarterly|q|quarter": Tenor(months=3),
+        "semiannual|semiannually|half yearly": Tenor(months=6),
+        "annual|annually|yearly": Tenor(months=12),
+    }
+)
 
 
 class _Named(NamedTuple):
@@ -69,14 +83,29 @@ def product_named(product: Cell, kind: Cell, call_put: Cell) -> Product[Any] | N
     return PRODUCTS[Forward.name] if call_put in readers["Type"] and readers["Type"](call_put, "") == 0 else None
 
 
+def _read_period(cell: Cell, name: str) -> Tenor:
+    if cell in _PERIODS:
+        return _PERIODS(cell, name)
+    period = find_tenor(cell) if isinstance(cell, str) else None
+    if period is None or period == Tenor():
+        raise unreadable(name, cell, "Enter daily, weekly or monthly, or a period such as 2W or 3M.")
+    return period
+
+
 def _read_column(columns: Columns, column: Column) -> Floats:
     if column.may_be_date:
         return columns.dates(column.title, read_flag_or_date).numbers
     if column.is_day:
         return columns.dates(column.title, read_expiry).each(lambda when: when and day_code(when))
+    if column.is_period:
+        return columns.coded(column.title, _read_period, optional=True).each(lambda every: every and day_code(every))
     if column.is_rate:
         return columns.positive(column.title, read_number, RATE_CURE, needed=False)
-    return columns.floats(column.title, _word_reader(column) if column.words else read_number, optional=True)
+    return columns.floats(
+        column.title,
+        _word_reader(column) if column.words else read_amount if column is PATHS else read_number,
+        optional=True,
+    )
 
 
 def _named_in(columns: Columns, title: str, read: Choice[_Named]) -> tuple[Ints, Ints]:
@@ -95,11 +124,18 @@ def _products_and_kinds(
         columns.refuse_cell((family != _NONE) & ~agrees, "Kind", "That does not go with Product. Clear one.")
         is_stated = (family != _NONE) & agrees
         product, kind = np.where(is_stated, family, product), np.where(is_stated, stated_kind, kind)
-    # Type and Style can name a product too.
+    # Type, Style and a schedule can name a product too.
     names = [each.name for each in products]
     vanilla, forward, american = (names.index(each.name) for each in (Vanilla, Forward, American))
     product = np.where(product == _NONE, np.where(cells[TYPE] == 0, forward, vanilla), product)
-    return np.where((product == vanilla) & (cells[STYLE] == 1), american, product), kind
+    product = np.where((product == vanilla) & (cells[STYLE] == 1), american, product)
+    if FREQUENCY.title in columns or FIRST_FIXING.title in columns:
+        has_schedule = ~(np.isnan(cells[FREQUENCY]) & np.isnan(cells[FIRST_FIXING]))
+        is_forwards = has_schedule & (product == forward)
+        columns.refuse_cell(is_forwards & (cells[TYPE] == -1), "Type", "A forward's Side buys or sells: clear Type.")
+        cells[TYPE] = np.where(is_forwards, 0.0, cells[TYPE])
+        product = np.where(is_forwards | (has_schedule & (product == vanilla)), names.index(Strip.name), product)
+    return product, kind
 
 
 def _read_lot(
@@ -117,7 +153,9 @@ def _read_lot(
         refuse(wrong, column.title, cure)
     for column, values in cells.items():
         if column.cure_if_stray and column not in own and column.title in columns:
-            refuse(np.nan_to_num(values[index]) != 0, column.title, column.cure_if_stray)
+            refuse(
+                np.nan_to_num(values[index], nan=column.neutral) != column.neutral, column.title, column.cure_if_stray
+            )
     return Lot(product, index, terms)
 
 

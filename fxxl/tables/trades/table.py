@@ -16,7 +16,17 @@ from fxxl.tables.cells.values import Cell, is_blank, read_amount, read_pair, sho
 from fxxl.tables.trades.titles import title_of
 
 HARMLESS, SET_ASIDE, UNKNOWN, EMPTY = "harmless, so not read", "set aside by the mapping", "NOT KNOWN", "empty"
-DATES = ("Expiry", "Delivery", "Maturity", "Payment date", "Trade date", "Premium date", "Barrier start", "Barrier end")
+DATES = (
+    "Expiry",
+    "Delivery",
+    "Maturity",
+    "Payment date",
+    "Trade date",
+    "Premium date",
+    "Barrier start",
+    "Barrier end",
+    "First fixing",
+)
 _READERS: dict[str, Callable[[Cell, str], Any]] = {"Pair": read_pair, "Side": read_side}
 
 

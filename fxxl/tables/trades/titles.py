@@ -44,6 +44,7 @@ COMMON = {
     "Expiry zone": "expiry time zone",
     "Vol override": "manual vol",
     "Kind": "barrier type|barrier kind|touch type|knock type|barrier direction|up/down|in/out|knock in/out|ko/ki",
+    "Bank mark": "banks mark|bank value|bank valuation|bank mtm|counterparty mark|counterparty mtm|their mark",
     "Model": "pricing model|valuation model",
 }
 # These say the same things in other ways, and become the columns above.

@@ -141,9 +141,27 @@ def _check_styles(said: dict[str, Said], product: str) -> None:
         raise unreadable(style.title, style.cell, cure)
 
 
+def _scheduled(said: dict[str, Said], schedule: Said) -> str:
+    """A tarf's own barrier knocks in, and an accumulator's out."""
+    family, knock = said.get("product"), said.get("knock")
+    if family and family.value not in ("vanilla", "forward", "ndf"):
+        raise disagreement(schedule.title, schedule.cell, family.title, family.cell)
+    if knock and knock.value != {"tarf": "in", "accumulator": "out"}.get(schedule.value):
+        raise unreadable(knock.title, knock.cell, f"No {schedule.value} that knocks {knock.value} is covered yet.")
+    if family and family.value != "vanilla" and schedule.value not in ("tarf", "accumulator"):
+        if "type" in said:
+            raise disagreement(family.title, family.cell, said["type"].title, said["type"].cell)
+        said["type"] = family._replace(value="forward")
+    if family and family.value == "ndf":
+        said["settlement"] = family
+    return schedule.value
+
+
 def _product(table: TradeTable, at: int, said: dict[str, Said]) -> str | None:
     """As fxxl spells it; None where the words leave it to the other columns."""
     family, knock = said.get("product"), said.get("knock")
+    if schedule := said.get("schedule"):
+        return _scheduled(said, schedule)
     product = family.value if family else "barrier" if knock else None
     if knock and product == "digital":
         return f"digital-{_side_of_barrier(table, at, said)}-{knock.value}"
@@ -174,8 +192,6 @@ def _reword(table: TradeTable, words: Sequence[_Words], sides_on_base: set[int],
         for source in table.sources.get(name, ()):
             if not says_nothing(source.cells[at]):
                 table.settle("Barrier", at, source.cells[at], source.title)
-    if "settlement" in said:
-        table.settle("Settlement", at, "cash", said["settlement"].title)
     if "side on" in said:
         sides_on_base.add(at)
 
@@ -188,6 +204,10 @@ def _reword(table: TradeTable, words: Sequence[_Words], sides_on_base: set[int],
     for name in ("Type", "Side", "Style"):
         rewrite(name, said[name.lower()].value if name.lower() in said else None)
     product = _product(table, at, said)
+    if "schedule" in said and "type" in said:
+        rewrite("Type", said["type"].value)
+    if "settlement" in said:
+        table.settle("Settlement", at, "cash", said["settlement"].title)
     rewrite("Barrier style", _watching(table, at, said))
     rewrite("Product", product)
     rewrite("Kind", None)

@@ -24,9 +24,9 @@ def fx_revalue(
 
     Args:
         report_ccy: Currency of value, vega and theta; USD by default.
-        columns: Which columns to give, as a range or a list with commas: the usual ones, Delta PA,
+        columns: A range, or a list with commas, of the usual ones, Delta PA,
             Vanna, Volga, Rho, Base rho, Forward, Discount, Note, Smile delta, Smile gamma, Weighted vega, Cash,
-            P&L, Cash delta, or a column of the trades.
+            P&L, Cash delta, Model, Std error, or a column of the trades.
     """
     return padded(valuation_table(trades.table, revalue(market, trades.book(fixings), report_ccy), columns), rows)
 

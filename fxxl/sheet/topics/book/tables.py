@@ -37,6 +37,7 @@ _MEASURES = {
     "Smile delta": "smile_delta",
     "Smile gamma": "smile_gamma",
     "Weighted vega": "weighted_vega",
+    "Std error": "error",
 }
 _ECHOED = ("Pair", "Side", "Product", "Notional", "Notional ccy", "Book", "Kind")
 _OF_LIFE = ("Cash", "P&L", "Cash delta", "Counterparty", "Model")

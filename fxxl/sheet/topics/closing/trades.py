@@ -82,11 +82,13 @@ class TradeEditor:
                     yield name, source.position, [at for at, cell in enumerate(source.cells) if cell in tenors]
 
     def fix_dates(self, valuation: Valuation) -> None:
-        """Tenors become dates. A barrier is watched from its trade date, and a spot trade delivers from it."""
+        """Tenors become dates. A barrier's watch, a new schedule and a spot trade each count from its trade date."""
         trades, today = valuation.trades, serial(valuation.market.today)
         needs_start = np.zeros(len(trades), dtype=bool)
         for each in (each for life in valuation.lives for each in life.outcomes):
             is_open = each.settled.is_live & (bool(each.settled.watch) | bool(each.product.usual_tenor))
+            if each.product.has_schedule:
+                is_open = each.settled.is_live & (each.settled.terms.days.fixed == 0)
             needs_start[each.in_book] = is_open & (each.past.traded == NEVER)
         for name, column, chosen in list(self._tenors()):
             days = np.where(trades.are_options | (name == "Expiry"), valuation["expiry"], valuation["delivery"])

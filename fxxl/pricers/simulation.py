@@ -1,0 +1,298 @@
+"""The one pricer of every product that is simulated, under each model.
+
+Trades with the same fixings to come share their paths, and every scenario and bump of them shares its draws. So a
+trade's value does not depend on the rest of the book, and a difference of two values has little noise.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fxxl.conventions.dates import DAYS_PER_YEAR
+from fxxl.conventions.fixing_days import settlement_days
+from fxxl.formulas.vanilla import black
+from fxxl.market.quotes import BLACK, LOCAL_VOL, LSV
+from fxxl.market.scenario import ScenarioMarket
+from fxxl.market.surface.surface import surface_of
+from fxxl.memo import Memo
+from fxxl.models.diffusion.model import Diffusion, Setting
+from fxxl.models.simulation.bridge import Plan, plan
+from fxxl.models.simulation.paths import dynamics_of, simulate, stdevs_on
+from fxxl.models.simulation.sobol import SCRAMBLINGS
+from fxxl.numerics.blocks import Floats, Ints
+from fxxl.numerics.jit import kernel
+from fxxl.pricers.diffusions import TradeDiffusion, digest_of, mixing_under, note_of_fit, solved, without_smiles
+from fxxl.pricers.path_payoffs import SIMULATED, Controls, Fixings, Payoff
+from fxxl.pricers.pricer import pricer
+from fxxl.products.product import one_of
+from fxxl.products.schedules import Scheduled
+
+_FEWEST_PATHS, _MOST_PATHS = 4096, 131_072  # by default
+_MARKETS_AT_ONCE = 32
+_ESTIMATES = Memo[list[float]](
+    entries=5_000
+)  # so that a ladder's later tenors, and an edit of another trade, cost nothing
+_STEP_COST = {BLACK: 0.3, LOCAL_VOL: 0.3, LSV: 0.7}  # of one path, in vanilla prices
+
+
+@kernel
+def _fill_market(spots: Floats, worth: Floats, ratios: Floats, market: Fixings, way_up: float) -> None:
+    """Paths are of the pair as it is quoted, so what is paid in its base currency is worth more as that rises."""
+    for fixing, row in enumerate(ratios):
+        its_spots, its_worth, forward, discount = (
+            spots[fixing],
+            worth[fixing],
+            market.forwards[fixing],
+            market.discounts[fixing],
+        )
+        if way_up > 0.0:
+            for i in range(len(row)):
+                its_spots[i], its_worth[i] = forward * row[i], discount
+        else:
+            for i in range(len(row)):
+                its_spots[i], its_worth[i] = forward / row[i], discount * row[i]
+
+
+@kernel
+def _add_moments(moments: Floats, paid: Floats, spots: Floats, worth: Floats, controls: Controls) -> None:
+    """The sums of the products of 1, the calls, the puts and the payoff, two at a time."""
+    count = len(paid)
+    calls, puts = np.zeros(count), np.zeros(count)
+    for fixing, size in enumerate(controls.sizes):
+        row, its_worth = spots[fixing], worth[fixing]
+        for i in range(count):
+            gain = size * its_worth[i] * (row[i] - controls.strike)
+            calls[i] += max(gain, 0.0)
+            puts[i] += max(-gain, 0.0)
+    for i in range(count):
+        figures = (1.0, calls[i], puts[i], paid[i])
+        for first in range(3):
+            for second in range(first, 4):
+                moments[first, second] += figures[first] * figures[second]
+
+
+@kernel
+def _strip_values(controls: Controls, market: Fixings, stdevs: Floats) -> tuple[float, float]:
+    calls = puts = 0.0
+    for fixing, size in enumerate(controls.sizes):
+        forward, worth = market.forwards[fixing], size * market.discounts[fixing]
+        calls += worth * black(1.0, forward, controls.strike, stdevs[fixing])
+        puts += worth * black(-1.0, forward, controls.strike, stdevs[fixing])
+    return calls, puts
+
+
+@dataclass
+class _Tally:
+    """One trade in one scenario."""
+
+    scenario: int
+    at: int
+    payoff: Payoff
+    controls: Controls
+    known: Floats  # the controls' values
+    kept: list[float]  # for its price and error, which are remembered
+    moments: Floats = field(default_factory=lambda: np.zeros((SCRAMBLINGS, 4, 4)))
+
+    def estimate(self) -> tuple[float, float]:
+        """The price, and its standard error from the scatter of the scramblings."""
+        means = self.moments / self.moments[0, 0, 0]
+        whole = means.mean(axis=0)
+        covariances = whole[1:3, 1:] - np.outer(whole[0, 1:3], whole[0, 1:])
+        covariances[1, 0] = covariances[0, 1]
+        ridge = np.eye(2) * (1e-12 * np.trace(covariances) + 1e-300)
+        slopes = np.linalg.solve(covariances[:, :2] + ridge, covariances[:, 2])
+        each = means[:, 0, 3] - (means[:, 0, 1:3] - self.known) @ slopes
+        return float(each.mean()), float(each.std(ddof=1)) / math.sqrt(SCRAMBLINGS)
+
+
+class _Shared(NamedTuple):
+    """A market, and the trades that are valued on its paths."""
+
+    setting: Setting
+    fixings: Fixings
+    tallies: list[_Tally]
+
+
+class _Run(NamedTuple):
+    steps: Plan
+    paths: int
+
+
+class _Growth(NamedTuple):
+    """Of each currency, to the day on which each fixing is paid; and from the last one's spot date to Delivery."""
+
+    quote: Floats
+    base: Floats
+    late_quote: float
+    late_base: float
+
+
+def _growth(market: ScenarioMarket, at: int, scenario: int, days: tuple[int, ...]) -> _Growth:
+    """A bump or a scenario moves every zero rate alike. What has been paid counts at its face."""
+    marks, moves, schedule = market.marks, market.moves, market.schedule
+    start, own = (
+        schedule.spot_date.toordinal(),
+        schedule.way_up(schedule.pair if marks.way_up > 0 else schedule.pair.inverse),
+    )
+    paid = np.array(settlement_days(schedule.rules, days))
+    years, delivery = (
+        (np.where(paid < schedule.today.toordinal(), start, paid) - start) / DAYS_PER_YEAR,
+        marks.years[at],
+    )
+    found = []
+    for curve, growth, move in (
+        (own.curves.quote, marks.quote_growth[at], moves.quote_rate[scenario]),
+        (own.curves.base, marks.base_growth[at], moves.base_rate[scenario]),
+    ):
+        bump = (growth - curve.at(start + delivery * DAYS_PER_YEAR)) / delivery if delivery else 0.0
+        found.append((curve.at(start + years * DAYS_PER_YEAR) + (bump + move) * years, growth + move * delivery))
+    (quote, to_delivery), (base, base_to_delivery) = found
+    return _Growth(quote, base, late_quote=to_delivery - quote[-1], late_base=base_to_delivery - base[-1])
+
+
+def _to_delivery(growth: Floats, late: float) -> Floats:
+    return np.exp(-np.append(growth[:-1], growth[-1] + late))
+
+
+class _Batch:
+    """Some trades of one product under some scenarios. `prices` and `errors` have a row for each scenario."""
+
+    def __init__(self, product: Scheduled[Any], terms: Any, market: ScenarioMarket, model: str) -> None:
+        self._product, self._mixing = product, mixing_under(model, market)
+        self._market = without_smiles(market) if model == BLACK else market
+        self._has_smile = model != BLACK and surface_of(market.quoted).has_smile
+        self.prices, self.errors = np.zeros((2, len(market.moves.spot), len(market.expiry)))
+        alike: dict[tuple[tuple[int, ...], int], list[tuple[int, Any]]] = defaultdict(list)
+        for at in range(len(market.expiry)):
+            one = one_of(terms, at)
+            alike[one.days.to_come(market.schedule.rules), int(one.paths)].append((at, one))
+        for (days, paths), trades in alike.items():
+            self._value(days, paths, trades)
+
+    def _value(self, days: tuple[int, ...], paths: int, trades: list[tuple[int, Any]]) -> None:
+        market, today = self._market, self._market.schedule.today.toordinal()
+        ahead = tuple(day - today for day in days if day > today)
+        settles = settlement_days(market.schedule.rules, days)[-1]
+        steps = plan(market.schedule, ahead, settles, has_smile=self._has_smile) if ahead else None
+        if steps and not paths:
+            affordable = 2 ** math.floor(math.log2(SIMULATED[type(self._product)].work / len(steps.line.clock)))
+            paths = min(max(affordable, _FEWEST_PATHS), _MOST_PATHS)
+        diffusions = {at: TradeDiffusion(market, at, self._mixing, line=steps.line) for at, _ in trades if steps}
+        waiting: dict[bytes, _Shared] = {}
+        for scenario in range(len(self.prices)):
+            for at, one in trades:
+                growth = _growth(market, at, scenario, days)
+                left = self._fix_at_spot(one, scenario, at, growth, len(days) - len(ahead))
+                if steps and left is not None:
+                    self._join(waiting, _Run(steps, paths), diffusions[at], left, (scenario, at), growth)
+            if steps and (len(waiting) >= _MARKETS_AT_ONCE or scenario == len(self.prices) - 1):
+                self._simulate(steps, list(waiting.values()), paths)
+                waiting = {}
+
+    def _fix_at_spot(self, one: Any, scenario: int, at: int, growth: _Growth, count: int) -> Any:
+        """Values the fixings that are due by the day. Gives the terms after them, or None if they end the trade."""
+        if not count:
+            return one
+        rates = np.full(count, self._market.marks.spot[at] * math.exp(self._market.moves.spot[scenario]))
+        base, quote = self._product.dealt(one, rates)
+        self.prices[scenario, at] = (base * rates) @ _to_delivery(growth.base, growth.late_base)[:count]
+        self.prices[scenario, at] += quote @ _to_delivery(growth.quote, growth.late_quote)[:count]
+        return None if self._product.is_over(one, rates).any() else self._product.after(one, rates)
+
+    def _join(
+        self,
+        waiting: dict[bytes, _Shared],
+        run: _Run,
+        diffusion: TradeDiffusion,
+        one: Any,
+        cell: tuple[int, int],
+        growth: _Growth,
+    ) -> None:
+        """Adds a trade in a scenario to those that wait for the same paths, unless its price is known."""
+        (scenario, at), (steps, paths) = cell, run
+        setting, to_come = diffusion.setting(scenario), slice(-len(steps.fixings), None)
+        forwards = diffusion.spot(scenario) * np.exp(growth.quote - growth.base)[to_come]
+        atms = stdevs_on(setting.path, steps.fixings, np.zeros((len(forwards), 1)))[:, 0]
+        if not (atms > 0).all():
+            self.prices[scenario, at] = math.nan
+            return
+        fixings = Fixings(
+            forwards,
+            discounts=_to_delivery(growth.quote, growth.late_quote)[to_come],
+            deviations=forwards * atms,
+            base_discount=math.exp(growth.late_quote - growth.late_base),
+        )
+        key = digest_of(setting) + forwards.tobytes() + fixings.discounts.tobytes()
+        kept = _ESTIMATES.get(
+            (key, repr(one), self._product.name, paths, self._market.marks.way_up, fixings.base_discount), list
+        )
+        if kept:
+            self.prices[scenario, at] += kept[0]
+            self.errors[scenario, at] = kept[1]
+            return
+        simulated = SIMULATED[type(self._product)]
+        controls = simulated.controls(one, fixings)
+        moneyness = self._market.marks.way_up * np.log(controls.strike / forwards)[:, np.newaxis]
+        known = _strip_values(controls, fixings, stdevs_on(setting.path, steps.fixings, moneyness)[:, 0].copy())
+        shared = waiting.setdefault(key, _Shared(setting, fixings, []))
+        shared.tallies.append(_Tally(scenario, at, simulated.payoff(one, fixings), controls, np.array(known), kept))
+
+    def _simulate(self, steps: Plan, markets: list[_Shared], paths: int) -> None:
+        dynamics = [dynamics_of(each.setting.path, steps.line.clock, each.setting.mixing) for each in markets]
+        room, blocks = (
+            np.empty((2, 0, 0)),
+            simulate(steps, dynamics, paths, has_variance=self._mixing > 0),
+        )
+        for scrambling, which, ratios in blocks if markets else ():
+            if room.shape[1:] != ratios.shape:
+                room, paid = np.empty((2, *ratios.shape)), np.empty(ratios.shape[1])
+            spots, worth = room
+            _fill_market(spots, worth, ratios, markets[which].fixings, self._market.marks.way_up)
+            for tally in markets[which].tallies:
+                tally.payoff(paid, spots, worth)
+                _add_moments(tally.moments[scrambling], paid, spots, worth, tally.controls)
+        for tally in (tally for each in markets for tally in each.tallies):
+            price, self.errors[tally.scenario, tally.at] = tally.kept[:] = tally.estimate()
+            self.prices[tally.scenario, tally.at] += price
+
+
+def _prices(product: Scheduled[Any], model: str, terms: Any, market: ScenarioMarket) -> Floats:
+    return _Batch(product, terms, market, model).prices
+
+
+def _errors(product: Scheduled[Any], model: str, terms: Any, market: ScenarioMarket) -> Floats:
+    return _Batch(product, terms, market, model).errors
+
+
+def _costs(work: int, model: str, terms: Any, days: Ints) -> Floats:
+    steps = np.maximum(terms.days.total - terms.days.fixed, days / 7) + 16
+    return 10_000 + _STEP_COST[model] * np.where(terms.paths > 0, terms.paths * steps, 0.7 * work)
+
+
+def _worst_miss(setting: Setting) -> float:
+    return Diffusion(setting).worst_miss if setting.path.has_smile else 0.0
+
+
+def _notes(model: str, terms: Any, market: ScenarioMarket) -> Iterator[tuple[int, str]]:
+    """A grid shows whether the surface has a diffusion at all."""
+    has_smile = (market.marks.scale > 0) & np.isnan(market.marks.override) & (model != BLACK)
+    for at in np.flatnonzero(has_smile).tolist():
+        setting = TradeDiffusion(market, at, mixing_under(model, market)).setting(0)
+        yield at, note_of_fit(market, at, solved(setting, "miss", partial(_worst_miss, setting)), model)
+
+
+for _product in SIMULATED:
+    for _model in _STEP_COST:
+        pricer(
+            _product,
+            _model,
+            cost=partial(_costs, SIMULATED[_product].work, _model),
+            notes=partial(_notes, _model),
+            stride=SIMULATED[_product].stride,
+            errors=partial(_errors, _product(), _model),
+        )(partial(_prices, _product(), _model))
