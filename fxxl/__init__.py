@@ -10,6 +10,7 @@ from typing import Any
 # Each of these is in __init__.pyi too.
 _NAMES_IN = {
     "fxxl.api.book": "revalue_frame totals",
+    "fxxl.api.dealing": "deal hedge marks structure",
     "fxxl.api.exotics": "american barrier digital touch",
     "fxxl.api.fitted": "FittedModel",
     "fxxl.api.forecasts": "backtest garch_fit garch_forecast garch_update",

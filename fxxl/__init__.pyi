@@ -2,6 +2,7 @@
 
 from fxxl import sheet as sheet
 from fxxl.api.book import revalue_frame, totals
+from fxxl.api.dealing import deal, hedge, marks, structure
 from fxxl.api.exotics import american, barrier, digital, touch
 from fxxl.api.fitted import FittedModel
 from fxxl.api.forecasts import backtest, garch_fit, garch_forecast, garch_update
@@ -43,6 +44,7 @@ __all__ = [
     "cashflows",
     "check",
     "currency_delta",
+    "deal",
     "delivery_date",
     "digital",
     "earch_fit",
@@ -53,10 +55,12 @@ __all__ = [
     "garch_forecast",
     "garch_update",
     "greeks",
+    "hedge",
     "hist_vol",
     "implied_mixing",
     "implied_vol",
     "lsv",
+    "marks",
     "model_values",
     "peg_bias",
     "peg_fit",
@@ -75,6 +79,7 @@ __all__ = [
     "spot_ladder",
     "stress",
     "strike_from_delta",
+    "structure",
     "surface",
     "synthetic_fit",
     "synthetic_market",

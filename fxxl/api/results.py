@@ -13,7 +13,7 @@ from fxxl.tables.cells.dates import serial_zero
 from fxxl.tables.cells.values import Cell, Rows, is_blank, is_number
 from fxxl.tables.frames import cells_of
 
-_DATES = ("Date", "Expiry", "Delivery")
+_DATES = ("Date", "Expiry", "Delivery", "Month", "Expected end")
 _WHOLE_NUMBERS = ("Row", "Day", "Days", "Window", "Horizon")  # where they are the index
 # These stay text where they are all blank, or there are no rows.
 _TEXT = ("Status", "Note", "Detail", "Pair", "Ccy", "Tenor", "Kind", "Stress", "Worst pair")

@@ -30,6 +30,25 @@ STRUCTURE: list[list[Any]] = [
     ["Pair", "Side", "Type", "Notional", "Strike", "Expiry"],
     ["EURUSD", "buy", "put", 1e6, "?", "3M"],
 ]
+EXPOSURES: list[list[Any]] = [["Month", "Ccy", "Amount"], ["Mar 2025", "EUR", -2e6], ["Apr 2025", "EUR", -2e6]]
+HEDGES: list[list[Any]] = [
+    [
+        "Id",
+        "Pair",
+        "Side",
+        "Type",
+        "Notional",
+        "Strike",
+        "Expiry",
+        "Product",
+        "Frequency",
+        "Target",
+        "Paths",
+        "Bank mark",
+    ],
+    ["A", "EURUSD", "buy", "call", 1e6, 1.09, "2M", "tarf", "1M", 0.03, 4096.0, 15_000.0],
+    ["B", "EURUSD", "buy", "call", 1e6, 1.1, "2M", "average-rate", "1W", None, 4096.0, None],
+]
 OLD_MARKET: list[list[Any]] = [["Date", "2025-02-07", "Pair", "EURUSD", "Spot", 1.09], *MARKET[1:]]
 DEALS: list[list[Any]] = [
     ["Id", "Pair", "Side", "Type", "Notional", "Strike", "Expiry", "Trade date", "Premium"],
@@ -135,6 +154,10 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_SOLVE_STRIKE": [MARKET, "call", "3M", 50.0, "pips"],
     "FX_COLLAR": [MARKET, "put", "3M", 1.07],
     "FX_SOLVE": [MARKET, STRUCTURE, 1e4],
+    "FX_STRUCTURE": [MARKET, "collar", "6M", "10m"],
+    "FX_DEAL": [MARKET, TRADES, 1.102, 0.082, 0.003, 0.001],
+    "FX_HEDGE": [MARKET, EXPOSURES, "USD", HEDGES],
+    "FX_MARKS": [MARKET, HEDGES],
     "FX_MODEL_VALUES": [MARKET, TRADES],
     "FX_TOUCH_CURVE": [MARKET, "3M", "down"],
     "FX_IMPLIED_MIXING": [MARKET, "3M", 0.28, 1.065, 1.14],

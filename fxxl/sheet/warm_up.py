@@ -12,6 +12,7 @@ from fxxl.sheet.core.registry import FUNCTIONS
 # The second needs no surface, which the first is still compiling. The last is short, so that processes finish together.
 BOOK_TOPICS = ("vanillas", "American options", "local vol and lsv", "barriers and touches", "scenarios")
 _CATEGORIES = {
+    "simulations": ("Hedging",),
     "forecasts": ("History", "Forecasts"),
     "term-structure models": ("Term structure",),
     "synthetic surfaces": ("Synthetic surfaces",),

@@ -1,4 +1,4 @@
-"""Finds the strike at which something is worth a target."""
+"""Finds the strike, or another term, at which something is worth a target."""
 
 import math
 from collections.abc import Callable
@@ -6,24 +6,38 @@ from itertools import pairwise
 
 import numpy as np
 
-from fxxl.errors import NumberError
+from fxxl.errors import FxxlError, NumberError
 
 
-def solve_strike(worth: Callable[[float], float], target: float, forward: float, stdev: float) -> float:
-    """The root nearest the forward, since a barrier or a structure can have several."""
+def solve_near(worth: Callable[[float], float], target: float, centre: float, scale: float, name: str) -> float:
+    """The root nearest `centre`, since a barrier or a structure can have several. `scale` is of its logarithm.
+
+    Values for which `worth` raises are passed over, as a barrier on the wrong side of a strike may be.
+    """
     from scipy.optimize import brentq
 
-    def miss(k: float) -> float:
-        return worth(forward * math.exp(k)) - target
+    misses: dict[float, float] = {}
+    refusals: list[FxxlError] = []
 
-    reaches = np.unique(np.minimum(max(stdev, 1e-4) * 0.25 * np.sinh(np.arange(0, 8, 0.4)), math.log(15))).tolist()
-    misses = {0.0: miss(0.0)}
-    for inner, outer in pairwise(reaches):
-        for side in (1, -1):
-            misses[side * outer] = miss(side * outer)
-            if np.sign(misses[side * inner]) != np.sign(misses[side * outer]) != 0:
-                return forward * math.exp(brentq(miss, side * inner, side * outer, xtol=1e-15))
+    def miss(k: float) -> float:
+        return misses[k] if k in misses else worth(centre * math.exp(k)) - target
+
+    def attempt(k: float) -> None:
+        try:
+            misses[k] = miss(k)
+        except FxxlError as error:
+            refusals.append(error)
+
+    reaches = np.unique(np.minimum(max(scale, 1e-4) * 0.25 * np.sinh(np.arange(0, 8, 0.4)), math.log(15))).tolist()
+    attempt(0.0)
+    for near, far in pairwise(reaches):
+        for inner, outer in ((near, far), (-near, -far)):
+            attempt(outer)
+            if inner in misses and outer in misses and np.sign(misses[inner]) != np.sign(misses[outer]) != 0:
+                return centre * math.exp(brentq(miss, inner, outer, xtol=1e-15))
+    if not misses:
+        raise refusals[0]
     least, most = min(misses.values()) + target, max(misses.values()) + target
     raise NumberError(
-        f"No strike gives {target:.6g}: the values run from {least:.6g} to {most:.6g}. Check the target and its unit."
+        f"No {name} gives {target:.6g}: the values run from {least:.6g} to {most:.6g}. Check the target and its unit."
     )

@@ -14,10 +14,12 @@ from fxxl.tables.cells import values as cells
 from fxxl.tables.cells.values import Cell, Rows, is_blank, read_number, unreadable
 from fxxl.tables.market.fixings import read_fixings
 from fxxl.tables.market.table import MarketTable
+from fxxl.tables.trades.open_terms import OpenTerms
 from fxxl.tables.trades.reader import Blotter
 
 markets = RangeMemo(MarketTable)
 blotters = RangeMemo(Blotter, entries=16)
+open_trades = RangeMemo(OpenTerms, entries=8)
 fixing_tables = RangeMemo(read_fixings, entries=8)
 
 
@@ -79,3 +81,4 @@ History = Annotated[MarketTable, Reads(lambda rows, name: markets(rows), whole_r
 OptionalHistory = Annotated[MarketTable, Reads(_read_filled_history, whole_range=True)]
 Trades = Annotated[Blotter, Reads(lambda rows, name: blotters(rows), whole_range=True)]
 Fixings = Annotated[fixings.Fixings, Reads(read_filled_fixings, whole_range=True)]
+OpenTrades = Annotated[OpenTerms, Reads(lambda rows, name: open_trades(rows), whole_range=True)]

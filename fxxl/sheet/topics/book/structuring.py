@@ -6,14 +6,14 @@ import numpy as np
 
 from fxxl.errors import InputError, NumberError
 from fxxl.formulas.inputs import check_level
-from fxxl.market.analysis.solve import solve_strike
+from fxxl.market.analysis.solve import solve_near
 from fxxl.market.labels import ATM
 from fxxl.market.surface.section import Section
-from fxxl.sheet.core.arguments import CallPut, Currency, Expiry, Market, Number, Pair, Strike, Trades
+from fxxl.sheet.core.arguments import CallPut, Currency, Expiry, Market, Number, OpenTrades, Pair, Strike, Trades
 from fxxl.sheet.core.registry import worksheet
 from fxxl.sheet.topics.surface.functions import Measure
-from fxxl.tables.trades.reader import read_trades
 from fxxl.valuation import book
+from fxxl.valuation.positions import dates_of
 from fxxl.valuation.revalue import Valuation
 
 
@@ -37,8 +37,11 @@ def fx_solve_strike(
         measure: price (default), pips, pct_base, or another measure of FX_PRICE.
     """
     surface = market.surface(pair)
-    return solve_strike(
-        lambda strike: surface.price(call_put, expiry, strike, measure), target, *_forward_and_stdev(surface.at(expiry))
+    return solve_near(
+        lambda strike: surface.price(call_put, expiry, strike, measure),
+        target,
+        *_forward_and_stdev(surface.at(expiry)),
+        "strike",
     )
 
 
@@ -60,34 +63,22 @@ def fx_collar(
 
 
 @worksheet("Structuring")
-def fx_solve(market: Market, trades: Trades, target: Number = 0.0, report_ccy: Currency = "USD") -> float:
-    """The strike at which a structure of any products is worth a target. The legs to solve for have ? as their Strike.
+def fx_solve(market: Market, trades: OpenTrades, target: Number = 0.0, report_ccy: Currency = "USD") -> float:
+    """The strike, barrier, notional, leverage or target at which a structure is worth a target. Enter ? for that term.
 
-    Where several strikes would do, the one nearest the forward is given.
+    Every ? takes the same value. Where several would do, the one nearest the forward is given.
 
     Args:
         target: The structure's total value; zero by default.
         report_ccy: The target's currency; USD by default.
     """
-    strikes = trades.table.get("Strike")
-    unknown = [index for index, cell in enumerate(strikes) if isinstance(cell, str) and cell.strip() == "?"]
-    if not unknown:
-        raise InputError("No trade has ? as its Strike. Enter that for the leg to solve.")
 
-    def at(strike: float) -> book.Trades:
-        filled = [strike if index in unknown else cell for index, cell in enumerate(strikes)]
-        return read_trades(trades.table.with_column("Strike", filled))
-
-    def worth(strike: float) -> float:
-        valuation = Valuation(market, at(strike), report_ccy)
-        valuation.trades.refuse(valuation.problems)
+    def worth(legs: book.Trades) -> float:
+        valuation = Valuation(market, legs, report_ccy)
+        legs.refuse(valuation.problems)
         return float(np.sum(valuation["value"]))
 
-    legs = at(1.0)
-    pair, expiry = legs.pair[unknown[0]], legs.expiry[unknown[0]] or legs.delivery[unknown[0]]
-    if pair is None or expiry is None:
-        raise legs.problems[unknown[0]].at(legs.place(unknown[0]))
-    return solve_strike(worth, target, *_forward_and_stdev(market.surface(pair).at(expiry)))
+    return trades.with_rates(market).solve(market, worth, target)
 
 
 @worksheet("Structuring", vectorised=True)
@@ -102,4 +93,5 @@ def fx_payoff(market: Market, trades: Trades, spot: Number) -> Any:
     if len(legs.pair.values) != 1:
         raise InputError(f"The trades are on {len(legs.pair.values)} pairs. Select those of one.")
     check_level("spot", float(np.min(spot)))
-    return legs.payoffs(market.schedule(legs.pair[0]), np.asarray(spot))[()]
+    schedule = market.schedule(legs.pair[0])
+    return legs.payoffs(schedule, dates_of(legs, np.arange(len(legs)), schedule).expiry, np.asarray(spot))[()]

@@ -1,7 +1,6 @@
 """Local vol and local-stochastic vol on a market table."""
 
 import math
-from dataclasses import replace
 from datetime import timedelta
 from statistics import NormalDist
 from typing import Annotated
@@ -11,51 +10,22 @@ import numpy as np
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.errors import NumberError
 from fxxl.market.labels import ATM
-from fxxl.market.quotes import BLACK, LOCAL_VOL, LSV, VANNA_VOLGA
 from fxxl.models.diffusion.dupire import local_variances
-from fxxl.pricers.pricer import models_of
 from fxxl.sheet.core.arguments import Count, Currency, Expiry, Fixings, Market, Number, Pair, Strike, Trades
 from fxxl.sheet.core.registry import Reads, worksheet
 from fxxl.sheet.core.results import Result, padded
-from fxxl.sheet.topics.book.tables import errors_of
+from fxxl.sheet.topics.exotics.comparing import TITLES, values_under
 from fxxl.sheet.topics.exotics.tables import calibration_table
 from fxxl.sheet.topics.exotics.touches import Touches, implied_mixing
 from fxxl.tables.cells.choices import read_is_base
 from fxxl.tables.cells.dates import cell_of
-from fxxl.tables.cells.values import Cell, Choice
-from fxxl.valuation import book
-from fxxl.valuation.revalue import Valuation, revalue
+from fxxl.tables.cells.values import Choice
+from fxxl.valuation.revalue import revalue
 
 IsBase = Annotated[bool, Reads(read_is_base)]
 Direction = Annotated[float, Reads(Choice({"up|above": 1.0, "down|below": -1.0}))]
 
-_TITLES = {BLACK: "Flat", VANNA_VOLGA: "Vanna-volga", LOCAL_VOL: "Local vol", LSV: "LSV"}
 _CHANCES = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97)  # of a touch, with no drift
-
-
-def _at_flat_vols(usual: Valuation) -> book.Trades:
-    """Each option takes the ATM vol of its expiry, unless it has an override."""
-    vols = usual.trades.vol_override.copy()
-    for each in usual.books:
-        for position, market in zip(each.positions, each.today.markets):
-            if position.pricer.needs_vols and each.surface:
-                atm = np.array([each.surface.atm_stdev(time) for time in market.marks.time.tolist()])
-                atm *= market.marks.scale / np.maximum(market.marks.root_years, 1e-100)
-                vols[position.index] = np.where(np.isnan(position.vol_override), atm, position.vol_override)
-    return replace(usual.trades, vol_override=vols)
-
-
-def _values_under(model: str, usual: Valuation) -> list[Cell]:
-    """Blank for a trade that the model cannot value."""
-    trades = _at_flat_vols(usual) if model == BLACK else usual.trades
-    is_covered = np.ones(len(trades), dtype=bool)
-    for product, index, terms in trades.lots:
-        is_covered[index] = product.is_model_free or model in models_of(product)
-        is_covered[index] &= ~np.asarray(product.needs_paths(terms)) | (model != VANNA_VOLGA)
-    models = book.Coded[str | None]([None, model], is_covered.astype(np.int64))
-    valuation = Valuation(usual.market, replace(trades, models=models), usual.report_ccy)
-    errors, values = errors_of(valuation, valuation.problems), valuation["value"].tolist()
-    return [errors.get(at) or (value if is_covered[at] else "") for at, value in enumerate(values)]
 
 
 @worksheet("Models", table=True)
@@ -72,8 +42,8 @@ def fx_model_values(
     but the first.
     """
     usual = revalue(market, trades.book(fixings), report_ccy)
-    columns = [list(map(cell_of, usual.trades.ids)), *(_values_under(model, usual) for model in _TITLES)]
-    return padded([["Id", *_TITLES.values()], *map(list, zip(*columns))], rows)
+    columns = [list(map(cell_of, usual.trades.ids)), *(values_under(model, usual) for model in TITLES)]
+    return padded([["Id", *TITLES.values()], *map(list, zip(*columns))], rows)
 
 
 @worksheet("Models", table=True)
@@ -90,9 +60,9 @@ def fx_touch_curve(market: Market, expiry: Expiry, direction: Direction = 1.0, p
     stdev, carry = section.vol(ATM) * section.root_years, direction * math.log(section.terms.forward / spot)
     distances = [max(carry, 0.0) * (1 - chance) - stdev * NormalDist().inv_cdf(chance / 2) for chance in _CHANCES]
     touches = Touches(surface.schedule.pair, expiry, [spot * math.exp(direction * each) for each in distances])
-    flat, *others = (touches.prices(market, model) for model in _TITLES)
+    flat, *others = (touches.prices(market, model) for model in TITLES)
     columns = [touches.barriers, flat.tolist(), *((prices - flat).tolist() for prices in others)]
-    return [["Barrier", *_TITLES.values()], *map(list, zip(*columns))]
+    return [["Barrier", *TITLES.values()], *map(list, zip(*columns))]
 
 
 @worksheet("Models")

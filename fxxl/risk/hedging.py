@@ -1,0 +1,142 @@
+"""A company's forecast cash flows in one foreign currency, against the hedges that it has or is offered."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from functools import cached_property
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.market.surface.surface import Surface
+from fxxl.numerics.blocks import Floats, Ints
+from fxxl.products.columns import STRIKE
+from fxxl.products.payment import PAYMENT
+from fxxl.products.product import SpotPaths
+from fxxl.valuation.outlook import Held, at_the_forwards, atm_stdevs, simulated
+
+_WEEK = 7
+_POOR_YEAR = NormalDist().inv_cdf(0.9)  # standard deviations
+
+
+class Exposures(NamedTuple):
+    """In order of time. An amount is above zero where the foreign currency is received."""
+
+    days: Ints  # ordinals
+    amounts: Floats
+
+
+class Strategy(NamedTuple):
+    hedges: Sequence[Held]
+    premium: float = 0.0  # that is still to be paid, in the home currency
+
+
+class _Flows(NamedTuple):
+    """What a hedge deals, with a row for each path and a column for each of its payments."""
+
+    days: Ints  # that decide them
+    months: Ints
+    foreign: Floats
+    home: Floats
+    cover: Floats  # in the foreign currency
+    spots: Floats
+
+
+class Outcome(NamedTuple):
+    """In the home currency, over all the months."""
+
+    expected: float
+    poor: float  # with the chosen chance of less
+    good: float  # and of more
+
+
+def _months(days: Ints) -> Ints:
+    return np.array([date.fromordinal(day).replace(day=1).toordinal() for day in days.tolist()], dtype=np.int64)
+
+
+class Programme:
+    """`surface` is of the foreign currency, priced in the home one."""
+
+    def __init__(self, surface: Surface, exposures: Exposures, strategies: Mapping[str, Strategy]) -> None:
+        self.surface, self.exposures, self.strategies = surface, exposures, strategies
+        days = (day for each in strategies.values() for held in each.hedges for day in held.days)
+        self._forwards = at_the_forwards(surface.schedule, [*days, *exposures.days.tolist()])
+        self._exposure_months = _months(exposures.days)
+        self.direction = 1.0 if exposures.amounts.sum() > 0 else -1.0
+
+    def _months_met(self, paid: Ints) -> Ints:
+        """That of an exposure within a week of each payment, or else the payment's own."""
+        nearest = self.exposures.days[np.abs(self.exposures.days - paid[:, np.newaxis]).argmin(axis=1)]
+        return _months(np.where(np.abs(nearest - paid) <= _WEEK, nearest, paid))
+
+    def _flows(self, strategy: Strategy, paths: SpotPaths) -> list[tuple[Held, _Flows]]:
+        found, inverted = [], paths._replace(spots=1 / paths.spots)
+        for held in (each for each in strategy.hedges if each.product is not PAYMENT):
+            is_upright = held.schedule.pair == self.surface.schedule.pair
+            dealt = held.dealt(paths if is_upright else inverted)
+            months, spots = self._months_met(held.paid_on(dealt)), paths.on(dealt.days)
+            days = np.array(dealt.days)
+            if is_upright:
+                found.append(
+                    (held, _Flows(days, months, foreign=dealt.base, home=dealt.quote, cover=dealt.cover, spots=spots))
+                )
+                continue
+            strike = next(
+                (float(level.rates) for level in held.product.levels(held.terms) if level.column is STRIKE), None
+            )
+            cover = -dealt.cover * (strike or 1 / spots)
+            found.append((held, _Flows(days, months, foreign=dealt.quote, home=dealt.base, cover=cover, spots=spots)))
+        return found
+
+    def cash(self, strategy: Strategy, paths: SpotPaths) -> Floats:
+        """In the home currency, on each path. What a hedge delivers meets that month's exposure, where there is one."""
+        spots = paths.on(self.exposures.days)
+        total = spots @ self.exposures.amounts - strategy.premium
+        sizes = np.abs(self.exposures.amounts)
+        for held, flows in self._flows(strategy, paths):
+            weights = (self._exposure_months[:, np.newaxis] == flows.months) * sizes[:, np.newaxis]
+            if held.product.is_option:  # which cannot be counted on before it is decided
+                weights *= self.exposures.days[:, np.newaxis] >= flows.days - _WEEK
+            is_met = weights.any(axis=0)
+            rates = np.where(is_met, spots @ weights / np.where(is_met, weights.sum(axis=0), 1.0), flows.spots)
+            total += (flows.home + flows.foreign * rates).sum(axis=1)
+        return total
+
+    @cached_property
+    def _simulated(self) -> SpotPaths:
+        return simulated(self.surface, self._forwards)
+
+    def outcome(self, strategy: Strategy, confidence: float) -> Outcome:
+        cash = self.cash(strategy, self._simulated)
+        return Outcome(float(cash.mean()), *np.quantile(cash, [1 - confidence, confidence]).tolist())
+
+    def cash_at(self, strategy: Strategy, spots: Floats) -> Floats:
+        """If spot goes straight to each level, and stays there."""
+        steady = np.outer(spots, np.ones(len(self._forwards.days)))
+        return self.cash(strategy, self._forwards._replace(spots=steady))
+
+    def by_month(self, strategy: Strategy) -> dict[int, Floats]:
+        """By its first day: the exposure, what is hedged, and the most that is dealt, with the exposure's sign.
+
+        Those are what the hedges deal if spot drifts against the company, and in its favour, as in one year out of ten.
+        An option that then works against it does not lessen what is hedged.
+        """
+        drift = np.outer([-self.direction, self.direction], _POOR_YEAR * atm_stdevs(self.surface, self._forwards.days))
+        found: dict[int, Floats] = {}
+        for month, amount in zip(self._exposure_months.tolist(), self.exposures.amounts.tolist()):
+            found.setdefault(month, np.zeros(3))[0] += amount
+        for held, flows in self._flows(strategy, self._forwards._replace(spots=self._forwards.spots * np.exp(drift))):
+            for month, (against, in_favour) in zip(flows.months.tolist(), (-flows.cover).T):
+                is_counted = not held.product.is_option or against * self.direction > 0
+                found.setdefault(month, np.zeros(3))[1:] += against * is_counted, in_favour
+        for figures in found.values():
+            figures[2] = self.direction * max(self.direction * figures[1:])
+        return {month: found[month] for month in sorted(found) if found[month].any()}
+
+    def forward(self, month: int) -> float:
+        days = self.exposures.days[self._exposure_months == month]
+        return (
+            float(self._forwards.on(days).mean())
+            if len(days)
+            else float(self.surface.schedule.forwards(np.array(month)))
+        )

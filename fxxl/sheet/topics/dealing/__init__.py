@@ -1,0 +1,1 @@
+"""Pricing a structure for a client."""

@@ -1,0 +1,1 @@
+"""A treasurer's hedges, and a bank's marks of them."""
