@@ -125,10 +125,9 @@ def eod(
     day_first: DayFirst = None,
 ) -> None:
     """Run End of day on a revaluation workbook, for an overnight job. If it refuses, nothing is saved."""
-    from fxxl.hosts.books.filling import fill_under_titles
+    from fxxl.hosts.books.new_quotes import put_quotes
     from fxxl.sheet.core.arguments import markets
     from fxxl.tables.cells.dates import date_system
-    from fxxl.tables.market.writer import as_table, market_records
     from fxxl.xlsx.workbook import Workbook
 
     refuse_if_open(output or book)
@@ -136,5 +135,5 @@ def eod(
     if market:
         quotes = markets(Files(output, encoding, mapping, day_first).market(market)).latest
         with date_system(opened.zero_date):
-            fill_under_titles(opened, "Market", as_table(market_records(map(quotes.quotes, quotes.pairs))))
+            put_quotes(opened, quotes)
     _run_and_save("end-of-day", opened, output or book)

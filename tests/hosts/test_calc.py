@@ -3,6 +3,7 @@
 import os
 import shutil
 from datetime import date
+from itertools import zip_longest
 from pathlib import Path
 
 import openpyxl
@@ -254,13 +255,14 @@ def test_a_week_of_a_new_book_closes_as_it_does_in_memory(calc):
     ]
     trades, desk = as_cells([year.TITLES, *([deal.get(title) for title in year.TITLES] for deal in deals)]), Desk()
     desk["Trades"] = trades
-    calc("paste", "Trades", "A5", [[""] * 31])
+    calc("paste", "Trades", "A5", [[""] * 40])
     calc("paste", "Trades", "A5", trades)
     calc("paste", "Market", "A5", [[""] * 22] * 16)
     for table in quotes.values():
         calc("paste", "Market", "A5", table)
         assert calc("shown", "Summary", "C9").startswith("Open")
-        assert calc("command", "macro:end-of-day") == list(desk.close(table).summary)
+        with_model = [[*row, cell] for row, cell in zip_longest(table, ["Model", "lsv"])]  # as a new book has
+        assert calc("command", "macro:end-of-day") == list(desk.close(with_model).summary)
         total = records(
             "FX_PNL", *map(desk.__getitem__, ("Market", "Trades", "Fixings")), None, None, None, desk["PnlHistory"]
         )

@@ -5,10 +5,12 @@ from pathlib import Path
 
 import pytest
 
+from fxxl import read_market
 from fxxl.conventions.pairs import as_pair
 from fxxl.errors import FxxlError
 from fxxl.hosts.books.empty import TENORS, empty_book, read_pairs, tickers
 from fxxl.hosts.books.filling import Formula, fill, fill_under_titles
+from fxxl.hosts.books.new_quotes import put_quotes
 from fxxl.hosts.books.upgrade import upgrade
 from fxxl.hosts.headless.macro_host import FileHost
 from fxxl.hosts.headless.recalc import recalculate
@@ -18,6 +20,7 @@ from fxxl.sheet.macros import run_macro
 from fxxl.tables.market.tickers import find_ticker
 from fxxl.xlsx.workbook import Workbook
 from tests.closing.desk import as_cells
+from tests.markets import illustrative_pairs
 from tests.support import good
 from tests.valuation.test_life import book, market, trade
 from tests.workbooks.test_templates import cell
@@ -117,3 +120,10 @@ def test_an_upgrade_drops_simulated_rows_and_warns_of_ended_trades():
     result = upgrade(old)
     assert [row[:2] for row in result.book.values("RiskHistory")] == [["Date", "EURUSD"], [46281.0, 1.17]]
     assert any("There are 1, starting with T001" in note for note in result.notes)
+
+
+def test_a_vendors_quotes_leave_each_pairs_model_as_it_was():
+    book = empty_book("EURUSD,USDJPY", date(2025, 2, 10))
+    put_quotes(book, read_market(illustrative_pairs()))
+    market = read_market(book.values("Market"))
+    assert [str(pair) for pair in market.pairs if market.quotes(pair).model == "lsv"] == ["EURUSD", "USDJPY"]
