@@ -1,5 +1,6 @@
 import pytest
 
+from fxxl.hosts.books.filling import fill
 from fxxl.hosts.headless.recalc import recalculate
 from fxxl.hosts.templates import template_names, template_path
 from fxxl.xlsx.references import Area
@@ -50,19 +51,40 @@ def test_the_summary_says_when_a_trade_fails_or_is_left_out():
 
 
 def test_the_pricer_agrees_with_the_functions_even_with_a_leg_dropped():
-    book, report = edited(
-        "pricer", Pricer_B4="USDJPY", Pricer_C11=None, Pricer_D8="vanilla", Pricer_D10="call", Pricer_E11=None
-    )
+    changes = {"Pricer_C19": 0.0, "Pricer_D18": "put", "Pricer_D21": "ATMF", "Pricer_D19": "5m"}
+    book, report = edited("pricer", Pricer_B4="USDJPY", Pricer_B5="strangle", **changes)
     assert report.clean
     market = book.values("Market")
-    put, call = good("FX_PRICE", market, [["put", "call"]], "6M", [["25P", "ATMF"]], "pips", "USDJPY")[0]
-    assert labelled(book, "Pricer", "JPY pips") == pytest.approx([put, "", call, "", "", "", put + call])
+    call, put = good("FX_PRICE", market, [["call", "put"]], "6M", [["25C", "ATMF"]], "pips", "USDJPY")[0]
+    assert labelled(book, "Pricer", "Mid, JPY pips") == pytest.approx([call, "", put, "", "", "", call + put / 2])
+    assert cell(book, "Pricer", "A11").startswith("The client pays JPY")
+    assert cell(book, "Pricer", "A12").endswith("Delta is spot, less premium.")
 
 
-def test_the_pricer_solves_for_a_premium_with_an_exotic_leg():
-    book = Workbook.open(template_path("pricer"))
-    assert labelled(book, "Pricer", "Vega")[3] != ""
-    assert book.values("Premium") == [[pytest.approx(0, abs=1e-5)]]
+def test_the_pricer_solves_for_no_cost_and_says_why_it_cannot_price():
+    book, report = edited("pricer", Pricer_B5="tarf", Pricer_B6="sell", Pricer_G5=1.2)
+    assert report.clean and cell(book, "Pricer", "A11").startswith("It costs the client nothing")
+    assert 1.21 < cell(book, "Pricer", "B45") < 1.3
+    book, _ = edited("pricer", Pricer_B7="ten million")
+    assert cell(book, "Pricer", "A11").startswith("This cannot be priced") and "ten million" in cell(
+        book, "Pricer", "A11"
+    )
+
+
+def test_the_hedging_report_follows_a_company_of_ones_own():
+    """It counts in euros and receives dollars, and has no hedges yet."""
+    book = Workbook.open(template_path("hedging"))
+    fill(book, "Exposures", [["Month", "Currency", "Receipts"], ["Dec 2026", "USD", "3m"], ["Mar 2027", None, "3m"]])
+    fill(book, "Trades", book.values("Trades")[:1])
+    proposal = ["Lock", "EURUSD", "forward", "buy", "1.5m", "USD", "?", "29-Dec-26", "3M", "29-Mar-27"]
+    titles = ["Strategy", "Pair", "Product", "Side", "Notional", "Notional ccy", "Strike", "First fixing", "Frequency"]
+    fill(book, "Proposals", [[*titles, "Expiry"], proposal])
+    fill(book, "Home", [["EUR"]])
+    assert recalculate(book).clean
+    assert cell(book, "Report", "A4") == "You expect to receive USD 6,000,000. Your hedges cover 0% of it."
+    assert "llustrative" not in cell(book, "Report", "A2")
+    unhedged, locked = (labelled(book, "Report", name) for name in ("Unhedged", "Lock"))
+    assert locked[1] == pytest.approx(0.5) and locked[6] == pytest.approx(unhedged[6] / 2, rel=0.01)
 
 
 def test_the_risk_sheets_follow_the_book():

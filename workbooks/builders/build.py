@@ -20,6 +20,7 @@ from fxxl.xlsx.workbook import Workbook
 TEMPLATES = {
     "revaluation": ("value-at-risk",),
     "pricer": ("fit-lsv",),
+    "hedging": (),
     "surface": ("calibrate-surface",),
     "forecast": ("fit-garch", "backtest"),
     "term_structure": ("fit-term-structure", "fit-earch"),

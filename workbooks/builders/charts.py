@@ -14,6 +14,7 @@ def add_chart(
     series: Sequence[tuple[str, str]],
     *,
     kind: str = "line",
+    stacked: bool = False,
     y_format: str = "0.0%",
     x_format: str = "General",
     x_title: str = "",
@@ -23,7 +24,8 @@ def add_chart(
     offset: int = 0,
 ) -> Any:
     """`x`, and each series's name and values, are references. A name or the title may be plain text."""
-    chart = page.book.add_chart({"type": kind} | ({"subtype": "straight"} if kind == "scatter" else {}))
+    subtype = "straight" if kind == "scatter" else "stacked" if stacked else None
+    chart = page.book.add_chart({"type": kind} | ({"subtype": subtype} if subtype else {}))
     for (name, values), colour in zip(series, SERIES_COLOURS):
         dots = {"type": "circle", "size": 4, "fill": {"color": colour}, "border": {"color": colour}}
         look = {"line": {"color": colour, "width": 1.75}, "marker": dots if markers else {"type": "none"}}

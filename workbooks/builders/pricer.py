@@ -1,214 +1,225 @@
-"""pricer.xlsx: a structure of up to six legs on one pair."""
+"""pricer.xlsx: a dealer's price for a structure of up to six legs on one pair."""
 
 import xlsxwriter
 
-from fxxl.products.product import product_words
+from fxxl.sheet.topics.dealing.presets import PRESETS
+from fxxl.sheet.topics.dealing.tables import PRICES, TERMS
+from fxxl.xlsx.references import Area, column_letters
 from workbooks.builders import market_page
 from workbooks.builders.charts import add_chart
 from workbooks.builders.models_page import add_models
 from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page
-from workbooks.builders.pricer_legs import (
-    COMPARED,
-    FIRST_INPUT,
-    INPUTS,
-    LEGS,
-    MEASURES,
-    ROW,
-    UNSOLVED_TOP,
-    add_leg,
-    add_together,
-    if_used,
-    working,
+from workbooks.builders.trades_page import CHOICES
+
+_LEGS = "BCDEFG"  # their columns
+_PAYOFF_POINTS = 61
+_LEGS_TOP, _DEAL_TOP, _PAYOFF_TOP = 4, 13, 23  # on the Workings sheet
+_CHANGES_TOP = 16
+
+_USUAL_TERMS = ("Product", "Side", "Type", "Notional", "Expiry", "Strike", "Barrier", "Frequency", "Leverage", "Target")
+_FORMATS = {"Notional": AMOUNT, "Vol override": VOL, "Rebate": "0.0000"}
+_FORMATS |= dict.fromkeys(("Strike", "Barrier", "Upper"), RATE)
+_FORMATS |= dict.fromkeys(("Expiry", "Barrier start", "Barrier end", "First fixing"), DATE)
+_PIPS, _PERCENT = "0.0;[Red]-0.0;0.0", "0.000%;[Red]-0.000%;0.000%"
+# A label, and the column of FX_DEAL with its format. A heading has neither.
+_PRICE_LINES: tuple[tuple[str, ...], ...] = (
+    ("Expiry date", "Expiry", DATE),
+    ("Delivery date", "Delivery", DATE),
+    ("Forward", "Forward", RATE),
+    ("Volatility", "Vol", VOL),
+    ("Premium (the client pays a plus)",),
+    ('="Mid, "&QuoteCcy', "Mid", AMOUNT),
+    ('="Mid, "&BaseCcy', "Mid in base", AMOUNT),
+    ('="Mid, "&QuoteCcy&" pips"', "Pips", _PIPS),
+    ('="Mid, % of "&BaseCcy', "Percent", _PERCENT),
+    ('="Bid, "&QuoteCcy', "Bid", AMOUNT),
+    ('="Ask, "&QuoteCcy', "Ask", AMOUNT),
+    ("Standard error of simulation", "Std error", AMOUNT),
+    ("Risk to the client",),
+    ("Delta, % of notional", "Delta", "0.0%;[Red]-0.0%"),
+    ('="To hedge it, buy "&BaseCcy', "Hedge", AMOUNT),
+    ('="Gamma per 1%, "&BaseCcy', "Gamma", AMOUNT),
+    ('="Vega per vol point, "&QuoteCcy', "Vega", AMOUNT),
+    ('="Theta per day, "&QuoteCcy', "Theta", AMOUNT),
+    ('="Vanna (vega per 1%), "&QuoteCcy', "Vanna", AMOUNT),
+    ('="Volga (vega per point), "&QuoteCcy', "Volga", AMOUNT),
+    ('="Mid under each model, "&QuoteCcy',),
+    ("Model used above", "Model", "General"),
+    ("Flat ATM vol", "Flat", AMOUNT),
+    ("Vanna-volga", "Vanna-volga", AMOUNT),
+    ("Local vol", "Local vol", AMOUNT),
+    ("Local-stochastic vol", "LSV", AMOUNT),
 )
 
-_PAYOFF_POINTS = 61
-_SAMPLE = (
-    ("vanilla", "buy", "put", 10e6, "6M", "25P"),
-    ("vanilla", "sell", "call", 10e6, "6M", "?"),
-    ("forward", "buy", None, 10e6, "6M", "ATMF"),
-    ("down-out", "buy", "put", 5e6, "6M", 1.15, 1.09),
-)
+
+def _term(leg: int, name: str) -> str:
+    return f"Workings!${column_letters(3 + TERMS.index(name))}${_LEGS_TOP + 1 + leg}"
+
+
+def _price(name: str, leg: int = -1) -> str:
+    """By default the total's."""
+    return f"Workings!${column_letters(1 + PRICES.index(name))}${_DEAL_TOP + 2 + leg}"
+
+
+def _or_blank(formula: str) -> str:
+    """A line in red says why nothing could be priced."""
+    return f'=IF(IsPriced,{formula},"")'
+
+
+def _given(name: str) -> str:
+    """Calc would pass a blank cell as zero."""
+    return f'IF({name}="","",{name})'
 
 
 def build(book: xlsxwriter.Workbook) -> None:
     note = (
-        "Priced on the illustrative quotes of the Market sheet. Blue cells are inputs; "
-        "clear a leg's Notional to drop it."
+        "Choose a structure, and change any of its legs below. Blue cells are inputs; quotes are on the Market sheet."
     )
-    page = Page(book, "Pricer", "FX option pricer", note, [35, *[13] * 7, 2, 76])
+    page = Page(book, "Pricer", "FX option pricer", note, [29, *[12] * 7, 2, 70])
+    page.sheet.set_portrait()
+    page.sheet.fit_to_pages(1, 1)
     market_page.add_market(book)
     add_models(book, "Pair")
     work = Page(
-        book,
-        "Workings",
-        "Workings",
-        "Each leg as a one-trade book, the legs together, and the payoff chart's data.",
-        [13] * 45,
+        book, "Workings", "Workings", "The legs as a table of trades, their prices, and the chart's data.", [13] * 30
     )
     market_page.add_errors(book)
-    _inputs(page)
-    add_together(work)
-    for leg in range(len(LEGS)):
-        add_leg(work, leg)
-    last = _outputs(page)
-    _payoff(page, work, last)
-    _quick_strikes(page, last + 4)
+    _ticket(page)
+    _headline(page)
+    last = _results(page, _changes(page) + 3)
+    _workings(work)
+    _payoff(page, work, last + 2)
 
 
-def _inputs(page: Page) -> None:
-    page.setting("A4", "Pair", "Pair", "EURUSD")
-    page.put("A5", "Spot", "label")
-    page.put("B5", '=FX_MARKET_STRIKE(Market,"1M","ATMS",Pair)', "plain", RATE)
-    page.define("Spot", "B5")
-    for at, label, name, row in (
-        ("D4", "Base", "BaseCcy", 3),
-        ("D5", "Quote", "QuoteCcy", 4),
-        ("F4", "Pip", "Pip", 5),
-        ("F5", "Delta", "DeltaType", 8),
-    ):
-        cell = f"{chr(ord(at[0]) + 1)}{at[1:]}"
-        page.put(at, label, "label", align="right")
-        page.put(cell, f"=INDEX(FX_CONVENTIONS(Pair),{row},2)")
-        page.define(name, cell)
-    page.header("A7", {"Structure": None} | {f"Leg {n}": "General" for n in range(1, 7)} | {"Total": "General"})
-    hints = {
-        "Notional": "Notional, or payout",
-        "Expiry": "Expiry (tenor or date)",
-        "Strike": "Strike (rate, ATMF, 25P, or ? to solve)",
-        "Barrier": "Barrier (the lower of two)",
-        "Upper": "Upper barrier",
-        "Notional ccy": "Notional ccy (base if blank)",
-        "Model": "Model (the Market sheet's if blank)",
-    }
-    for index, (name, number) in enumerate(INPUTS.items()):
-        page.put(f"A{ROW[name]}", hints.get(name, name))
-        values = [leg[index] if index < len(leg) else None for leg in _SAMPLE]
-        page.rows(f"B{ROW[name]}", [values], [number or "General"] * len(LEGS), "input")
-    for name, choices in (
-        ("Product", product_words()),
-        ("Side", ["buy", "sell"]),
-        ("Type", ["call", "put"]),
-        ("Pay at", ["hit", "expiry"]),
-        ("Barrier style", ["american", "daily", "european"]),
-        ("Model", market_page.MODELS),
-    ):
-        page.offer(f"B{ROW[name]}:G{ROW[name]}", choices)
-
-
-def _base_size(leg: int) -> str:
-    """The notional in base currency: at the strike, or for a fixed payout at spot."""
-    size, ccy, strike, product = (working(leg, name) for name in ("Notional", "Notional ccy", "Strike", "Product"))
-    return f'({size}/IF({ccy}=QuoteCcy&"",IF(OR({strike}="",LEFT({product},7)="digital"),Spot,{strike}),1))'
-
-
-def _outputs(page: Page) -> int:
-    """Gives the last row written."""
-    first = FIRST_INPUT + len(INPUTS) + 1
-    # Label, format, the leg's formula in terms of its measures, and the total's ("sum" adds the legs, and "all"
-    # does so only if every leg has a figure).
-    lines = (
-        ("Terms", None, "", ""),
-        ("Expiry date", DATE, "{Expiry}", ""),
-        ("Delivery date", DATE, "{Delivery}", ""),
-        ("Forward", RATE, "{Forward}", ""),
-        ("Strike", RATE, "{strike}", ""),
-        ("Volatility", VOL, "{Vol}", ""),
-        ("Premium (positive is paid)", None, "", ""),
-        ("=QuoteCcy", AMOUNT, "{Value}", "sum"),
-        ("=BaseCcy", AMOUNT, "{Value}/Spot", "sum"),
-        ('=QuoteCcy&" pips (total: on leg 1)"', "0.00;[Red]-0.00", "{Value}/{size}/Pip", "H{premium}/{first}/Pip"),
+def _ticket(page: Page) -> None:
+    page.setting("A4", "Pair", "Pair", "EURUSD", "General")
+    page.offer(page.setting("A5", "Structure", "Structure", "forward extra", "General"), list(PRESETS))
+    page.offer(page.setting("A6", "The client will", "Side", "buy", "General"), ["buy", "sell"])
+    hedges = ",".join(f'Structure="{name}"' for name, preset in PRESETS.items() if preset.is_hedge)
+    page.put("C6", f'=IF(OR({hedges}),BaseCcy,"it")', "note", indent=1)
+    page.setting("A7", "Notional", "Notional", "10m", AMOUNT)
+    page.setting("A8", "Notional ccy (base if blank)", "NotionalCcy", None, "General")
+    page.setting("A9", "Expiry (tenor or date)", "Expiry", "6M", DATE)
+    for row, (label, name, value, number, beside) in enumerate(
         (
-            '="% of "&BaseCcy&" (total: on leg 1)"',
-            "0.000%;[Red]-0.000%",
-            "{Value}/{size}/Spot",
-            "H{premium}/{first}/Spot",
+            ("Spot", "SpotGiven", None, RATE, 'FX_MARKET_STRIKE(Market,"1M","ATMS",Pair)'),
+            ("ATM vol", "VolGiven", None, VOL, 'FX_VOL(Market,Expiry,"ATM",Pair)'),
+            ("Vol spread, bid to ask", "Spread", 0.003, VOL, ""),
+            ("Margin, % of notional", "Margin", 0.001, VOL, ""),
+            ("Premium that ? solves for", "Premium", 0, AMOUNT, ""),
         ),
-        ("Risk", None, "", ""),
-        ("Spot delta, % of notional", "0.0%;[Red]-0.0%", "{Delta}/{size}", "H{delta}/{first}"),
-        ('="Spot delta, "&BaseCcy', AMOUNT, "{Delta}", "sum"),
-        ('="Delta net of premium, "&BaseCcy', AMOUNT, "{Delta PA}", "sum"),
-        ('="Gamma per 1%, "&BaseCcy', AMOUNT, "{Gamma}", "sum"),
-        ('="Vega per vol point, "&QuoteCcy', AMOUNT, "{Vega}", "sum"),
-        ('="Theta per day, "&QuoteCcy', AMOUNT, "{Theta}", "sum"),
-        ('="Vanna (vega per 1%), "&QuoteCcy', AMOUNT, "{Vanna}", "sum"),
-        ('="Volga (vega per point), "&QuoteCcy', AMOUNT, "{Volga}", "sum"),
-        ('="Premium under each model, "&QuoteCcy', None, "", ""),
-        ("Model used above", "General", '{Model}&""', ""),
-        ("Flat ATM vol", AMOUNT, "{Flat}", "all"),
-        ("Vanna-volga", AMOUNT, "{Vanna-volga}", "all"),
-        ("Local vol", AMOUNT, "{Local vol}", "all"),
-        ("Local-stochastic vol", AMOUNT, "{LSV}", "all"),
-    )
-    first_size = _base_size(0)
-    page.define("Premium", f"H{first + 7}")
-    for row, (label, number, formula, total) in enumerate(lines, first):
-        if number is None:
-            page.rows(f"A{row}", [[label]], [None] * 8, "header")
-            continue
-        page.put(f"A{row}", label)
-        for leg, letter in enumerate(LEGS):
-            parts = {name: working(leg, name, measure=True) for name in (*MEASURES, *COMPARED)}
-            parts |= {"strike": working(leg, "Strike"), "size": _base_size(leg)}
-            page.put(f"{letter}{row}", if_used(leg, formula.format_map(parts)), "plain", number)
-        if total == "sum":
-            page.put(f"H{row}", f"=SUM(B{row}:G{row})", "label", number)
-        elif total == "all":
-            legs = f"B{row}:G{row}"
-            page.put(f"H{row}", f'=IF(COUNT({legs})<COUNT(B{first + 7}:G{first + 7}),"",SUM({legs}))', "label", number)
-        elif total:
-            page.put(
-                f"H{row}",
-                if_used(0, total.format(premium=first + 7, delta=first + 13, first=first_size)),
-                "label",
-                number,
-            )
-    row = first + len(lines) + 1
-    statuses = [working(leg, "Status", measure=True) for leg in range(len(LEGS))]
-    reasons = "&".join(f'IF(OR({s}&""="",{s}&""="OK"),"","Leg {leg + 1}: "&{s}&" ")' for leg, s in enumerate(statuses))
-    page.put(
-        f"A{row}", f'=IFERROR({reasons},"A leg cannot be priced: see the Errors sheet.")', "label", font_color="#9C0006"
-    )
-    notes = (working(leg, "Note", measure=True) for leg in range(len(LEGS)))
-    said = "&".join(f'IF({note}&""="","","Leg {leg}: "&{note}&". ")' for leg, note in enumerate(notes, 1))
-    page.put(f"A{row - 1}", f'=IFERROR({said},"")', "note")
+        5,
+    ):
+        page.setting(f"D{row}", label, name, value, number, span=3)
+        if beside:
+            page.put(f"H{row}", f'=IFERROR({beside},"")', "note", number)
+    page.put("G4", "Yours", "note", align="right")
+    page.put("H4", "Market's", "note", align="right")
+
+
+def _headline(page: Page) -> None:
+    def money(amount: str) -> str:
+        return f'QuoteCcy&" "&TEXT(ABS({amount}),"#,##0")'
+
+    pays, hedge = _price("Client pays"), _price("Hedge")
+    bid, ask, margin = (f'TEXT({_price(name)},"#,##0")' for name in ("Bid", "Ask", "Margin"))
+    two_way = f'" Bid "&{bid}&", ask "&{ask}&", margin "&{margin}&"."'
+    paid = f'"The client "&IF({pays}>0,"pays ","receives ")&{money(pays)}&"."'
+    price = f'IF(ABS({pays})<0.5,"It costs the client nothing.",{paid})'
+    failure = '"This cannot be priced. "&IFERROR(INDEX(FX_ERRORS(),2,3),"See the Errors sheet.")'
+    page.put("A11", f"=IF(IsPriced,{price}&{two_way},{failure})", "heading")
+    page.warn("A11:H11", '=LEFT($A$11,11)="This cannot"')
+    deal = f'IF({hedge}>0,"sells ","buys ")&BaseCcy&" "&TEXT(ABS({hedge}),"#,##0")'
+    page.put("A12", _or_blank(f'"To hedge it, the dealer "&{deal}&". Delta is "&{_price("Delta type")}&"."'), "label")
+    page.put("A13", _or_blank(f'{_price("Note")}&""'), "note")
+
+
+def _leg_header(page: Page, row: int, title: str, total: str = "") -> None:
+    legs = {f"Leg {number}": "General" for number in range(1, len(_LEGS) + 1)}
+    page.header(f"A{row}", {title: None} | legs | {total: "General"})
+
+
+def _changes(page: Page) -> int:
+    """Gives its last row."""
+    _leg_header(page, _CHANGES_TOP - 1, "Your changes to the legs")
+    names = [*_USUAL_TERMS, *(name for name in TERMS if name not in _USUAL_TERMS)]
+    for row, name in enumerate(names, _CHANGES_TOP):
+        page.put(f"A{row}", name)
+        page.rows(f"B{row}", [[]], [_FORMATS.get(name, "General")] * len(_LEGS), "input")
+        if choices := CHOICES.get(name):
+            page.offer(f"B{row}:G{row}", choices)
+        if name not in _USUAL_TERMS:
+            page.sheet.set_row(row - 1, None, None, {"level": 1, "hidden": True})
+    page.define("Changes", Area.sized(_CHANGES_TOP, 1, len(names), len(_LEGS) + 1))
+    hint = "Enter a rate, ATMF, 25P, or ? to solve. Notional 0 drops a leg. The + at the left shows more terms."
+    page.put(f"A{row + 1}", hint, "note")
+    page.sheet.set_row(row, None, None, {"collapsed": True})
     return row
 
 
-def _payoff(page: Page, work: Page, last_row: int) -> None:
-    page.setting(f"A{last_row + 1}", "Chart range, either side of spot", "ChartRange", 0.09, "0%")
-    page.setting(f"A{last_row + 2}", "Total premium that ? solves for", "Target", 0, AMOUNT)
-    top = UNSOLVED_TOP + 2 * len(LEGS) + 4
-    work.header(f"A{top}", {"Spot at expiry": "General", "Profit": "General"})
+def _results(page: Page, top: int) -> int:
+    """Gives the last row."""
+    _leg_header(page, top, "The structure", "Total")
+    shown = [name for name in _USUAL_TERMS if name != "Expiry"]
+    for row, name in enumerate(shown, top + 1):
+        page.put(f"A{row}", name)
+        cells = [_or_blank(_term(leg, name)) for leg in range(len(_LEGS))]
+        page.rows(f"B{row}", [cells], [_FORMATS.get(name, "General")] * len(_LEGS))
+    for row, (label, *column) in enumerate(_PRICE_LINES, top + 1 + len(shown)):
+        if not column:
+            page.rows(f"A{row}", [[label]], [None] * 8, "header")
+            continue
+        name, number = column
+        page.put(f"A{row}", label)
+        page.rows(f"B{row}", [[_or_blank(_price(name, leg)) for leg in range(len(_LEGS))]], [number] * len(_LEGS))
+        page.put(f"H{row}", _or_blank(_price(name)), "label", number)
+    return row
+
+
+def _workings(work: Page) -> None:
+    terms = ",".join(map(_given, ("SpotGiven", "VolGiven", "Spread", "Margin")))
+    height = len(_LEGS) + 1
+    structure = (
+        f'=FX_STRUCTURE(Market,Structure,Expiry,Notional,Side,Pair,Changes,N(Premium),{terms},NotionalCcy&"",{height})'
+    )
+    work.define("Legs", work.array(f"A{_LEGS_TOP}", structure, height, [None, None, *map(_FORMATS.get, TERMS)]))
+    formats = {name: number for _, name, number in (line for line in _PRICE_LINES if len(line) > 1)}
+    numbers = [None, *(formats.get(name, AMOUNT) for name in PRICES[1:-1]), None]
+    work.array(
+        f"A{_DEAL_TOP}", f'=IF(ISERROR(A{_LEGS_TOP}),"",FX_DEAL(Market,Legs,{terms},{height + 1}))', height + 1, numbers
+    )
+    for row, (label, name, formula) in enumerate(
+        (
+            ("Priced", "IsPriced", f"=ISNUMBER({_price('Mid')})"),
+            ("Base", "BaseCcy", '=IFERROR(INDEX(FX_CONVENTIONS(Pair),3,2)&"","")'),
+            ("Quote", "QuoteCcy", '=IFERROR(INDEX(FX_CONVENTIONS(Pair),4,2)&"","")'),
+            ("Spot", "Spot", '=IF(SpotGiven="",N(Pricer!H5),SpotGiven)'),
+        ),
+        _PAYOFF_TOP,
+    ):
+        work.put(f"D{row}", label, "label")
+        work.put(f"E{row}", formula)
+        work.define(name, f"E{row}")
+
+
+def _payoff(page: Page, work: Page, row: int) -> None:
+    page.setting(f"A{row}", "Chart range about spot", "ChartRange", 0.09, "0%")
+    first, last = _PAYOFF_TOP + 1, _PAYOFF_TOP + _PAYOFF_POINTS
+    work.header(f"A{_PAYOFF_TOP}", {"Spot at expiry": "General", "Profit": "General"})
     steps = range(1 - _PAYOFF_POINTS, _PAYOFF_POINTS, 2)
-    work.rows(f"A{top + 1}", [[f"=Spot*(1+ChartRange*{step}/{_PAYOFF_POINTS - 1})"] for step in steps], [RATE])
-    profit = f"=FX_PAYOFF(Market,Legs,A{top + 1}:A{top + _PAYOFF_POINTS})-Premium"
-    work.array(f"B{top + 1}", profit, _PAYOFF_POINTS, [AMOUNT], header=False)
-    span = f"{top + 1}:{{}}{top + _PAYOFF_POINTS}"
+    work.rows(f"A{first}", [[f"=Spot*(1+ChartRange*{step}/{_PAYOFF_POINTS - 1})"] for step in steps], [RATE])
+    profit = f"=IF(IsPriced,FX_PAYOFF(Market,Legs,A{first}:A{last})-{_price('Client pays')},0)"
+    work.array(f"B{first}", profit, _PAYOFF_POINTS, [AMOUNT], header=False)
     add_chart(
         page,
-        "J7",
-        "Profit at expiry, after premium, in quote currency",
-        work.reference("A" + span.format("A")),
-        [("Profit", work.reference("B" + span.format("B")))],
+        "J4",
+        "The client's profit at expiry, in quote currency",
+        work.reference(f"A{first}:A{last}"),
+        [("Profit", work.reference(f"B{first}:B{last}"))],
         y_format="#,##0",
         x_format="[<20]0.000;0.0",
-        x_title="Spot, going straight there, with every leg expiring on one day",
-        size=(510, 360),
+        x_title="Spot, going straight there and staying for every fixing",
+        size=(480, 360),
         markers=False,
         label_every=10,
     )
-
-
-def _quick_strikes(page: Page, top: int) -> None:
-    columns = {"Quick strikes": None} | dict.fromkeys(("Type", "Expiry", "Given", "Strike"), "General")
-    page.header(f"A{top}", columns)
-    for row, (label, given, formula) in enumerate(
-        (
-            ("Zero-cost collar, from one leg's strike", "25P", "FX_COLLAR(Market,B{0},C{0},D{0},1,Pair)"),
-            ("Vanilla, from its premium in pips", 50, 'FX_SOLVE_STRIKE(Market,B{0},C{0},D{0},"pips",Pair)'),
-        ),
-        top + 1,
-    ):
-        page.put(f"A{row}", label)
-        page.rows(f"B{row}", [["put", "6M", given]], ["General", DATE, "General"], "input")
-        page.put(f"E{row}", "=" + formula.format(row), "label", RATE)

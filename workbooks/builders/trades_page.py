@@ -24,12 +24,18 @@ DEAL_COLUMNS: dict[str, str | None] = {
     **{"Settlement": None, "Settlement ccy": None, "Cut": None, "Fixing": RATE, "Exercised": DATE, "Status": None},
     **{"Vol override": VOL, "Kind": None, "Style": None, "Barrier style": None},
     **{"Barrier start": DATE, "Barrier end": DATE, "Model": None},
+    **{"First fixing": DATE, "Frequency": None, "Leverage": "General", "Target": "General", "Target type": None},
+    "Average": None,
 }
-DEAL_WIDTHS = (11, 12, 13, 13, 14, 12, 15, 8, 11, 11, 11, 12, 10, 10, 13, 13, 12, 12)
+DEAL_WIDTHS = (11, 12, 13, 13, 14, 12, 15, 8, 11, 11, 11, 12, 10, 10, 13, 13, 12, 12, 12, 11, 10, 9, 12, 11)
 
-_CHOICES = {
+CHOICES = {
+    "Product": product_words(),
     "Side": ["buy", "sell"],
-    "Type": ["call", "put"],
+    "Type": ["call", "put", "forward"],
+    "Frequency": ["daily", "1W", "2W", "1M", "3M"],
+    "Target type": ["full", "capped", "none", "count"],
+    "Average": ["arithmetic", "inverse", "geometric"],
     "Pay at": ["hit", "expiry"],
     "Touched": ["yes", "no"],
     "Exercised": ["yes", "no"],
@@ -49,11 +55,15 @@ _HINT = (
 )
 
 
+def offer_choices(page: Page, body: Area, titles: list[str]) -> None:
+    for at, title in enumerate(titles):
+        if title in CHOICES:
+            page.offer(column_of(body, at), CHOICES[title])
+
+
 def _add_table(page: Page, columns: dict[str, str | None], rows: list[list[Any]], spare: int) -> Area:
     body = page.input_table("Trades", "A5", columns, rows, ROOM, spare)
-    for title, choices in (_CHOICES | {"Product": product_words()}).items():
-        if title in columns:
-            page.offer(column_of(body, list(columns).index(title)), choices)
+    offer_choices(page, body, list(columns))
     page.sheet.freeze_panes(5, 1)
     return body
 
@@ -61,7 +71,8 @@ def _add_table(page: Page, columns: dict[str, str | None], rows: list[list[Any]]
 def _format_by_title(page: Page, body: Area, columns: dict[str, str | None]) -> None:
     """A blotter that is pasted in has its dates and rates under other columns than ours."""
     dated = ",".join(
-        f'ISNUMBER(SEARCH("{word}",A$5))' for word in ("date", "expir", "maturity", "touched", "start", "end")
+        f'ISNUMBER(SEARCH("{word}",A$5))'
+        for word in ("date", "expir", "maturity", "touched", "start", "end", "first fix")
     )
     whole = body._replace(right=body.right + _SPARE)
     page.highlight(whole, f"=AND(N(A6)>30000,N(A6)<80000,OR({dated}))", num_format=DATE, stop_if_true=True)
