@@ -13,7 +13,8 @@ _THE_DESKS_OWN = ("Model", "Mixing")  # which no vendor's file has, and without 
 def _settings(book: Workbook) -> dict[tuple[str, str], Cell]:
     """By pair and title."""
     header, *rows = book.values("Market")
-    found, pair = {}, None
+    found: dict[tuple[str, str], Cell] = {}
+    pair = None
     for record in (dict(zip(header, row)) for row in rows):
         pair = attempt(read_pair, record.get("Pair")) or pair
         found |= {(str(pair), title): record[title] for title in _THE_DESKS_OWN if not is_blank(record.get(title))}
