@@ -6,6 +6,7 @@ The return is carry + lambda·h + √h·z, and the next variance is omega + beta
 
 import cmath
 import math
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from fxxl.models.synthetic.fourier import Complexes, Smile
 from fxxl.models.synthetic.process import Fitted, fit_process, limits_of
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.jit import kernel
+from fxxl.numerics.likelihood import Limits
 
 LABELS = ("lambda", "omega", "alpha", "beta", "gamma")
 
@@ -29,12 +31,22 @@ class Parameters(NamedTuple):
     gamma: float
 
 
+_LEAST_BETA = -1e-3  # leaves room to take differences at zero
+_NEAR_ZERO_BETA = 1e-3
+
 # Searches are on returns of unit variance. ASV's has persistence in the place of beta.
 _FLOORS = (("omega is zero", (0, 1, 0, 0, 0), 0.0), ("alpha is zero", (0, 0, 1, 0, 0), 1e-5))
-_LIMITS = limits_of(
-    *_FLOORS, ("persistence is zero", (0, 0, 0, 1, 0), 0.0), ("persistence is 1", (0, 0, 0, -1, 0), -0.9995)
-)
+_PERSISTENCE = (("persistence is zero", (0, 0, 0, 1, 0), 0.0), ("persistence is 1", (0, 0, 0, -1, 0), -0.9995))
+_LIMITS = limits_of(*_FLOORS, *_PERSISTENCE)
 _STARTS = ((0.0, 0.002, 0.028, 0.97, 0.0), (0.0, 0.001, 0.009, 0.99, 0.0), (0.0, 0.1, 0.1, 0.8, 0.0))
+# Where beta ends at zero, the search is over the signed root of the share of persistence that is alpha·gamma².
+_SHARE_LIMITS = limits_of(
+    *_FLOORS,
+    *_PERSISTENCE,
+    ("beta is zero", (0, 0, 0, 0, 1), -1.0),
+    ("beta is zero", (0, 0, 0, 0, -1), -1.0),
+)
+_SHARE_STARTS = ((0.0, 0.002, 0.018, 0.98, -0.7), (0.0, 0.002, 0.018, 0.98, 0.7), (0.0, 0.1, 0.1, 0.8, 0.0))
 _ARV_LIMITS = limits_of(_FLOORS[0], ("alpha is zero", (0, 0, 1, 0, 0), 3e-3), ("beta is zero", (0, 0, 0, 1, 0), 0.0))
 
 
@@ -94,10 +106,17 @@ def _theta(x: Floats, scale: float = 1.0) -> Floats:
     return np.array([premium / scale, omega * scale**2, alpha * scale**2, beta, gamma / scale])
 
 
-def _logliks(x: Floats, returns: Floats) -> Floats:
-    theta = _theta(x)
+def _theta_by_share(x: Floats, scale: float = 1.0) -> Floats:
+    premium, omega, alpha, persisting, root_share = x
+    gamma = root_share * np.sqrt(abs(persisting) / alpha)
+    beta = persisting * (1 - root_share**2)
+    beta = 0.0 if abs(beta) < 1e-7 else beta
+    return np.array([premium / scale, omega * scale**2, alpha * scale**2, beta, gamma / scale])
+
+
+def _logliks(theta: Floats, returns: Floats) -> Floats:
     given = Parameters(*theta)
-    h = variances(theta, long_run_variance(theta), returns)[:-1] if given.beta >= 0 else np.nan * returns
+    h = variances(theta, long_run_variance(theta), returns)[:-1] if given.beta >= _LEAST_BETA else np.nan * returns
     return -0.5 * (np.log(2 * math.pi * h) + (returns - given.premium * h) ** 2 / h)
 
 
@@ -109,15 +128,30 @@ def _scale(returns: Floats) -> float:
     return scale
 
 
+def _fit_over(
+    to_theta: Callable[[Floats, float], Floats], starts: Iterable[Sequence[float]], limits: Limits, returns: Floats
+) -> Fitted:
+    scale = _scale(returns)
+    scaled = returns / scale
+
+    def end_point(x: Floats) -> Floats:
+        theta = to_theta(x, scale)
+        return np.append(theta, variances(theta, long_run_variance(theta), returns)[-1])
+
+    return fit_process("variance", lambda x: _logliks(to_theta(x, 1.0), scaled), starts, limits, end_point)
+
+
 def fit_asv(returns: Floats) -> Fitted:
     """By maximum likelihood, from the long-run variance."""
     scale = _scale(returns)
-
-    def end_point(x: Floats) -> Floats:
-        theta = _theta(x, scale)
-        return np.append(theta, variances(theta, long_run_variance(theta), returns)[-1])
-
-    found = fit_process("variance", partial(_logliks, returns=returns / scale), _STARTS, _LIMITS, end_point)
+    try:
+        found = _fit_over(_theta, _STARTS, _LIMITS, returns)
+    except NumberError:
+        found = None
+    if found is None or Parameters(*found.process.theta).beta < _NEAR_ZERO_BETA:
+        found = _fit_over(_theta_by_share, _SHARE_STARTS, _SHARE_LIMITS, returns)
+    if Parameters(*found.process.theta).beta == 0:
+        found.warnings.append("The variance only follows the level of spot, so the wings mean little. Fit more years.")
     largest = float(np.abs(returns).max()) / scale
     if largest > 15:
         found.warnings.append(f"One return is {largest:.0f} deviations, and may rule the fit.")

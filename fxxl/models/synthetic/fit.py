@@ -11,6 +11,7 @@ from fxxl.models.forecast.fit import FEWEST_RETURNS
 from fxxl.models.forecast.series import TRADING_DAYS, Series
 from fxxl.models.synthetic import asv, jumps
 from fxxl.models.synthetic.dynamics import BASE_RATE, JUMP, RATE, VARIANCE, Dynamics
+from fxxl.models.synthetic.lag import lag_warnings
 from fxxl.models.synthetic.model import ADJUSTMENTS, Synthetic
 from fxxl.models.synthetic.process import Fitted, Process
 from fxxl.models.synthetic.steps import bars_a_day, day_ends, steps_between
@@ -66,7 +67,7 @@ def _fit_at(name: str, history: History, step: int, usual_bars: float) -> tuple[
         theta = fits.setdefault(JUMP, jumps.fit_jumps(seen.jumps)).process.theta
         returns = returns - jumps.compensated(theta, jumps.long_run_intensity(theta), seen.jumps)
     fits = {VARIANCE: asv.fit_arv(returns, seen.realised) if name == "arv" else asv.fit_asv(returns)} | fits
-    for label, rates in ((RATE, history.rate), (BASE_RATE, history.base_rate)) * (name == "astsv"):
+    for label, rates in ((RATE, history.rate), (BASE_RATE, history.base_rate)) * name.startswith("astsv"):
         reversions[label], fits[label] = _fit_rate(rates, label, prices.part(ends))
     last_time = None if prices.times is None else float(prices.times[ends[-1]])
     parts = {label: found.process for label, found in fits.items()}
@@ -104,4 +105,5 @@ def fit_to_spot(name: str, history: History) -> SpotFit:
     )
     last_time = None if prices.times is None else float(prices.times[-1])
     model = Synthetic(name, dynamics, mean, history.carry, usual_bars, float(prices.values[-1]), last_time)
+    warnings += lag_warnings(model, prices)
     return SpotFit(model, sum(found.loglik for found in fits[: 1 + (JUMP in first.parts)]), warnings)

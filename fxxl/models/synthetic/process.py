@@ -10,6 +10,8 @@ from fxxl.errors import NumberError
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.likelihood import Limits, by_differences, covariances, maximise
 
+_ROUNDING = 1e-8  # the search keeps its limits only to this, so a parameter at zero may end just below it
+
 
 @dataclass(frozen=True, eq=False)
 class Process:
@@ -51,7 +53,7 @@ def fit_process(
         best = max(optima, key=lambda optimum: optimum.loglik + 1e-3 * optimum.converged)
         if not best.converged:
             raise NumberError(f"The fit of the {name} did not converge. Try a longer period, or one without a break.")
-        x = np.where(np.abs(best.x) < 1e-12, 0.0, best.x)
+        x = np.where(np.abs(best.x) < _ROUNDING, 0.0, best.x)
         found = covariances(likelihood, x, limits, np.full(len(x), 1e-2), longest_step=1e-4)
     values, vectors = np.linalg.eigh(np.zeros((len(x), len(x))) if found is None else found[1])
     errors = [(end_point(x + way) - end_point(x - way)) / 2e-4 for way in 1e-4 * (vectors * np.sqrt(np.abs(values))).T]

@@ -16,6 +16,8 @@ from fxxl.tables.fitted.model_table import ModelTable, time_cell, under_header
 
 FORMAT = 1
 
+_ROUNDING = 1e-7  # of the next step's variance
+
 read_synthetic_name = choice_of(MODELS)
 _read_is_broker = Choice({"broker": True, "smile": False})
 
@@ -88,7 +90,10 @@ def _read_process(table: ModelTable, prefix: str, part: str) -> Process:
     values = np.array([table.number(label) for label in _labels(prefix, part)])
     errors = [[table.optional(label) or 0.0 for label in row] for row in _error_labels(_labels(prefix, part))]
     worst_error = np.abs(errors).max()
-    sizes = values[[0, 1, 2, 4, 5]] if part == JUMP else values[[1, 2, 3, 5]]
+    never_negative = [0, 1, 2, 4, 5] if part == JUMP else [1, 2, 3, 5]
+    # Stored tables may hold a parameter that rounding took just below zero.
+    sizes = values[never_negative]
+    values[never_negative] = sizes = np.where((sizes < 0) & (sizes > -_ROUNDING * abs(values[5])), 0.0, sizes)
     if not (
         0 <= sizes.min() <= sizes.max() <= 1 + (part == JUMP)
         and values[5] > 0
@@ -100,7 +105,7 @@ def _read_process(table: ModelTable, prefix: str, part: str) -> Process:
 
 
 def _read_dynamics(table: ModelTable, name: str, prefix: str, step: int) -> Dynamics:
-    rates = [RATE, BASE_RATE] * (name == "astsv")
+    rates = [RATE, BASE_RATE] * name.startswith("astsv")
     parts = {part: _read_process(table, prefix, part) for part in (VARIANCE, *[JUMP] * name.startswith("mfj"), *rates)}
     reversions = {rate: min(max(table.number(f"{rate} reversion"), 0.0), 1.0) for rate in rates}
     kept = "state" if _label(prefix, "state price") in table else "last"

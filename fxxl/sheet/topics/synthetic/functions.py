@@ -6,6 +6,7 @@ from typing import Annotated
 from fxxl.errors import NumberError
 from fxxl.models.synthetic import fit
 from fxxl.models.synthetic.fourier import QUOTES
+from fxxl.models.synthetic.lag import status_after_update
 from fxxl.models.synthetic.market import synthetic_quotes, without_rates
 from fxxl.models.synthetic.model import MODELS
 from fxxl.models.synthetic.scoring import GARCH, trial
@@ -15,6 +16,7 @@ from fxxl.sheet.core.registry import Reads, worksheet
 from fxxl.sheet.core.results import Result, blank_if_nan, padded, with_values
 from fxxl.sheet.topics.history.arguments import IsRunning, OptionalSeries, Series, read_days
 from fxxl.sheet.topics.synthetic.tables import fitted_table, quoted_days, score_table
+from fxxl.tables.cells.labelled import Labelled
 from fxxl.tables.cells.values import Choice, choice_of
 from fxxl.tables.fitted.peg_model import is_peg, read_peg
 from fxxl.tables.fitted.synthetic_model import read_synthetic, read_synthetic_name, synthetic_rows
@@ -60,8 +62,11 @@ def fx_synthetic_update(model: Cells, series: Series, rows: Count | None = None)
         model: Range holding a model table from FX_SYNTHETIC_FIT.
         series: Range holding prices. With dates, the rows after the model's last date are used; without, all.
     """
-    new = synthetic_rows(read_synthetic(model).updated(series))
-    return padded(with_values(model, {label: value for label, value, *_ in new}), rows)
+    updated, stored = read_synthetic(model).updated(series), Labelled(model, "The model table")
+    new = {label: value for label, value, *_ in synthetic_rows(updated)}
+    if "status" in stored:
+        new["status"] = status_after_update(str(stored.cell("status")), updated, series)
+    return padded(with_values(model, new), rows)
 
 
 @worksheet("Synthetic surfaces", table=True)
