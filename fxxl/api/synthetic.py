@@ -24,7 +24,7 @@ def synthetic_fit(
 
     Args:
         series: Dated prices: daily, or intraday for arv and the mfj models.
-        model: asv, arv, astsv, mfj or mfj-f; or asv-shift, asv-c or mfj-c, which are adjusted to quotes.
+        model: asv, arv, astsv, mfj or mfj-f; or asv-shift, asv-c, astsv-c or mfj-c, which are adjusted to quotes.
         pair: That of the prices, so that the model cannot be used on another.
         carry: The quote currency's rate less the base's, over the history.
         quotes: A market table of a few dates, for a model that is adjusted to them.

@@ -35,11 +35,13 @@ def _rewound(model: Synthetic, prices: Series) -> Synthetic:
     start = prices.part(day_ends(prices, model.usual_bars)[:1])
     assert start.times is not None
     price, time = float(start.values[0]), float(start.times[0])
+    dynamics, long_runs = model.dynamics[0], {VARIANCE: asv.long_run_variance, JUMP: jumps.long_run_intensity}
     parts = {
-        name: replace(part, state=(jumps.long_run_intensity if name == JUMP else asv.long_run_variance)(part.theta))
-        for name, part in model.dynamics[0].parts.items()
+        name: replace(part, state=long_runs[name](part.theta)) if name in long_runs else part
+        for name, part in dynamics.parts.items()
     }
-    return replace(model, dynamics=[Dynamics(1, parts, price, time)], last_price=price, last_time=time)
+    rewound = Dynamics(1, parts, price, time, dynamics.reversions)
+    return replace(model, dynamics=[rewound], last_price=price, last_time=time)
 
 
 def _least_squares(misses: Callable[[Floats], Floats], count: int, box: Floats) -> tuple[Floats, float]:
@@ -101,6 +103,9 @@ def _hidden(model: Synthetic, known: Known) -> tuple[Floats, float]:
     return unit * x[np.newaxis], miss
 
 
+_ADJUSTERS = {"asv-c": _sun, "astsv-c": _sun, "asv-shift": _shift, "mfj-c": _hidden}
+
+
 def adjusted(
     model: Synthetic, prices: Series, days: Sequence[Observed], progress: Progress
 ) -> tuple[Synthetic, list[str]]:
@@ -111,7 +116,7 @@ def adjusted(
     for done, tenor in enumerate(tenors):
         progress(f"{model.name} {tenor}", done / len(tenors))
         known = [(each, state) for each, state in zip(days, states) if each.tenor == tenor]
-        adjustments[tenor], miss = {"asv-c": _sun, "asv-shift": _shift, "mfj-c": _hidden}[model.name](model, known)
+        adjustments[tenor], miss = _ADJUSTERS[model.name](model, known)
         warnings += [f"{tenor}'s adjustment did not converge."] * math.isnan(miss)
         warnings += [f"{tenor} misses its quotes by {miss:.2%}."] * (miss > _WIDE_MISS)
     return replace(model, adjustments=adjustments), warnings

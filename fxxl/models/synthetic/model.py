@@ -16,15 +16,16 @@ from fxxl.models.synthetic.dynamics import VARIANCE, Dynamics
 from fxxl.models.synthetic.fourier import QUOTES
 from fxxl.numerics.blocks import Floats
 
-MODELS = ("asv", "arv", "astsv", "asv-c", "asv-shift", "mfj", "mfj-f", "mfj-c")
+MODELS = ("asv", "arv", "astsv", "asv-c", "astsv-c", "asv-shift", "mfj", "mfj-f", "mfj-c")
 # For each tenor, a model that is adjusted to quotes stores these rows and columns.
 ADJUSTMENTS = {
     "asv-c": (QUOTES, ("alpha", "zeta", "gamma")),
+    "astsv-c": (QUOTES, ("alpha", "zeta", "gamma")),
     "asv-shift": (QUOTES, ("shift",)),
     "mfj-c": (("hidden",), ("alpha", "sigma")),
 }
 # Before that adjustment, each is the fit to spot of a plain model.
-UNADJUSTED = {"asv-c": "asv", "asv-shift": "asv", "mfj-c": "mfj"}
+UNADJUSTED = {"asv-c": "asv", "astsv-c": "astsv", "asv-shift": "asv", "mfj-c": "mfj"}
 
 _MONTH = 20  # trading days, at the least
 
@@ -71,10 +72,14 @@ class Synthetic:
         return np.linalg.norm(up - down, axis=0) / 2e-3
 
     def sun_quotes(self, dynamics: Dynamics, adjustment: Floats, days: int, terms: Terms, broker: bool) -> Floats:
-        """ASV-C: alpha and gamma are replaced, and zeta scales the variance's distance from its mean."""
+        """ASV-C and ASTSV-C: alpha and gamma are replaced, and zeta scales the variance's distance from its mean."""
         (alpha, zeta, gamma), variance, mean = adjustment, dynamics.parts[VARIANCE], self.mean_variance
         theta = np.array(asv.Parameters(*variance.theta)._replace(alpha=alpha, gamma=gamma))
-        return asv.smile(theta, max(mean + zeta * (variance.state - mean), 0.05 * mean), days).quotes(terms, broker)
+        state = max(mean + zeta * (variance.state - mean), 0.05 * mean)
+        if not dynamics.reversions:
+            return asv.smile(theta, state, days).quotes(terms, broker)
+        parts = dynamics.parts | {VARIANCE: replace(variance, theta=theta, state=state)}
+        return replace(dynamics, parts=parts).quotes(days, terms, broker)
 
     def _for(self, days: int) -> Dynamics:
         """The longest step with no more days than the expiry has months."""
@@ -87,7 +92,7 @@ class Synthetic:
             held = ", ".join(map(str, self.adjustments))
             raise MissingError(f"The model was adjusted to quotes for {held}, and not {tenor}. Keep to those tenors.")
         rows = self.adjustments[tenor]
-        if self.name == "asv-c":
+        if self.name in ("asv-c", "astsv-c"):
             return np.array([self.sun_quotes(dynamics, row, days, terms, broker)[at] for at, row in enumerate(rows)])
         if self.name == "mfj-c":
             return dynamics.quotes(days, terms, broker, (rows[0, 0], rows[0, 1]))

@@ -45,7 +45,7 @@ def fx_synthetic_fit(
 
     Args:
         series: Range holding dated prices: daily, or intraday for arv and the mfj models.
-        model: asv (default), arv, astsv, mfj or mfj-f; or asv-shift, asv-c or mfj-c, which are adjusted to quotes.
+        model: asv (default), arv, astsv, mfj or mfj-f; or asv-shift, asv-c, astsv-c or mfj-c, which need quotes.
         pair: That of the prices, so that the model cannot be used on another.
         carry: The quote currency's rate less the base's, over the history; zero by default.
         quotes: Range holding a market table of a few dates, for a model that is adjusted to them.
