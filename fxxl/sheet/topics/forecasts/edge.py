@@ -1,23 +1,33 @@
 """Implied vol against historical."""
 
+from typing import Annotated
+
 import numpy as np
 
 from fxxl.errors import InputError, NumberError
 from fxxl.models.forecast import edge
 from fxxl.sheet.core.arguments import Cells, Count, History, Market, Pair
-from fxxl.sheet.core.registry import worksheet
+from fxxl.sheet.core.registry import Reads, worksheet
 from fxxl.sheet.core.results import Result, padded
 from fxxl.sheet.topics.history.arguments import Method, Series
 from fxxl.tables.cells.layout import read_table
-from fxxl.tables.cells.values import read_number
+from fxxl.tables.cells.values import Choice, read_number
 from fxxl.tables.market.writer import as_table, market_records
 
+IsAveraged = Annotated[bool, Reads(Choice({"latest": False, "all|average": True}))]
+
+_HELP = {"period": "latest (default) takes the last window of the tenor's length; all averages every such window."}
 _LARGEST_GAP = 0.25
 
 
-@worksheet("Forecasts", table=True)
+@worksheet("Forecasts", table=True, usual=_HELP)
 def fx_vol_edge(
-    market: History, prices: Series, pair: Pair | None = None, method: Method = "close", rows: Count | None = None
+    market: History,
+    prices: Series,
+    pair: Pair | None = None,
+    method: Method = "close",
+    rows: Count | None = None,
+    period: IsAveraged = False,
 ) -> Result:
     """ATM implied vol against historical vol, by tenor: Tenor, Days, Implied, Historical, Edge, Usual gap and Dates.
 
@@ -28,15 +38,16 @@ def fx_vol_edge(
         market: Range holding a market table of one date or many.
     """
     today = market.latest.quotes(market.latest.held_pair(pair))
-    gaps = edge.gaps_by_tenor(market.history(today.pair), prices, method)
+    estimator = edge.Estimator(method, is_averaged=period)
+    gaps = edge.gaps_by_tenor(market.history(today.pair), prices, estimator)
     table: Result = [["Tenor", "Days", "Implied", "Historical", "Edge", "Usual gap", "Dates"]]
-    for tenor, days, implied, historical in edge.edges(today, prices, method):
+    for tenor, days, implied, historical in edge.edges(today, prices, estimator):
         usual = [float(np.median(gaps[tenor])), float(len(gaps[tenor]))]
         table.append([str(tenor), float(days), implied, historical, implied - historical, *usual])
     return padded(table, rows)
 
 
-@worksheet("Forecasts", table=True)
+@worksheet("Forecasts", table=True, usual=_HELP)
 def fx_fallback_market(
     market: Market,
     prices: Series,
@@ -44,6 +55,7 @@ def fx_fallback_market(
     pair: Pair | None = None,
     method: Method = "close",
     rows: Count | None = None,
+    period: IsAveraged = False,
 ) -> Result:
     """A market table for an illiquid pair, whose ATM vols are its historical vols plus the usual gap.
 
@@ -68,6 +80,9 @@ def fx_fallback_market(
             f"gap is {largest:g} in size, probably a percentage. Enter {largest:g}% or {largest / 100:g}."
         )
     quotes = edge.fallback_quotes(
-        market.quotes(market.held_pair(pair)), prices, lambda days: float(np.interp(days, *np.array(points).T)), method
+        market.quotes(market.held_pair(pair)),
+        prices,
+        lambda days: float(np.interp(days, *np.array(points).T)),
+        edge.Estimator(method, is_averaged=period),
     )
     return padded(as_table(market_records([quotes])), rows)
