@@ -86,6 +86,17 @@ def garch_update(model: ModelLike, series: SeriesLike, implied: SeriesLike | Non
     return FittedModel(table)
 
 
+def mean_forecast(prices: SeriesLike, horizons: Numbers | None = None, distribution: str = "normal") -> pd.DataFrame:
+    """The mean of the EWMA, GARCH, GJR and EGARCH forecasts of vol, as FX_MEAN_FORECAST, indexed by Days.
+
+    Args:
+        horizons: Trading days, or tenors; 1W, 1M, 3M, 6M and 1Y by default.
+        distribution: normal or t.
+    """
+    table = evaluate("FX_MEAN_FORECAST", prices=Table(prices, "Prices"), horizons=horizons, distribution=distribution)
+    return as_frame(table, "Days")
+
+
 def backtest(
     prices: SeriesLike,
     horizons: Numbers | None = None,

@@ -193,6 +193,7 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_GARCH_FIT": [PRICES],
     "FX_GARCH_FORECAST": [MODEL, "1M", "upper"],
     "FX_GARCH_UPDATE": [MODEL, PRICES],
+    "FX_MEAN_FORECAST": [PRICES, "1W,1M"],
     "FX_BACKTEST": [PRICES, "1W", "garch,egarch", 200, 50],
     "FX_VOL_EDGE": [MARKET, PRICES],
     "FX_FALLBACK_MARKET": [MARKET, PRICES, 0.01],

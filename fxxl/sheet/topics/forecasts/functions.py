@@ -5,9 +5,10 @@ from typing import Annotated
 from fxxl.errors import NumberError
 from fxxl.models.forecast import fit
 from fxxl.models.forecast.backtest import RANDOM_WALK
+from fxxl.models.forecast.combination import combination
 from fxxl.sheet.core.arguments import Cells, Count, Names, Number
 from fxxl.sheet.core.registry import Reads, worksheet
-from fxxl.sheet.core.results import Result, latest_rows, padded, with_values
+from fxxl.sheet.core.results import Result, blank_if_nan, latest_rows, padded, with_values
 from fxxl.sheet.topics.forecasts.tables import backtest_from_cells, running_table, summary_table
 from fxxl.sheet.topics.history.arguments import DayList, Days, HoldsPrices, IsRunning, Series, VarianceModel, Vols
 from fxxl.tables.cells.values import choice_of
@@ -81,6 +82,28 @@ def fx_garch_update(model: Cells, series: Series, implied: Vols | None = None, r
         implied: Range holding implied vols for the new rows, if the model uses them.
     """
     return padded(with_values(model, state_entries(read_model(model).updated(series, implied))), rows)
+
+
+@worksheet("Forecasts", table=True)
+def fx_mean_forecast(
+    prices: Series,
+    horizons: DayList | None = None,
+    distribution: Distribution = "normal",
+    rows: Count | None = None,
+) -> Result:
+    """Forecast vol as the mean of EWMA, GARCH, GJR and EGARCH, with each of those beside it.
+
+    This is the forecast that FX_BACKTEST calls combination. A model whose fit fails is left out, as Note says.
+
+    Args:
+        horizons: Range or list of trading days, or tenors; 1W, 1M, 3M, 6M and 1Y by default.
+        distribution: normal (default) or t.
+    """
+    days = horizons or [5, 21, 63, 126, 252]
+    found = combination(prices, days, is_student=distribution == "t")
+    note = " ".join(["The mean leaves out a model.", *found.failures]) if found.failures else ""
+    figures = zip(map(float, days), found.mean.tolist(), *(vols.tolist() for vols in found.vols.values()))
+    return padded([["Days", "Mean", *found.vols, "Note"], *([*blank_if_nan(row), note] for row in figures)], rows)
 
 
 @worksheet("Forecasts", table=True)
