@@ -12,7 +12,7 @@ from fxxl.models.forecast.evaluation import Scores, score
 from fxxl.models.forecast.family import Family
 from fxxl.models.forecast.fit import FEWEST_RETURNS, best_optimum
 from fxxl.models.forecast.historical import RISKMETRICS_DECAY, window_means
-from fxxl.models.forecast.series import Series
+from fxxl.models.forecast.series import Series, refuse_percent_as_decimal
 from fxxl.numerics.blocks import Floats, Ints
 from fxxl.numerics.likelihood import maximise
 from fxxl.progress import Progress, no_progress
@@ -89,6 +89,8 @@ def backtest(
         raise NumberError(f"window is {window}. Enter at least {max(FEWEST_RETURNS, *horizons)} days.")
     series.require(window + max(horizons) + 1, "that window and horizon")
     returns, per_year = series.returns(), series.periods_per_year(None)
+    if implied is not None:
+        refuse_percent_as_decimal(implied, float(returns.std() * np.sqrt(per_year)))
     squares, days = returns * returns, len(returns) - window + 1
     cost = 100 if any(kind.name == "sv" for kind in kinds) else 1
     if (work := -(-days // refit) * window * cost + 2 * days * max(horizons)) > MAX_BACKTEST_WORK:

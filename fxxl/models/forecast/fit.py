@@ -11,7 +11,7 @@ from fxxl.limits import MAX_LAGS, MAX_MODEL_ROWS, MAX_STOCHASTIC_VOL_ROWS
 from fxxl.models.forecast.egarch import Egarch
 from fxxl.models.forecast.family import Family
 from fxxl.models.forecast.garch import Garch
-from fxxl.models.forecast.series import TRADING_DAYS, Series
+from fxxl.models.forecast.series import TRADING_DAYS, Series, refuse_percent_as_decimal
 from fxxl.models.forecast.stochastic_vol import StochasticVol
 from fxxl.numerics.blocks import Floats
 from fxxl.numerics.likelihood import Limits, Optimum, covariances, maximise
@@ -83,6 +83,8 @@ class Model:
         )
         known = np.ones(len(series))
         if self.family.has_implied:
+            if implied is not None and self.last_price is not None:
+                refuse_percent_as_decimal(implied, max(self.vol(1), math.sqrt(self.days_per_year * self.implied)))
             known = np.full(len(series), np.nan) if implied is None else implied.as_of(series) ** 2 / self.days_per_year
             if np.isnan(known).any():
                 raise InputError("The model uses implied vol, which some new rows lack. Give it for each of them.")
@@ -140,6 +142,8 @@ def returns_and_implied(
         raise NumberError(f"{series.name} is above zero in every row, as prices are. Clear holds, or select returns.")
     if implied is None:
         return returns, np.ones(len(returns) + 1)
+    if holds_prices:
+        refuse_percent_as_decimal(implied, float(returns.std()) * math.sqrt(days_per_year))
     known = implied.as_of(series) ** 2 / days_per_year
     known = known[np.flatnonzero(np.isnan(known)).max(initial=-1) + 1 :]
     if len(known) <= FEWEST_RETURNS:

@@ -13,6 +13,7 @@ TRADING_DAYS = 252
 LONG_GAP = 5  # calendar days: more than a weekend with Easter
 _MOST_WEEKDAYS = 262
 STALEST = 7  # calendar days for which a value stands as the latest
+_HIGHEST_PEG_VOL, _MOST_TIMES_SPOTS_VOL = 0.03, 10
 
 
 def is_current(time: float, day: date) -> bool:
@@ -120,3 +121,13 @@ class Series:
             return self.values
         latest = np.searchsorted(self.times, other.times, side="right") - 1
         return np.where((latest >= 0) & (other.times - self.times[latest] <= oldest), self.values[latest], np.nan)
+
+
+def refuse_percent_as_decimal(implied: Series, spot_vol: float) -> None:
+    """A peg's implied vol of 0.4 is in percent. Only spot's own vol can tell that from a crisis's 40%."""
+    middle = float(np.median(implied.values))
+    if not implied.in_percent and middle > max(_HIGHEST_PEG_VOL, _MOST_TIMES_SPOTS_VOL * spot_vol):
+        raise InputError(
+            f"{implied.name} is about {middle:.3g}, which as a decimal is {middle:.0%}, and spot's own vol is "
+            f"{spot_vol:.2%}. Give it in percent, with (%) in its header."
+        )

@@ -12,6 +12,7 @@ PERCENT, DECIMAL = 0.01, 1.0
 _HIGHEST_DECIMAL_VOL = 1.5
 _LOWEST_PERCENT_VOL = 0.5
 _LOWEST_PERCENT_VOL_OF_PEG = 0.03
+_HIGHEST_LIKELY_PEG_VOL = 0.05  # as a decimal
 CURE = "Put the label Units above the header with percent or decimal beside it, or (%) in the headers."
 
 
@@ -50,11 +51,16 @@ def check_stated_percent(vols: Mapping[Pair, Sequence[float]]) -> None:
             )
 
 
-def vol_scale(vols: Sequence[float], stated_percent: bool, name: str) -> float:
-    """PERCENT or DECIMAL, for vols that come with no pair or rates."""
+def vol_scale(vols: Sequence[float], stated_percent: bool, name: str, pair: Pair | None = None) -> float:
+    """PERCENT or DECIMAL, for vols that come with no rates, and perhaps no pair."""
     if not vols:
         return DECIMAL
     middle = median(vols)
+    if pair and pair.may_be_pegged and not stated_percent and _HIGHEST_LIKELY_PEG_VOL < middle <= _HIGHEST_DECIMAL_VOL:
+        raise InputError(
+            f"{name} is about {middle:.3g}, and {pair} may be pegged, so that is either {middle:.0%} or {middle:.3g}%. "
+            "Give it in percent, with (%) in the header."
+        )
     scale = PERCENT if stated_percent or middle > _HIGHEST_DECIMAL_VOL else DECIMAL
     if min(vols) * scale < 1e-6 or max(vols) * scale > 5 or (scale == DECIMAL and middle > _LOWEST_PERCENT_VOL):
         raise InputError(

@@ -73,8 +73,8 @@ def _vol(cell: Cell, name: str) -> float:
     return np.nan if is_missing(cell) else read_number(cell, name)
 
 
-def _scaled(quotes: list[_Quote], headers: str) -> list[_Quote]:
-    scale = units.vol_scale([quote.vol for quote in quotes if quote.vol == quote.vol], "%" in headers, "history")
+def _scaled(quotes: list[_Quote], headers: str, pair: Pair | None) -> list[_Quote]:
+    scale = units.vol_scale([quote.vol for quote in quotes if quote.vol == quote.vol], "%" in headers, "history", pair)
     return [quote._replace(vol=quote.vol * scale) for quote in quotes]
 
 
@@ -100,6 +100,11 @@ def _columns_by_tenor(rows: Rows, pair: Pair | None) -> list[tuple[Tenor, list[i
     return columns
 
 
+def _pair_of(header: Sequence[Cell]) -> Pair | None:
+    sides = filter(None, map(_atm_side, header))
+    return next((side.of.subject for side in sides if isinstance(side.of.subject, Pair)), None)  # type: ignore[attr-defined]
+
+
 def _from_wide(rows: Rows, top: int, pair: Pair | None) -> list[_Quote]:
     columns = _columns_by_tenor(rows[top:], pair)
     places = [at for _, own in columns for at in own]
@@ -122,10 +127,10 @@ def _from_wide(rows: Rows, top: int, pair: Pair | None) -> list[_Quote]:
         for tenor, own in columns:
             vol = sum(_vol(cell(row, at), f"history row {number}: {tenor}") for at in own) / len(own)
             quotes.append(_Quote(day, nominal_days(tenor), vol, "", tenor))
-    return _scaled(quotes, units_above)
+    return _scaled(quotes, units_above, pair or _pair_of(rows[top]))
 
 
-def _from_long(rows: Rows) -> list[_Quote]:
+def _from_long(rows: Rows, pair: Pair | None) -> list[_Quote]:
     table = read_table(rows, "history", lambda title: _COLUMNS.get(squeeze(_bare(title))), ("Date", "Vol"))
     day_first, quotes = day_comes_first({*table.get("Date"), *table.get("Expiry")}), []
     for number, *cells in zip(table.rows, *map(table.get, ("Date", "Days", "Expiry", "Vol", "Source"))):
@@ -140,7 +145,7 @@ def _from_long(rows: Rows) -> list[_Quote]:
         quotes.append(
             _Quote(day, days, _vol(vol, f"{place}: Vol"), "" if is_blank(source) else squeeze(str(source)), tenor)
         )
-    return _scaled(quotes, table.headers["Vol"])
+    return _scaled(quotes, table.headers["Vol"], pair)
 
 
 def _warnings(quotes: Sequence[_Quote]) -> tuple[str, ...]:
@@ -169,7 +174,7 @@ def read_panel(rows: Rows, pair: Pair | None) -> Panel:
     if top is not None:
         quotes = _from_wide(across, top, pair)
     elif "vol" in words and "spot" not in words:
-        quotes = _from_long(across)
+        quotes = _from_long(across, pair)
     else:
         quotes = list(_from_market(rows, pair))
     held: dict[tuple[date, float, str, str], _Quote] = {}
