@@ -190,6 +190,8 @@ class Schedule:
 
     def row_for(self, expiry: date) -> TenorQuotes:
         """The row whose conventions an expiry follows: the next one quoted, or else the last."""
+        if not self.rows:  # a cross with a spot alone
+            return TenorQuotes(str(self.pair), expiry)
         return self.rows[min(bisect_left(self._expiries, expiry), len(self.rows) - 1)].quotes
 
     def _delta_type(self, expiry: date) -> DeltaType:

@@ -8,6 +8,7 @@ from typing import Any
 
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.quoting import ButterflyType
+from fxxl.conventions.tenors import find_tenor
 from fxxl.errors import FxxlError, InputError, MissingError, NumberError
 from fxxl.formulas.inputs import check_level, check_rate, check_vol
 from fxxl.market.labels import ATM, Label
@@ -98,6 +99,7 @@ class PairReader:
             if row is not None:
                 rows.append(row)
         assert self._spot is not None
+        rows = rows or self._bare_tenors(indices)
         holidays = read_dates([self._table.get("Holidays")[i] for i in indices], f"Market ({self._pair}): Holidays")
         weekend, holiday = (self._settings.get(name, 1.0) for name in ("Weekend weight", "Holiday weight"))
         weights = DayWeights(weekend, holiday, read_events(self._table, days_rows, self._pair))
@@ -105,6 +107,16 @@ class PairReader:
         if "Model" in self._table.columns or "Mixing" in self._table.columns:
             quotes = self._with_model(quotes, indices)
         return self._with_time(quotes, [*indices, *days_rows]) if "Time" in self._table.columns else quotes
+
+    def _bare_tenors(self, indices: Sequence[int]) -> list[TenorQuotes]:
+        """A cross that takes its curves from its legs, and its vols from a model, has nothing else."""
+        cells = {index: self._table.columns["Tenor"][index] for index in indices}
+        tenors = {find_tenor(cell): index for index, cell in cells.items() if isinstance(cell, str)}
+        return [
+            TenorQuotes(f"Market row {self._table.rows[index]} ({self._pair} {tenor})", tenor)
+            for tenor, index in tenors.items()
+            if tenor
+        ]
 
     def _only(self, name: str, read: Callable[[Cell, str], Any], indices: Sequence[int]) -> Any:
         """A setting that may stand on any of the pair's rows."""
