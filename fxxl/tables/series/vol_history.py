@@ -101,8 +101,8 @@ def _columns_by_tenor(rows: Rows, pair: Pair | None) -> list[tuple[Tenor, list[i
 
 
 def _pair_of(header: Sequence[Cell]) -> Pair | None:
-    sides = filter(None, map(_atm_side, header))
-    return next((side.of.subject for side in sides if isinstance(side.of.subject, Pair)), None)  # type: ignore[attr-defined]
+    subjects = (side.of.subject for side in map(_atm_side, header) if side and isinstance(side.of, Ticker))
+    return next((subject for subject in subjects if isinstance(subject, Pair)), None)
 
 
 def _from_wide(rows: Rows, top: int, pair: Pair | None) -> list[_Quote]:

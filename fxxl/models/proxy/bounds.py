@@ -1,0 +1,56 @@
+"""Bounds from a model's past misses out of sample.
+
+A miss of ATM is the log of the real quote over the mark, and that of a wing is their difference over the marked ATM.
+The proxy's butterflies are never below zero, so their misses are in logs too.
+"""
+
+import math
+from collections.abc import Mapping
+
+from fxxl.models.proxy.behaviour import Behaviour
+from fxxl.models.proxy.coefficients import Coefficients, shipped
+from fxxl.models.proxy.marks import Mark
+
+PROXY, FROM_SPOT, FROM_QUOTES = "proxy", "asv", "asv-shift"  # the models whose misses were measured
+
+Quotes = Mapping[str, float]  # decimals, with risk reversals for calls on the haven
+
+
+def _is_in_logs(model: str, quote: str) -> bool:
+    return quote == "ATM" or (model == PROXY and quote.startswith("BF"))
+
+
+def miss(model: str, quote: str, marks: Quotes, real: float) -> float:
+    if _is_in_logs(model, quote):
+        return math.log(real / marks[quote]) if real > 0 else math.nan
+    return (real - marks[quote]) / marks["ATM"]
+
+
+def modelled_as(quote: str) -> str:
+    return quote.replace("10", "25")
+
+
+def width(fitted: Coefficients, quote: str, behaviour: Behaviour, found: Mark) -> float:
+    kind = modelled_as(quote)
+    return fitted.widths[kind].of(behaviour, found.by_peers[kind].doubt)
+
+
+def bounds(
+    fitted: Coefficients, model: str, quote: str, marks: Quotes, days: float, confidence: float, size: float = 1.0
+) -> tuple[float, float]:
+    low, high = (size * each for each in fitted.misses[model].reach(quote, days, confidence))
+    if _is_in_logs(model, quote):
+        return marks[quote] * math.exp(low), marks[quote] * math.exp(high)
+    return marks[quote] + low * marks["ATM"], marks[quote] + high * marks["ATM"]
+
+
+def for_pair(
+    model: str, marks: Quotes, sign: int, days: float, confidence: float, sizes: Quotes | None = None
+) -> dict[str, tuple[float, float]]:
+    """With risk reversals for the pair's own calls. `sign` is +1 where the haven is its base currency."""
+    signs = {quote: sign if quote.startswith("RR") else 1 for quote in marks}
+    for_haven, found = {quote: signs[quote] * value for quote, value in marks.items()}, {}
+    for quote, own in signs.items():
+        ends = bounds(shipped(), model, quote, for_haven, days, confidence, sizes[quote] if sizes else 1.0)
+        found[quote] = min(own * end for end in ends), max(own * end for end in ends)
+    return found

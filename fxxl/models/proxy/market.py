@@ -1,0 +1,129 @@
+"""A day's proxy marks for a pair, on the market's own tenors, curves and conventions."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fxxl.conventions.dates import DAYS_PER_YEAR
+from fxxl.conventions.pairs import Pair
+from fxxl.conventions.quoting import ButterflyType
+from fxxl.errors import MissingError
+from fxxl.market.curves.growth import has_own_curves
+from fxxl.market.curves.schedule import Schedule, Terms
+from fxxl.market.fixings import Fixings
+from fxxl.market.market import Market
+from fxxl.market.quotes import PairQuotes, TenorQuotes, WingQuote
+from fxxl.models.forecast.series import TRADING_DAYS, Series
+from fxxl.models.proxy import bounds
+from fxxl.models.proxy.arbitrage import free_of_arbitrage, with_rising_variance
+from fxxl.models.proxy.coefficients import TENOR_DAYS, shipped
+from fxxl.models.proxy.marks import Mark, Member, mark
+from fxxl.models.proxy.members import Peers, cautions, closes_to, haven_in, member_of, peers_in
+from fxxl.models.proxy.peers import correlations
+from fxxl.models.synthetic.model import days_to
+from fxxl.numerics.blocks import Floats
+
+NO_PEERS = "No peers were used, as the market has no other pair with vols."
+
+_LONGEST_SCORED = 400  # days
+_NOTABLE_CHANGE = 1e-4  # of a quote
+
+
+def quotes_of(row: TenorQuotes) -> dict[str, float]:
+    found = {"ATM": row.atm or math.nan}
+    for wing in reversed(row.wings):
+        found |= {f"RR{100 * wing.delta:g}": wing.reversal, f"BF{100 * wing.delta:g}": wing.butterfly}
+    return found
+
+
+class MarkedTenor(NamedTuple):
+    row: TenorQuotes  # as it stands in the result
+    days: int
+    mark: Mark
+
+
+@dataclass(frozen=True)
+class Proxy:
+    quotes: PairQuotes
+    tenors: list[MarkedTenor]
+    member: Member
+    sign: int  # turns a risk reversal for calls on the haven into the pair's
+    peers: Peers
+    correlation: Floats  # of the pair and then its peers
+    notes: list[str]
+
+    def bounds(self, tenor: MarkedTenor, confidence: float) -> dict[str, tuple[float, float]]:
+        marks, behaviour = quotes_of(tenor.row), self.member.past.behaviour
+        sizes = {quote: bounds.width(shipped(), quote, behaviour, tenor.mark) for quote in marks}
+        return bounds.for_pair(bounds.PROXY, marks, self.sign, tenor.days, confidence, sizes)
+
+
+def _by_the_days_that_trade(schedule: Schedule, terms: Terms) -> float:
+    """Under a week, a vol by calendar days depends on how many of them are weekdays."""
+    days = (terms.expiry - schedule.today).days
+    if days >= TENOR_DAYS[0]:
+        return 1.0
+    return math.sqrt(days_to(schedule.today, terms) / TRADING_DAYS * DAYS_PER_YEAR / days)
+
+
+def _with_own_curves(row: TenorQuotes, terms: Terms) -> TenorQuotes:
+    """A cross that borrows its legs' curves must stand without them."""
+    rate = -math.log(terms.discount) / terms.settlement_years
+    return replace(row, forward=terms.forward, rate=rate, base_rate=None, continuous_rates=True)
+
+
+def _first_marks(schedule: Schedule, marks: list[Mark], sign: int) -> PairQuotes:
+    terms, found, rows = schedule.terms_of(schedule.rows), [each.quotes(shipped()) for each in marks], []
+    atms = [each["ATM"] * _by_the_days_that_trade(schedule, own) for each, own in zip(found, terms)]
+    rising = with_rising_variance(atms, [own.years for own in terms])
+    for dated, own, each, atm in zip(schedule.rows, terms, found, rising):
+        wings = tuple(WingQuote(delta / 100, sign * each[f"RR{delta}"], each[f"BF{delta}"]) for delta in (10, 25))
+        row = dated.quotes if has_own_curves(schedule.quotes) else _with_own_curves(dated.quotes, own)
+        row = replace(row, atm=each["ATM"], wings=wings, half_spreads=(), refusal="")
+        row = replace(row, butterfly_type=ButterflyType.BROKER, from_pillar_vols=False)
+        rows.append(row.with_vols_times(atm / each["ATM"]))
+    return replace(schedule.quotes, rows=tuple(rows))
+
+
+def _notes_on_tenors(first: PairQuotes, tenors: list[MarkedTenor]) -> list[str]:
+    def is_changed(before: TenorQuotes, after: TenorQuotes) -> bool:
+        return any(abs(value - quotes_of(before)[quote]) > _NOTABLE_CHANGE for quote, value in quotes_of(after).items())
+
+    notes = []
+    if changed := [str(row.tenor) for row, tenor in zip(first.rows, tenors) if is_changed(row, tenor.row)]:
+        notes.append(f"The smile was eased at {', '.join(changed)} to remove arbitrage.")
+    if tenors[-1].days > _LONGEST_SCORED:
+        notes.append("Tenors beyond 1Y repeat its marks, and have never been scored.")
+    return notes
+
+
+def pair_to_mark(market: Market, pair: Pair | None) -> Pair:
+    """Unless it is named, the one pair with no vols."""
+    unquoted = [each for each in market.pairs if (day := market.quotes_if_sound(each)) and not day.has_vols]
+    return market.held_pair(pair or (unquoted[0] if len(unquoted) == 1 else None))
+
+
+def proxy_market(market: Market, pair: Pair | None, prices: Series, peer_prices: Fixings | None) -> Proxy:
+    """`prices` are the way up that `pair` is. Any vols that the market has for the pair are ignored."""
+    held = pair_to_mark(market, pair)
+    if pair not in (None, held):
+        prices = replace(prices, values=np.exp(-prices.log_prices()), bars=None)
+    schedule = market.schedule(held)
+    if not schedule.rows:
+        raise MissingError(f"The market has no tenors for {held}. Add a row for each that you want marked.")
+    closes, sign = closes_to(schedule.quotes, prices), haven_in(schedule).sign
+    member, peers = member_of(schedule, closes), peers_in(market, held, peer_prices)
+    correlation = correlations([each.past for each in (member, *peers.members)])
+    days = [(row.expiry - market.today).days for row in schedule.rows]
+    marks = [mark(shipped(), member, peers.members, correlation, each) for each in days]
+    first = _first_marks(schedule, marks, sign)
+    quotes = free_of_arbitrage(market, first)
+    tenors = list(map(MarkedTenor, quotes.rows, days, marks))
+    notes = cautions(held, member, closes) + _notes_on_tenors(first, tenors)
+    if peers.left_out:
+        notes.append(f"Not used as peers: {', '.join(peers.left_out)}. The peers output says why.")
+    elif peer_prices and not peers.members:
+        notes.append(NO_PEERS)
+    return Proxy(quotes, tenors, member, sign, peers, correlation, notes)

@@ -1,0 +1,1 @@
+"""Fits and scores the marks of unquoted pairs."""
