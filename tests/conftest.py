@@ -3,6 +3,7 @@ from hypothesis import settings
 
 pytest.register_assert_rewrite("tests.support", "tests.market.oracle")
 
+from tests.ecb_server import serving  # noqa: E402
 from tests.markets import illustrative_pairs, simulated_eurusd  # noqa: E402
 from tests.support import eurusd_2023, seven_pairs  # noqa: E402
 
@@ -12,6 +13,14 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     config.pluginmanager.import_plugin("tests.no_skips")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def never_the_real_ecb():
+    with serving() as server, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FXXL_ECB_URL", server.address)
+        patch.setenv("no_proxy", "127.0.0.1")
+        yield
 
 
 @pytest.fixture(params=["illustrative", "real"])

@@ -9,13 +9,14 @@ from typing import Annotated
 
 import typer
 
-from fxxl.cli import books, importing, life, risk, setup
+from fxxl.cli import books, history, importing, life, risk, setup
 from fxxl.errors import FxxlError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (books.demo, books.new, books.recalc, books.run, books.eod, books.upgrade):
     app.command()(command)
 app.command("import")(importing.import_files)
+app.command()(history.history)
 app.command()(risk.revalue)
 app.command()(life.pnl)
 app.command()(life.cashflows)

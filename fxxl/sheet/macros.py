@@ -6,7 +6,7 @@ from fxxl.sheet.core.macro_registry import MACROS
 from fxxl.sheet.core.macro_runner import run_macro
 
 # In the order of the menus.
-for _topic in "closing surface exotics book var risk forecasts term synthetic risk_premium".split():
+for _topic in "closing surface exotics book var risk history forecasts term synthetic risk_premium".split():
     import_module(f"fxxl.sheet.topics.{_topic}.macros")
 
 __all__ = ["MACROS", "run_macro"]

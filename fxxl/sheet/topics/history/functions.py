@@ -5,14 +5,14 @@ from typing import Annotated
 
 import numpy as np
 
-from fxxl.errors import NumberError
+from fxxl.errors import InputError, NumberError
 from fxxl.limits import MAX_TEST_CELLS
 from fxxl.models.forecast import diagnostics, historical
 from fxxl.models.forecast.filler import FILLER
 from fxxl.models.forecast.historical import RISKMETRICS_DECAY
 from fxxl.sheet.core.arguments import Count, Number
 from fxxl.sheet.core.registry import Reads, worksheet
-from fxxl.sheet.core.results import Result, blank_if_nan, latest_rows
+from fxxl.sheet.core.results import Result, blank_if_nan, latest_rows, padded
 from fxxl.sheet.topics.history.arguments import DayList, HoldsPrices, Method, Series
 from fxxl.tables.cells.dates import serial_zero
 from fxxl.tables.cells.values import Choice
@@ -21,6 +21,8 @@ IsWeighted = Annotated[bool, Reads(Choice({"close|sample": False, "ewma": True})
 
 _CONE_WINDOWS = (5, 10, 21, 42, 63, 126, 252)
 _CONE = {"Min": 0.0, "10%": 0.1, "25%": 0.25, "Median": 0.5, "75%": 0.75, "90%": 0.9, "Max": 1.0}
+
+IsDate = Annotated[bool, Reads(Choice({"price": False, "date": True}))]
 
 
 @worksheet("History")
@@ -101,11 +103,11 @@ def fx_hist_correlation(
 
 
 @worksheet("History", table=True)
-def fx_series_info(prices: Series) -> Result:
+def fx_series_info(prices: Series, rows: Count | None = None) -> Result:
     """How a series was read, as labels and values: its rows and dates, and how many rows were skipped or mended."""
     ends = ["", ""] if prices.times is None or not len(prices) else (prices.times[[0, -1]] - serial_zero()).tolist()
     counts = [[name, float(prices.counts.get(name, 0))] for name in ("missing prices", "repeated rows", "mended bars")]
-    return [
+    table: Result = [
         ["prices", float(len(prices))],
         ["first date", ends[0]],
         ["last date", ends[1]],
@@ -113,6 +115,22 @@ def fx_series_info(prices: Series) -> Result:
         ["long gaps", float(prices.long_gaps)],
         *([[FILLER, float(prices.counts[FILLER])]] if FILLER in prices.counts else []),
     ]
+    return padded(table, rows)
+
+
+@worksheet("History")
+def fx_last_price(prices: Series, measure: IsDate = False) -> float:
+    """The latest price of a series, or its date, in whatever order and layout the prices come.
+
+    Args:
+        measure: price (default) or date.
+    """
+    prices.require(1, "a last price")
+    if not measure:
+        return float(prices.values[-1])
+    if prices.times is None:
+        raise InputError(f"{prices.name} has no dates. Select it with its dates.")
+    return float(prices.times[-1] // 1 - serial_zero())
 
 
 @worksheet("History", table=True)
