@@ -5,10 +5,11 @@ from fxxl.api.book import revalue_frame, totals
 from fxxl.api.dealing import deal, hedge, marks, structure
 from fxxl.api.exotics import american, barrier, digital, touch
 from fxxl.api.fitted import FittedModel
-from fxxl.api.forecasts import backtest, garch_fit, garch_forecast, garch_update
+from fxxl.api.forecasts import backtest, garch_fit, garch_forecast, garch_update, mean_forecast
 from fxxl.api.history import hist_vol, rolling_vol, vol_cone
 from fxxl.api.life import cashflows, events, pnl
 from fxxl.api.models import implied_mixing, lsv, model_values
+from fxxl.api.proxy import proxy_market, reserve
 from fxxl.api.records import revalue
 from fxxl.api.risk import (
     currency_delta,
@@ -61,6 +62,7 @@ __all__ = [
     "implied_vol",
     "lsv",
     "marks",
+    "mean_forecast",
     "model_values",
     "peg_bias",
     "peg_fit",
@@ -69,8 +71,10 @@ __all__ = [
     "pnl",
     "pnl_explain",
     "price",
+    "proxy_market",
     "rate_ladder",
     "read_market",
+    "reserve",
     "revalue",
     "revalue_frame",
     "rolling_vol",

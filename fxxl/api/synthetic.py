@@ -70,7 +70,8 @@ def synthetic_market(
         market: The pair's spot, tenors, forwards and rates; it needs no vols. Without it, the model's last price and
             date are used, with rates of zero.
         pair: Needed where neither the model nor the market settles it.
-        output: market; or bounds, for each quote's Value, Lower and Upper, indexed by Tenor and Quote.
+        output: market; misses, for bounds from past misses out of sample; or bounds, for parameter error alone.
+            Both give each quote's Value, Lower and Upper, indexed by Tenor and Quote.
         confidence: Of the bounds.
     """
     table = evaluate(

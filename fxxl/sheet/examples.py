@@ -109,6 +109,11 @@ CHAIN: list[list[Any]] = [
     ["2025-02-10", "2025-06-06", "put", 1.05, 0.005],
 ]
 SYNTHETIC_MODEL: Any = call("FX_SYNTHETIC_FIT", PRICES, "asv", "EURUSD")
+UNQUOTED: list[list[Any]] = [MARKET[0], *(row[:3] for row in MARKET[1:])]
+LONG_PRICES = _walk(600, 1.0)
+LONG_PRICES = [[day, 1.1 * price / LONG_PRICES[-1][1]] for day, price in LONG_PRICES]
+PROXY_MARKET: Any = call("FX_PROXY_MARKET", UNQUOTED, LONG_PRICES)
+PROXY_BOUNDS: Any = call("FX_PROXY_MARKET", UNQUOTED, LONG_PRICES, None, None, "bounds")
 QUOTES: list[list[Any]] = [
     ["Date", "Pair", "Spot", "Tenor", "Rate", "Base rate", "ATM"],
     *([day, "EURUSD", spot, "1M", 4.3, 2.6, 8.3] for day, spot in PRICES[-6:-3]),
@@ -185,6 +190,7 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_VOL_CONE": [PRICES],
     "FX_HIST_CORRELATION": [PRICES, OTHER_PRICES],
     "FX_SERIES_INFO": [PRICES],
+    "FX_LAST_PRICE": [PRICES],
     "FX_BARTLETT": [PRICES],
     "FX_DIAGNOSTICS": [PRICES],
     "FX_REALISED": [HOURS],
@@ -205,6 +211,8 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_VOL_BANDS": [FACTOR_MODEL, "1W", None, "continuous"],
     "FX_VOL_PATH": [FACTOR_MODEL, "1W"],
     "FX_FACTOR_HEDGE": [MARKET, TRADES, FACTOR_MODEL],
+    "FX_PROXY_MARKET": [UNQUOTED, LONG_PRICES],
+    "FX_RESERVE": [PROXY_MARKET, TRADES, PROXY_BOUNDS],
     "FX_SYNTHETIC_FIT": [PRICES, "asv-shift", None, None, QUOTES],
     "FX_SYNTHETIC_UPDATE": [SYNTHETIC_MODEL, PRICES],
     "FX_SYNTHETIC_MARKET": [SYNTHETIC_MODEL, None, None, "bounds"],
@@ -218,6 +226,7 @@ EXAMPLES: dict[str, list[Any]] = {
     "FX_MARKET_INFO": [EXPORT],
     "FX_TRADES_INFO": [TRADES],
     "FX_MAPPING": [MAPPING],
+    "FX_STATUS": [SYNTHETIC_MODEL],
     "FX_ERRORS": [],
     "FX_FINGERPRINT": [MARKET],
 }

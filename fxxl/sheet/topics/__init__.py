@@ -8,7 +8,8 @@ _MODULES = """
     surface.crosses book.functions book.life book.structuring dealing.functions hedging.functions
     exotics.functions risk.functions var.functions
     history.functions history.intraday forecasts.functions forecasts.edge term.functions term.factors
-    synthetic.functions synthetic.pegs risk_premium.functions data.functions data.diagnostics
+    synthetic.proxy synthetic.functions synthetic.pegs risk_premium.functions
+    data.functions data.diagnostics data.statuses
 """
 for _module in _MODULES.split():
     import_module(f"{__name__}.{_module}")

@@ -1,11 +1,9 @@
 """Quotes for a pair with no option market."""
 
-from statistics import NormalDist
 from typing import Annotated
 
 from fxxl.errors import NumberError
 from fxxl.models.synthetic import fit
-from fxxl.models.synthetic.fourier import QUOTES
 from fxxl.models.synthetic.lag import status_after_update
 from fxxl.models.synthetic.market import synthetic_quotes, without_rates
 from fxxl.models.synthetic.model import MODELS
@@ -13,18 +11,19 @@ from fxxl.models.synthetic.scoring import GARCH, trial
 from fxxl.progress import no_progress
 from fxxl.sheet.core.arguments import Cells, Count, History, Market, Names, Number, OptionalHistory, Pair
 from fxxl.sheet.core.registry import Reads, worksheet
-from fxxl.sheet.core.results import Result, blank_if_nan, padded, with_values
+from fxxl.sheet.core.results import Result, padded, with_values
 from fxxl.sheet.topics.history.arguments import IsRunning, OptionalSeries, Series, read_days
+from fxxl.sheet.topics.synthetic.bounds import misses_table, parameter_error_table
 from fxxl.sheet.topics.synthetic.tables import fitted_table, quoted_days, score_table
 from fxxl.tables.cells.labelled import Labelled
-from fxxl.tables.cells.values import Choice, choice_of
+from fxxl.tables.cells.values import choice_of
 from fxxl.tables.fitted.peg_model import is_peg, read_peg
 from fxxl.tables.fitted.synthetic_model import read_synthetic, read_synthetic_name, synthetic_rows
 from fxxl.tables.market.writer import as_table, market_records
 
 SyntheticName = Annotated[str, Reads(read_synthetic_name)]
 Step = Annotated[int, Reads(lambda cell, name: read_days(cell, name, 63))]
-IsBounds = Annotated[bool, Reads(Choice({"market": False, "bounds": True}))]
+Output = Annotated[str, Reads(choice_of(["market", "bounds", "misses"]))]
 
 _read_rival = choice_of([*MODELS, GARCH])
 
@@ -74,7 +73,7 @@ def fx_synthetic_market(
     model: Cells,
     market: Market | None = None,
     pair: Pair | None = None,
-    output: IsBounds = False,
+    output: Output = "market",
     confidence: Number = 0.95,
     rows: Count | None = None,
 ) -> Result:
@@ -84,7 +83,8 @@ def fx_synthetic_market(
         model: Range holding a model table from FX_SYNTHETIC_FIT or FX_PEG_FIT.
         market: Range holding the pair's spot, tenors, forwards and rates; it needs no vols. Without it, the
             model's last price and date are used, with rates of zero.
-        output: market (default); or bounds, for each quote's Value, Lower and Upper.
+        output: market (default); misses, for bounds from the model's past misses out of sample; or bounds, for
+            parameter error alone, which is far narrower than the real error.
         confidence: Of the bounds; 95% by default.
     """
     if not 0 < confidence <= 0.9999:
@@ -92,17 +92,12 @@ def fx_synthetic_market(
     stored = read_peg(model) if is_peg(model) else read_synthetic(model)
     day = market or without_rates(stored, pair)
     quotes = synthetic_quotes(stored, day, day.held_pair(pair or stored.pair))
-    if not output:
+    if output == "market":
         return padded(as_table(market_records([quotes])), rows)
-    schedule, width = day.schedule(quotes.pair), NormalDist().inv_cdf((1 + confidence) / 2)
-    table: Result = [["Tenor", "Quote", "Value", "Lower", "Upper"]]
-    for expiry, delivery, row in schedule.rows:
-        given = (row.tenor, day.today, schedule.terms(expiry, delivery), stored.broker)
-        for quote, value, reach in zip(
-            QUOTES, stored.quotes(*given).tolist(), (width * stored.errors(*given)).tolist()
-        ):
-            table.append(blank_if_nan([str(row.tenor), quote, value, value - reach, value + reach]))
-    return padded(table, rows)
+    schedule = day.schedule(quotes.pair)
+    if output == "misses":
+        return padded(misses_table(stored, quotes, schedule, confidence), rows)
+    return padded(parameter_error_table(stored, schedule, confidence), rows)
 
 
 @worksheet("Synthetic surfaces", table=True)
