@@ -11,7 +11,7 @@ from importlib.resources import files
 from pathlib import Path
 
 SAMPLE = Path(__file__).resolve().parent.parent / "workbooks" / "builders" / "data" / "ecb_reference_rates.csv"
-_SAMPLE_CURRENCIES = ("USD", "ZAR")
+_SAMPLE_CURRENCIES = ("USD", "ZAR", "MXN", "BRL", "AUD")
 _SAMPLE_DAYS = 2560
 _LAST_DAY = "2026-09-15"  # the templates' date
 

@@ -27,13 +27,13 @@ pytestmark = pytest.mark.xdist_group("calc")  # so that one LibreOffice serves t
 
 # For each template with macros, what to type so that each of them has something new to write.
 NEW_INPUTS = {
-    "forecast": {"Model!H4": "egarch", "Prices!B2560": 17.0, "Backtest!K5": "garch", "Backtest!K7": 250.0},
+    "forecast": {"Model!H4": "egarch", "Backtest!K5": "garch", "Backtest!K7": 250.0},
     "moments": {"Smile history!G5": 9.0, "Regression!G4": "3M"},
     "pegged": {"Model!K4": 0.2},
     "pricer": {"Market!H9": 7.5, "Market!X6": 0.4},
     "revaluation": {"Market!H9": 7.5, "Trades!G6": 40e6, "VaR!B11": 0.95, "VaR!B18": 20.0},
     "surface": {"Market!H9": 7.5},
-    "synthetic": {"Inputs!B2560": 17.0, "Model!J6": 0.02},
+    "synthetic": {"Model!J5": 0.02},
     "term_structure": {"Vol history!C400": 9.0, "Vol history!F400": 8.0},
 }
 

@@ -2,13 +2,16 @@
 
 import xlsxwriter
 
-from workbooks.builders import market_page
+from fxxl.tables.cells.dates import serial
+from workbooks.builders import market_page, prices_page
 from workbooks.builders.charts import add_chart
+from workbooks.builders.guards import only_if, while_sample
 from workbooks.builders.page import DATE, RATE, VOL, Page, column_of
-from workbooks.builders.sample_history import ECB_CREDIT, ecb_rates, simulated_hours
+from workbooks.builders.prices_page import OWN_DATE, OWN_SPOT
+from workbooks.builders.sample_history import ecb_prices, simulated_hours
 from workbooks.builders.stamp import add_stamp
 
-_PRICES_ROOM = 5000
+_PRICES_ROOM, _OTHER_DAYS = 8000, 70
 _MODEL_ROOM = 45
 _TENORS = ("ON", "1W", "2W", "1M", "2M", "3M", "6M", "9M", "1Y")
 _SIZE = (460, 270)
@@ -16,8 +19,7 @@ _SIZE = (460, 270)
 
 def build(book: xlsxwriter.Workbook) -> None:
     note = (
-        "USDZAR from the ECB's reference rates. "
-        "The stored model is brought up to date with any prices added since it was fitted."
+        "Enter your pair here, and its daily prices on the Prices sheet. The mean of four models is the best forecast."
     )
     page = Page(book, "Forecast", "Volatility forecast", note, [12, *[10] * 18])
     _prices(book)
@@ -31,19 +33,11 @@ def build(book: xlsxwriter.Workbook) -> None:
 
 
 def _prices(book: xlsxwriter.Workbook) -> None:
-    page = Page(book, "Prices", "Prices", ECB_CREDIT, [11, 11, 3, 11, 11, 3, 11, 14, 3, 16, 11])
-    page.put("A3", "Paste your own over these, in any order. Implied vols are optional.", "note")
-    rates = ecb_rates()
-    page.input_table(
-        "Prices", "A5", {"Date": DATE, "USDZAR": RATE}, [(day, rand) for day, _, rand in rates], _PRICES_ROOM
-    )
-    page.input_table(
-        "OtherPrices", "D5", {"Date": DATE, "EURUSD": RATE}, [(day, euro) for day, euro, _ in rates[-520:]], 1000
-    )
-    page.input_table("Implied", "G5", {"Date": DATE, "Implied (%)": "0.00"}, [], _PRICES_ROOM)
-    page.rows("J5", [["As read", None]], [None, None], "header")
-    page.array("J6", "=FX_SERIES_INFO(Prices)", 7, [None, f"[>18000]{DATE};#,##0"], header=False)
-    page.sheet.freeze_panes(5, 0)
+    more = {"Implied": "Implied (%)", "OtherPrices": "Other pair"}
+    page = prices_page.add_prices(book, _PRICES_ROOM, "fit-garch", "Model", more)
+    page.put("G4", "These two are optional.", "note")
+    other = [[serial(day), price] for day, price in ecb_prices("EURUSD")[-_OTHER_DAYS:]]
+    page.rows("J6", while_sample(other), [DATE, RATE], "input")
 
 
 def _model(book: xlsxwriter.Workbook) -> None:
@@ -58,7 +52,7 @@ def _model(book: xlsxwriter.Workbook) -> None:
     page.put("J9", "Up to date", "heading")
     current = page.array(
         "J10",
-        f"=FX_GARCH_UPDATE(Model,Prices,Implied,{_MODEL_ROOM})",
+        only_if("HasModel", f"FX_GARCH_UPDATE(Model,Prices,Implied,{_MODEL_ROOM})"),
         _MODEL_ROOM,
         [None, figure, figure, figure, "0.000"],
     )
@@ -68,18 +62,21 @@ def _model(book: xlsxwriter.Workbook) -> None:
 
 
 def _forecast(page: Page) -> None:
+    prices_page.add_pair(page, "A3")
     page.put("A4", "Model", "label")
-    page.put("B4", '=Model!B4&". "&Model!B7')
-    page.warn("B4:M4", '=OR(LEFT($B$4,7)<>"Current",RIGHT($B$4,2)<>"OK")')
-    page.put("A21", "Forecast, with its 90% band", "heading")
-    page.header("A22", {"Tenor": None} | dict.fromkeys(("vol", "lower", "upper", "Historical"), VOL))
+    page.put("B4", "=" + prices_page.model_words("Model!B4", "Fit GARCH"), align="left", indent=1)
+    page.warn("B4:M4", '=$B$4&""<>"Fit to use."')
+    page.put("A21", "Forecast, and your model's with its 90% band", "heading")
+    page.header("A22", {"Tenor": None} | dict.fromkeys(("Mean of 4", "vol", "lower", "upper"), VOL))
     page.rows("A23", [[tenor] for tenor in _TENORS], [None])
-    page.array("B23", "=FX_GARCH_FORECAST(CurrentModel,A23:A31,B22:D22)", len(_TENORS), [VOL] * 3, header=False)
-    page.rows("E24", [[f"=FX_HIST_VOL(Prices,{days})"] for days in (5, 10, 21, 42, 63, 126, 189, 252)], [VOL])
-    series = [
-        (name, page.reference(f"{letter}23:{letter}31"))
-        for name, letter in (("Forecast", "B"), ("Lower", "C"), ("Upper", "D"))
-    ]
+    page.rows("B23", [[f"=C{row}"] for row in range(35, 35 + len(_TENORS))], [VOL])
+    own = only_if("HasModel", "FX_GARCH_FORECAST(CurrentModel,A23:A31,C22:E22)")
+    page.array("C23", own, len(_TENORS), [VOL] * 3, header=False)
+    page.put("A33", "The four forecasts behind the mean", "heading")
+    page.rows("A34", [["Tenor"]], [None], "header")
+    page.rows("A35", [[tenor] for tenor in _TENORS], [None])
+    page.array("B34", "=FX_MEAN_FORECAST(Prices,A35:A43)", len(_TENORS) + 1, ["0", *[VOL] * 5, None])
+    series = [(page.reference(f"{letter}34"), page.reference(f"{letter}35:{letter}43")) for letter in "CDEFG"]
     add_chart(page, "A6", "Forecast vol by tenor", page.reference("A23:A31"), series, size=_SIZE)
 
 
@@ -119,15 +116,10 @@ def _history(book: xlsxwriter.Workbook, front: Page) -> None:
         page.rows(f"D{top}", [[title]], [None, None], "header")
         page.array(f"D{top + 1}", f"={formula}", height, [None, "0.000"], header=False)
     page.header("D22", {"Last 63 days": None, "close": "General", "ewma": "General"})
-    for row, (label, formula, number) in enumerate(
-        (
-            ("Vol", "FX_HIST_VOL(Prices", VOL),
-            ("Correlation with the other pair", "FX_HIST_CORRELATION(Prices,OtherPrices", "0.00"),
-        ),
-        23,
-    ):
-        page.put(f"D{row}", label)
-        page.array(f"E{row}", f"={formula},63,E22:F22)", 1, [number] * 2, header=False)
+    page.rows("D23", [["Vol"], ["Correlation with the other pair"]], [None])
+    page.array("E23", "=FX_HIST_VOL(Prices,63,E22:F22)", 1, [VOL] * 2, header=False)
+    correlation = only_if("COUNT(OtherPrices)>0", "FX_HIST_CORRELATION(Prices,OtherPrices,63,E22:F22)")
+    page.array("E24", correlation, 1, ["0.00"] * 2, header=False)
 
 
 def _backtest(book: xlsxwriter.Workbook) -> None:
@@ -161,42 +153,38 @@ def _backtest(book: xlsxwriter.Workbook) -> None:
 
 
 def _edge(book: xlsxwriter.Workbook) -> None:
-    note = "The forward points and implied vols here are illustrative, not market data: enter yours."
-    page = Page(book, "Edge", "Implied against historical", note, [11, 10, 10, 11, 10, 11, 13, 10, 11, 12])
-    columns = {
-        "Date": DATE,
-        "Pair": None,
-        "Spot": RATE,
-        "Tenor": None,
-        "Points": "#,##0",
-        "Base rate (%)": "0.00",
-        "ATM (%)": "0.00",
-    }
-    day, _, spot = ecb_rates()[-1]
-    quotes = [
-        [day, "USDZAR", spot, "1M", 480, 3.7, 11.5],
-        *([None] * 3 + row for row in (["3M", 1450, 3.6, 12.0], ["1Y", 6200, 3.4, 13.0])),
-    ]
-    page.input_table("Market", "A4", columns, quotes, 10)
-    page.define(
-        "Edge", page.array("A17", '=FX_VOL_EDGE(Market,Prices,"","close",11)', 11, [None, "0", *[VOL] * 4, "0"])
+    note = (
+        '=IF(IsSample,"These rates and vols are illustrative, not market data. ","")'
+        '&"Enter your pair\'s rates and implied vols."'
     )
+    page = Page(book, "Edge", "Implied against historical", note, [11, 10, 10, 11, 10, 14, 13, 10, 11, 12])
+    columns = {"Date": DATE, "Pair": None, "Spot": RATE, "Tenor": None}
+    columns |= dict.fromkeys(("Rate (%)", "Base rate (%)", "ATM (%)"), "0.00")
+    figures = while_sample([[6.9, 3.7, 11.5], [6.9, 3.6, 12.0], [7.0, 3.4, 13.0]])
+    firsts: list[list[str | None]] = [
+        [OWN_DATE, '=Pair&""', OWN_SPOT, "1M"],
+        [None, None, None, "3M"],
+        [None, None, None, "1Y"],
+    ]
+    page.input_table("Market", "A4", columns, [[*first, *rest] for first, rest in zip(firsts, figures)], 10)
+    page.offer(page.setting("A16", "Period", "Period", "latest"), ["latest", "all"])
+    page.put("C16", "latest takes the last window of each tenor's length, and all averages every such window.", "note")
+    edge = only_if("COUNT(G5:G14)>0", 'FX_VOL_EDGE(Market,Prices,"","close",11,Period)')
+    page.define("Edge", page.array("A17", edge, 11, [None, "0", *[VOL] * 4, "0"]))
     page.setting("A30", "Gap", "Gap", 0.01, VOL)
     page.put("C30", "Marks as if the pair had no quotes: historical vol plus this gap.", "note")
-    page.array(
-        "A32",
-        '=FX_FALLBACK_MARKET(Market,Prices,Gap,"","close",11)',
-        11,
-        [DATE, None, RATE, None, RATE, "0.00", "0.00", "0.00", None, None],
-    )
+    marks = only_if("COUNT(E5:E14)>0", 'FX_FALLBACK_MARKET(Market,Prices,Gap,"","close",11,Period)')
+    page.array("A32", marks, 11, [DATE, None, RATE, None, RATE, "0.00", "0.00", "0.00", None, None])
 
 
 def _intraday(book: xlsxwriter.Workbook) -> None:
-    note = "These hourly prices are simulated, not market data: paste your own bars over them."
+    bars = list(simulated_hours())
+    simulated = "These hourly prices are simulated, not market data. "
+    note = f'=IF(INDEX(Bars,2,2)={bars[0][1]},"{simulated}","")&"Paste your own bars here."'
     page = Page(
         book, "Intraday", "Realised vol and activity", note, [16, 10, 3, 11, 9, 9, 10, 10, 10, 9, 9, 3, 11, 10, 9, 11]
     )
-    page.input_table("Bars", "A4", {"Date": f"{DATE} hh:mm", "Close": RATE}, list(simulated_hours()), 2000)
+    page.input_table("Bars", "A4", {"Date": f"{DATE} hh:mm", "Close": RATE}, bars, 2000)
     page.array("D20", "=FX_REALISED(Bars,0.999,0,31)", 31, [DATE, "0", VOL, *["0.00E+00"] * 3, "0.00", "0.00%;-0.00%;"])
     hours = page.array("M4", "=FX_ACTIVITY(Bars)", 169, [None, "0.000%", "0.00", "0.0"])._replace(top=5)
     series = [("Activity", page.reference(column_of(hours, 2)))]

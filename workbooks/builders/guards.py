@@ -1,8 +1,24 @@
-"""Keeps the revaluation workbook's tables blank, and not in error, until they have something to work on."""
+"""Keeps a template's tables blank, and not in error, until they have something to work on."""
+
+from collections.abc import Sequence
+from typing import Any
+
+
+def only_if(condition: str, formula: str) -> str:
+    return f'=IF({condition},{formula},"")'
 
 
 def with_trades(formula: str) -> str:
-    return f'=IF(HasTrades,{formula},"")'
+    return only_if("HasTrades", formula)
+
+
+def while_sample(rows: Sequence[Sequence[Any]]) -> list[list[str | None]]:
+    """Sample inputs that clear themselves once the user's own data are in."""
+
+    def cell(value: Any) -> str | None:
+        return None if value is None else only_if("IsSample", f'"{value}"' if isinstance(value, str) else repr(value))
+
+    return [list(map(cell, row)) for row in rows]
 
 
 def filled(column: str) -> str:

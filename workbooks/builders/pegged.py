@@ -8,9 +8,12 @@ import xlsxwriter
 
 from workbooks.builders import market_page, synthetic_pages
 from workbooks.builders.charts import add_chart
+from workbooks.builders.guards import only_if
 from workbooks.builders.page import DATE, RATE, VOL, Page
+from workbooks.builders.prices_page import add_flags
 from workbooks.builders.sample_market import TODAY
-from workbooks.builders.stamp import add_stamp
+from workbooks.builders.stamp import add_stamp, is_current
+from workbooks.builders.synthetic_pages import TENORS_ROOM, TRADES_ROOM
 
 _TENORS = {"1W": 7, "1M": 30, "3M": 91, "6M": 182, "1Y": 365, "2Y": 730}
 _SPOT = 3.75
@@ -31,19 +34,22 @@ def _forwards(count: int = 250) -> Iterator[list[Any]]:
 
 def build(book: xlsxwriter.Workbook) -> None:
     note = (
-        "USDSAR from simulated forwards, not market data. "
-        "These are a model's quotes, and rest on the size of jump that you assume."
+        '="These marks are a model\'s, and rest on the size of jump that you assume."'
+        '&IF(IsSample," The forwards are simulated, not market data.","")'
     )
-    front = Page(book, "Surface", "A pegged pair", note, synthetic_pages.WIDTHS)
-    front.put("A4", "Model", "label")
-    front.put("B4", '=Model!B4&": "&Model!B7')
-    front.warn("B4:N4", '=OR(LEFT($B$4,7)<>"Current",ISNUMBER(FIND("NO REALIGNMENT",$B$4)))')
-    synthetic_pages.add_surface(front, '=FX_SYNTHETIC_MARKET(PegModel,Forwards,""', len(_TENORS), words=3)
-    synthetic_pages.add_book(book, "USDSAR", (3.77, 3.74, 3.9))
+    front = Page(book, "Surface", "Marks for a pegged pair", note, synthetic_pages.WIDTHS)
+    words = 'IF(HasModel,FX_STATUS(PegModel),"The forwards or the settings have changed: choose Fit peg.")'
+    synthetic_pages.add_caution(front, 5, "Status", words, "Fit to use")
+    marks = f'FX_SYNTHETIC_MARKET(PegModel,Forwards,"","market",0.95,{TENORS_ROOM + 1})'
+    synthetic_pages.add_surface(front, only_if("HasModel", marks), len(_TENORS))
+    front.put("A4", "Pair", "label")
+    front.put("B4", '=INDEX(Market,2,2)&""')
+    values = only_if("HasModel", f'FX_REVALUE(Market,Trades,ReportCcy,"",{TRADES_ROOM + 1})')
+    synthetic_pages.add_book(book, "Surface!$B$4", "INDEX(Market,2,3)", (1.005, 0.997, 1.04), values)
 
     note = (
-        "Simulated forwards and rates, not market data. "
-        "Give a short tenor on many dates, and the whole curve on the last."
+        '=IF(IsSample,"Simulated forwards and rates, not market data. ","")'
+        '&"Give a short tenor on many dates, and the whole curve on the last."'
     )
     page = Page(book, "Forwards", "Forwards", note, [11, 10, 10, 8, 10, 10, 14, 3, 11, 8, 10, 14, 10])
     columns = {
@@ -55,19 +61,28 @@ def build(book: xlsxwriter.Workbook) -> None:
         "Rate (%)": "0.000",
         "Base rate (%)": "0.000",
     }
-    page.input_table("Forwards", "A4", columns, list(_forwards()), 3000)
+    forwards = list(_forwards())
+    page.input_table("Forwards", "A4", columns, forwards, 3000)
     page.array("I4", '=FX_PEG_FIT(Forwards,"","",TRUE,"bias",41)', 41, [DATE, None, RATE, RATE, "0.000%"])
     page.sheet.freeze_panes(4, 0)
 
     note = "jump is your view of the move in spot if the peg goes. Set it, then Fit peg on the fxxl tab."
-    page = Page(book, "Model", "Model", note, [20, 13, 3, 9, 12, 3, 10, 10, 10, 14, 10, 10])
+    page = Page(book, "Model", "Model", note, [24, 13, 3, 9, 12, 3, 10, 10, 10, 14, 10, 10])
     add_stamp(page, "A4", "fit-peg")
     page.settings("PegSettings", "J4", {"jump": 0.1, "moving rates": "no"})
     page.define("PegModel", model := page.result_area("A10", 25, [None, "0.0000"]))
     page.format_model(model, status_row=2)
     page.header("D10", {"Within": None, "Probability": VOL})
     page.rows("D11", [[tenor] for tenor in ("1M", "3M", "6M", "1Y", "2Y", "5Y")], [None], "input")
-    page.array("E11", "=FX_PEG_PROBABILITY(PegModel,D11:D16)", 6, [VOL], header=False)
+    has_jumps = 'ISERROR(SEARCH("NO REALIGNMENT",VLOOKUP("status",PegModel,2,FALSE)))'
+    chances = only_if(f"AND(HasModel,{has_jumps})", "FX_PEG_PROBABILITY(PegModel,D11:D16)")
+    page.array("E11", chances, 6, [VOL], header=False)
+    is_sample = f"AND(INDEX(Forwards,2,5)={forwards[0][4]},INDEX(Forwards,2,6)={forwards[0][5]})"
+    flags = {
+        "IsSample": ("The forwards are simulated", is_sample, None),
+        "HasModel": ("The model is up to date", is_current("fit-peg"), None),
+    }
+    add_flags(page, "A37", flags)
     add_chart(
         page,
         "G10",

@@ -17,11 +17,19 @@ ECB_CREDIT = "Source: European Central Bank, euro reference rates. USDZAR is EUR
 CURVE_TENORS = {"1W": 7, "1M": 30, "2M": 61, "3M": 91, "6M": 182, "9M": 274, "1Y": 365}
 
 
+def _ecb_rows() -> list[dict[str, str]]:
+    with (Path(__file__).parent / "data" / "ecb_reference_rates.csv").open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def ecb_prices(pair: str) -> list[tuple[date, float]]:
+    rows = [row | {"EUR": "1"} for row in _ecb_rows()]
+    return [(date.fromisoformat(row["Date"]), round(float(row[pair[3:]]) / float(row[pair[:3]]), 5)) for row in rows]
+
+
 def ecb_rates() -> list[tuple[date, float, float]]:
     """Each day's EURUSD and USDZAR."""
-    with (Path(__file__).parent / "data" / "ecb_reference_rates.csv").open(newline="") as file:
-        rows = list(csv.DictReader(file))
-    return [(date.fromisoformat(r["Date"]), float(r["USD"]), round(float(r["ZAR"]) / float(r["USD"]), 5)) for r in rows]
+    return [(day, euro, rand) for (day, euro), (_, rand) in zip(ecb_prices("EURUSD"), ecb_prices("USDZAR"))]
 
 
 def simulated_hours(weeks: int = 16) -> Iterator[list[Any]]:

@@ -8,35 +8,46 @@ from workbooks.builders.charts import add_chart
 from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page
 
 WIDTHS = (11, 10, 10, 9, 10, 10, 13, 10, 10, 10, 10, 10, 10, 12, 8)
+TENORS_ROOM = 12
+TRADES_ROOM = 50
+MARKET_FORMATS = (DATE, None, RATE, None, RATE, *["0.000"] * 7, None, None)
 
-_TENORS_ROOM = 12
+
+def add_caution(front: Page, row: int, label: str, words: str, is_fine: str) -> None:
+    """A line of plain words, in red unless they start with `is_fine`."""
+    front.put(f"A{row}", label, "label", valign="top")
+    look = front.format(text_wrap=True, valign="top")
+    front.sheet.merge_range(f"B{row}:N{row}", "", look)
+    front.sheet.write_formula(f"B{row}", f"={words}", look)
+    front.sheet.set_row(row - 1, 27)
+    front.warn(f"B{row}:N{row}", f'=LEFT($B${row}&"",{len(is_fine)})<>"{is_fine}"')
 
 
-def add_surface(front: Page, formula: str, tenors: int, words: int = 2) -> None:
-    """`formula` is FX_SYNTHETIC_MARKET's, up to its output. The table ends with `words` columns of text."""
-    front.put("A21", "The model's market table, named Market", "heading")
-    numbers = [DATE, None, RATE, None, RATE, *["0.000"] * 7, *[None] * words]
-    front.define(
-        "Market", front.array("A22", f'{formula},"market",0.95,{_TENORS_ROOM + 1})', _TENORS_ROOM + 1, numbers)
-    )
-    x = front.reference(f"D23:D{22 + tenors}")
-    for at, title, letters in (("A6", "ATM vol (%)", "H"), ("H6", "Risk reversals and butterflies (%)", "IJKL")):
+def add_surface(front: Page, formula: str, tenors: int) -> None:
+    """`formula` gives a market table of TENORS_ROOM rows under its header, with one last column of text."""
+    front.put("A22", "The marks, as a market table named Market", "heading")
+    front.define("Market", front.array("A23", formula, TENORS_ROOM + 1, [*MARKET_FORMATS, None]))
+    x = front.reference(f"D24:D{23 + tenors}")
+    for at, title, letters in (("A7", "ATM vol (%)", "H"), ("H7", "Risk reversals and butterflies (%)", "IJKL")):
         series = [
-            (front.reference(f"{letter}22"), front.reference(f"{letter}23:{letter}{22 + tenors}")) for letter in letters
+            (front.reference(f"{letter}23"), front.reference(f"{letter}24:{letter}{23 + tenors}")) for letter in letters
         ]
         add_chart(front, at, title, x, series, y_format="0.0")
 
 
-def add_book(book: xlsxwriter.Workbook, pair: str, strikes: Sequence[float]) -> None:
-    page = Page(
-        book,
-        "Book",
-        "A book on the synthetic market",
-        "Sample trades, valued in USD: replace them with yours.",
-        [8, 10, 7, 7, 13, 10, 9, 3, 8, *[12] * 5, 9, 30],
-    )
+def add_book(
+    book: xlsxwriter.Workbook, pair: str, spot: str, strikes: Sequence[float], formula: str, top: int = 6
+) -> Page:
+    """`pair` and `spot` are references, and `strikes` multiples of spot, so that the trades suit any pair."""
+    note = "Three examples, which follow your pair. Replace them with your trades."
+    page = Page(book, "Book", "A book on these marks", note, [19, 11, 11, 11, 12, 10, 8, 2, 11, *[11] * 5, 9, 30])
+    page.setting("A4", "Currency", "ReportCcy", f'=IF(ISNUMBER(SEARCH("USD",{pair})),"USD",RIGHT({pair}&"",3))')
     columns = {"Id": None, "Pair": None, "Side": None, "Type": None, "Notional": AMOUNT, "Strike": RATE, "Expiry": None}
     terms = (("buy", "call", 5e6, "3M"), ("sell", "put", 5e6, "6M"), ("buy", "call", 1e7, "1Y"))
-    trades = [[f"S{n}", pair, *trade[:3], strike, trade[3]] for n, (trade, strike) in enumerate(zip(terms, strikes), 1)]
-    page.input_table("Trades", "A4", columns, trades, 50)
-    page.array("I4", '=FX_REVALUE(Market,Trades,"USD","",51)', 51, [None, *[AMOUNT] * 5, VOL, None])
+    trades = [
+        [f"Example {number}", f'={pair}&""', side, kind, notional, f'=IFERROR({spot}*{strike},"")', expiry]
+        for number, ((side, kind, notional, expiry), strike) in enumerate(zip(terms, strikes), 1)
+    ]
+    page.input_table("Trades", f"A{top}", columns, trades, TRADES_ROOM)
+    page.array(f"I{top}", formula, TRADES_ROOM + 1, [None, *[AMOUNT] * 5, VOL, None])
+    return page
