@@ -201,3 +201,18 @@ def test_a_failed_save_leaves_the_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space"):
         save_atomically(tmp_path / "book.xlsx", b"new")
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_an_array_that_outgrows_its_blank_rows_reaches_the_cells_that_read_it():
+    with xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True}) as draft:
+        sheet = draft.add_worksheet("Desk")
+        sheet.write("A1", 3)
+        sheet.write_column("D1", range(1, 501))
+        sheet.write_array_formula("B1:B500", '{=IF(D1:D500<=A1,D1:D500,"")}')
+        sheet.write_formula("C1", "=SUM(B1:B500)")
+    book = Workbook(buffer.getvalue(), "desk.xlsx")
+    for count in (3, 400, 2, 102, 203):
+        book.sheet("Desk").set_constant(1, 1, float(count))
+        assert recalculate(book).clean
+        assert book.sheet("Desk").value(1, 3) == count * (count + 1) / 2
+        assert [book.sheet("Desk").value(row, 2) for row in (count, count + 1)] == [count, ""]

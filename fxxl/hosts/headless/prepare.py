@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import chain
 
@@ -20,6 +20,7 @@ from fxxl.xlsx.references import Area, on_sheet, parse_reference
 from fxxl.xlsx.sheet import Sheet
 from fxxl.xlsx.workbook import Workbook
 
+_ROOM_TO_GROW = 100  # rows
 _RELATIVE_REFERENCE = re.compile(r"[!:](?:[A-Z]{1,3}\$?\d|\$[A-Z]{1,3}\d)")
 _SPILL_REFERENCE = re.compile(r"_xlfn\.ANCHORARRAY\(((?:'(?:[^']|'')+')?[^()']+)\)")
 
@@ -37,14 +38,23 @@ class Formula:
     shape: Shape
     functions: frozenset[str]
     obstacle: str | None  # why the engine cannot evaluate it
+    blank_rows: int = 0  # at its foot, which the engine is told stay blank. `padding_holds` says if they did
 
     @property
     def place(self) -> engine.Place:
         return self.sheet, self.area.top, self.area.left
 
+    def padding_holds(self, rows: list[list[Cell]]) -> bool:
+        downs, acrosses = range(self.area.height - self.blank_rows, self.area.height), range(self.area.width)
+        return all(engine.element(rows, down, across, None) == "" for down in downs for across in acrosses)
 
-def prepare(copy: Workbook) -> list[Formula]:
-    """Changes `copy`, and lists its formulas. One that cannot be evaluated becomes its stored value."""
+
+def prepare(copy: Workbook, outgrown: Container[engine.Place]) -> list[Formula]:
+    """Changes `copy`, and lists its formulas. One that cannot be evaluated becomes its stored value.
+
+    Most cells of a template are the blank padding of tall arrays, and evaluating those would take most of the time.
+    They are left as they are, except in the arrays that have `outgrown` it.
+    """
     for element in copy.defined_names:
         element.text = _with_spill_ranges(substitute_tables(element.text or "", copy.tables), copy, "")
     copy.store_names()
@@ -56,9 +66,19 @@ def prepare(copy: Workbook) -> list[Formula]:
         on_sheet(f.sheet, str(f.area)): f.area.height * f.area.width for f, _ in found if f.shape != Shape.SINGLE
     }:
         refuse_huge_arrays(sum(sizes.values()), max(sizes, key=sizes.__getitem__))
+    found = [(each if each.place in outgrown else _with_padding(copy, each), element) for each, element in found]
     for formula, element in found:
         _rewrite(copy.sheet(formula.sheet), element, formula, copy.sheet_names.index(formula.sheet))
     return [formula for formula, _ in found]
+
+
+def _with_padding(copy: Workbook, formula: Formula) -> Formula:
+    if formula.shape is not Shape.FIXED_ARRAY or formula.obstacle:
+        return formula
+    sheet, area, last = copy.sheet(formula.sheet), formula.area, formula.area.bottom
+    while last > area.top and all(sheet.value(last, column) == "" for column in range(area.left, area.right + 1)):
+        last -= 1
+    return replace(formula, blank_rows=max(area.bottom - last - _ROOM_TO_GROW, 0))
 
 
 def _mend_stored_errors(sheet: Sheet) -> None:
@@ -170,5 +190,5 @@ def _rewrite(sheet: Sheet, element: Element, formula: Formula, sheet_number: int
             return
         holder = Area(area.top, area.left, area.top, area.left).absolute
         pick = f"{engine.PICK}({sheet_number},{area.top},{area.left},ROW(),COLUMN(),{holder})"
-        for row, column in area.cells():
+        for row, column in area._replace(bottom=area.bottom - formula.blank_rows).cells():
             sheet.set_formula(row, column, text if (row, column) == area[:2] else pick)

@@ -1,6 +1,8 @@
 """Recalculates a workbook by patching the stored results of its formulas."""
 
-from collections.abc import Iterable
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 import formualizer
@@ -39,16 +41,32 @@ class Report:
 
 def recalculate(book: Workbook) -> Report:
     """Bring `book` up to date in memory. Formulas, formats and every other part stay as they were."""
-    with date_system(book.zero_date):
+    with date_system(book.zero_date), _without_collecting():
         return _recalculate(book)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A workbook has an object for each cell, and the garbage collector would spend a fifth of the time on them."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _recalculate(book: Workbook) -> Report:
     blocked: set[Place] = set()
+    outgrown: set[Place] = set()
     stored: dict[Place, Result] = {}  # of formulas found, by running them, to be beyond the engine
     for attempt in range(_MOST_PASSES):
-        formulas, engine = _evaluate(book, blocked, stored)
+        formulas, engine = _evaluate(book, blocked, stored, outgrown)
         results = {f.place: engine.result(f.place) for f in formulas if not f.obstacle}
+        if grown := {f.place for f in formulas if f.blank_rows and not f.padding_holds(results[f.place])}:
+            outgrown |= grown
+            continue
         beyond = [f for f in formulas if f.place not in stored and _needs_excel(f, results, engine)]
         stored |= {f.place: stored_values(book.sheet(f.sheet), f.area) for f in beyond}
         formulas = [replace(f, obstacle=_ARRAY_FOR_VALUE) if f.place in stored else f for f in formulas]
@@ -71,11 +89,13 @@ def _recalculate(book: Workbook) -> Report:
     return report
 
 
-def _evaluate(book: Workbook, blocked: set[Place], stored: dict[Place, Result]) -> tuple[list[Formula], Engine]:
+def _evaluate(
+    book: Workbook, blocked: set[Place], stored: dict[Place, Result], outgrown: set[Place]
+) -> tuple[list[Formula], Engine]:
     copy = Workbook(book.to_bytes(compress=False), book.package.name)
     for sheet, row, column in blocked:
         copy.sheet(sheet).set_formula(row, column, "#SPILL!")
-    formulas = prepare(copy)
+    formulas = prepare(copy, outgrown)
     try:
         engine = Engine(copy.to_bytes(compress=False), copy.sheet_names, stored)
         engine.evaluate()
@@ -127,7 +147,7 @@ def _store(sheet: Sheet, formula: Formula, rows: Result, engine: Engine, report:
     size = f"The result is {len(rows)} by {len(rows[0])}"
     beyond = CellError("#N/A", f"{size}, and the array formula is larger.")
     sharing: dict[str, list[str]] = {}  # the cells that have each error
-    for row, column in area.cells():
+    for row, column in area._replace(bottom=area.bottom - formula.blank_rows).cells():
         offset = row - area.top, column - area.left
         value = element(rows, *offset, beyond)
         sheet.set_result(row, column, value)
