@@ -10,7 +10,9 @@ from unittest import mock
 from benchmarks.measure import Outcome
 from benchmarks.released import CHECKOUT, COMMIT, Turn, released_folder, replay_seconds
 from fxxl.hosts.headless.recalc import recalculate
+from fxxl.market.quotes import LSV, VANNA_VOLGA
 from fxxl.sheet import call
+from fxxl.sheet.core.registry import FUNCTIONS
 from fxxl.tables.cells.values import filled_height
 from fxxl.xlsx.workbook import Workbook
 
@@ -46,7 +48,14 @@ def _grown(trades: list[list[Any]], count: int) -> list[list[Any]]:
     return rows
 
 
-def _turns(folder: Path, count: int | None, *, hosts_trim: bool) -> list[Turn]:
+def _with_quick_model(request: tuple[Any, ...]) -> tuple[Any, ...]:
+    names = [argument.name for argument in FUNCTIONS[request[0]].arguments]
+    if names[-1] != "model":
+        return request
+    return *request, *[None] * (len(names) - len(request)), VANNA_VOLGA
+
+
+def _turns(folder: Path, count: int | None, *, hosts_trim: bool, model: str = VANNA_VOLGA) -> list[Turn]:
     """Each version has its own template, and is sent the ranges as its own add-in sends them."""
     book = Workbook.open(folder / "workbooks" / "revaluation.xlsx")
     recorded = _recorded_calls(book)
@@ -54,12 +63,16 @@ def _turns(folder: Path, count: int | None, *, hosts_trim: bool) -> list[Turn]:
     atm = market[0].index("ATM (%)")
     calls = [request for request in recorded if market in request]
 
+    if count and model == LSV:  # as the template's Risk model does for so many barriers
+        calls = [_with_quick_model(request) for request in calls]
+
     def sent(argument: Any, turn: int) -> Any:
         if not isinstance(argument, list):
             return argument
         rows = [list(row) for row in argument]
         if argument == market:
             rows[_CHANGED_ROW][atm] += 0.01 * turn
+            rows = [[model if cell == LSV else cell for cell in row] for row in rows]
         elif count and "Notional" in rows[0]:
             rows = _grown(rows, count)
         return tuple(map(tuple, rows[: filled_height(rows)] if hosts_trim else rows))
@@ -73,4 +86,8 @@ def run() -> Iterator[Outcome]:
         own = replay_seconds(CHECKOUT, _turns(CHECKOUT, count, hosts_trim=True), threads)
         released = replay_seconds(released_folder(), _turns(released_folder(), count, hosts_trim=False), threads)
         name = f"A changed quote with {count or 26:,} trades, against {COMMIT}, both on every core"
-        yield Outcome(name, released / own, target, f"{own * 1e3:,.0f} ms against {released * 1e3:,.0f} ms")
+        lsv = replay_seconds(CHECKOUT, _turns(CHECKOUT, count, hosts_trim=True, model=LSV), threads)
+        detail = (
+            f"{own * 1e3:,.0f} ms against {released * 1e3:,.0f} ms under vanna-volga; {lsv * 1e3:,.0f} ms under lsv"
+        )
+        yield Outcome(name, released / own, target, detail)

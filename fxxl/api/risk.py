@@ -33,15 +33,26 @@ def vega_ladder(
     quotes: Words | None = None,
     fixings: TableLike | None = None,
     subtotals: bool = False,
+    model: str | None = None,
 ) -> pd.DataFrame:
     """The gain from a rise of one vol point in each quote, as FX_VEGA_LADDER, indexed by Pair and Tenor.
 
     Args:
         quotes: The columns to give, such as ["ATM", "RR25"]; by default all that the market has.
         subtotals: True adds a Total row for each pair, and one for all.
+        model: In place of the market's Model, such as vanna-volga for speed.
     """
     return as_frame(
-        _whole("FX_VEGA_LADDER", market, trades, fixings, report_ccy=report_ccy, quotes=quotes, subtotals=subtotals),
+        _whole(
+            "FX_VEGA_LADDER",
+            market,
+            trades,
+            fixings,
+            model=model,
+            report_ccy=report_ccy,
+            quotes=quotes,
+            subtotals=subtotals,
+        ),
         "Pair",
         "Tenor",
     )
@@ -63,13 +74,17 @@ def rate_ladder(
     report_ccy: str = "USD",
     tenors: Words | None = None,
     fixings: TableLike | None = None,
+    model: str | None = None,
 ) -> pd.DataFrame:
     """The gain from a rise of one basis point in zero rates, as FX_RATE_LADDER: currencies down, and tenors across.
 
     Args:
         tenors: By default 1W, 1M, 3M, 6M, 1Y, 2Y, 5Y and 10Y. A Total column follows them.
+        model: In place of the market's Model, such as vanna-volga for speed.
     """
-    return as_frame(_whole("FX_RATE_LADDER", market, trades, fixings, report_ccy=report_ccy, tenors=tenors), "Ccy")
+    return as_frame(
+        _whole("FX_RATE_LADDER", market, trades, fixings, model=model, report_ccy=report_ccy, tenors=tenors), "Ccy"
+    )
 
 
 def pin_risk(
@@ -96,6 +111,7 @@ def spot_ladder(
     sticky: str = "delta",
     report_ccy: str = "USD",
     fixings: TableLike | None = None,
+    model: str | None = None,
 ) -> pd.DataFrame:
     """The P&L, delta and gamma of one pair's trades at each level of spot, as FX_SPOT_LADDER, indexed by Move.
 
@@ -103,12 +119,14 @@ def spot_ladder(
         pair: Needed where the book has live trades in several pairs.
         spot_moves: Changes in spot, such as [-0.02, 0, 0.02]; by default up to 5% either way.
         sticky: delta, where the smile moves with spot; or strike, where each option keeps its vol.
+        model: In place of the market's Model, such as vanna-volga for speed.
     """
     table = on_book(
         "FX_SPOT_LADDER",
         market,
         trades,
         fixings,
+        model=model,
         pair=pair,
         spot_moves=spot_moves,
         sticky=sticky,
@@ -127,6 +145,7 @@ def scenarios(
     moved: str | None = None,
     report_ccy: str = "USD",
     fixings: TableLike | None = None,
+    model: str | None = None,
 ) -> pd.DataFrame:
     """A book's gain by full revaluation, as FX_SCENARIOS: indexed by Days and Vol, with a column for each spot move.
 
@@ -139,12 +158,14 @@ def scenarios(
         sticky: delta, where the smile moves with spot; or strike, where each option keeps its vol.
         moved: A pair, for its trades alone; or a currency, which rises against the rest. By default the book's one
             pair, or else every currency against the report currency.
+        model: In place of the market's Model, such as vanna-volga for speed.
     """
     table = on_book(
         "FX_SCENARIOS",
         market,
         trades,
         fixings,
+        model=model,
         spot_moves=spot_moves,
         vol_moves=vol_moves,
         days=days,
@@ -164,6 +185,7 @@ def stress(
     report_ccy: str = "USD",
     output: str = "summary",
     fixings: TableLike | None = None,
+    model: str | None = None,
 ) -> pd.DataFrame:
     """A book's gain under each named scenario, as FX_STRESS, indexed by Stress. One that fails has NaN, and a Status.
 
@@ -171,10 +193,19 @@ def stress(
         stresses: A table of Stress and Moves, and any of Spot, Spot to, ATM, ATM to, RR25, BF25, Rate and Days.
         sticky: delta, where the smile moves with spot; or strike, where each option keeps its vol.
         output: summary, with the worst pair; or pairs, with a column for each.
+        model: In place of the market's Model, such as vanna-volga for speed.
     """
     named = Table(stresses, "Stresses")
     table = on_book(
-        "FX_STRESS", market, trades, fixings, stresses=named, sticky=sticky, report_ccy=report_ccy, output=output
+        "FX_STRESS",
+        market,
+        trades,
+        fixings,
+        model=model,
+        stresses=named,
+        sticky=sticky,
+        report_ccy=report_ccy,
+        output=output,
     )
     return as_frame(table, "Stress")
 

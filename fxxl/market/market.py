@@ -42,6 +42,7 @@ class Market:
         self._schedules: dict[Pair, Schedule] = {}
         self._surfaces: dict[Pair, Surface] = {}
         self._sides: dict[int, Market] = {}
+        self._under: dict[str, Market] = {}
 
     @property
     def pairs(self) -> list[Pair]:
@@ -84,6 +85,16 @@ class Market:
                     sided[pair] = error
             self._sides[side] = Market(self.today, sided)
         return self._sides[side] if side else self
+
+    def under(self, model: str | None) -> "Market":
+        """With this model for every pair, in place of its own."""
+        if model and model not in self._under:
+            changed = {
+                pair: quotes if isinstance(quotes, FxxlError) else replace(quotes, model=model)
+                for pair, quotes in self._quotes.items()
+            }
+            self._under[model] = Market(self.today, changed)
+        return self._under[model] if model else self
 
     def quote(self, pair: Pair | None, expiry: Expiry, label: Label, side: int) -> float:
         if not side or label.kind != "RR":

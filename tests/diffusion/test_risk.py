@@ -15,11 +15,12 @@ from distributed import LocalCluster
 from fxxl.memo import forget_all
 from fxxl.progress import no_progress
 from fxxl.risk.var.estimator import Settings
+from fxxl.sheet import examples
 from fxxl.sheet.core.arguments import blotters, markets
 from fxxl.sheet.topics.var.tables import BookHistory
 from tests.diffusion.trades import book, trade
 from tests.markets import simulated_eurusd
-from tests.support import records
+from tests.support import good, records
 
 HISTORY = simulated_eurusd(250)
 SPOT = HISTORY[-1][2]
@@ -118,3 +119,13 @@ def test_a_scheduler_that_is_not_there_is_an_error_and_nothing_is_written(files)
         status, said = command(files, "revalue", "-o", "out.csv", "--cluster", address)
     assert status == 2 and f"No Dask scheduler answers at {address}" in said and "Traceback" not in said, said
     assert not saved(files, "out")
+
+
+@pytest.mark.parametrize(("name", "rest"), [("FX_VEGA_LADDER", 5), ("FX_RATE_LADDER", 4), ("FX_SCENARIOS", 8)])
+def test_risk_under_another_model_is_that_of_a_market_which_names_it(name, rest):
+    def market(model):
+        return [[*row, "Model" if at == 1 else model] if at else row for at, row in enumerate(examples.MARKET)]
+
+    trades = examples.TRADES[:4]
+    quick = good(name, market("lsv"), trades, *[None] * rest, "vanna-volga")
+    assert quick == good(name, market("vanna-volga"), trades) != good(name, market("lsv"), trades)

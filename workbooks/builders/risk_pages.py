@@ -4,6 +4,7 @@ from typing import Any
 
 import xlsxwriter
 
+from fxxl.market.quotes import LOCAL_VOL, LSV, VANNA_VOLGA
 from fxxl.sheet.topics.risk.tables import SPOT_MOVES
 from fxxl.xlsx.references import address
 from workbooks.builders import market_page
@@ -12,6 +13,9 @@ from workbooks.builders.guards import filled, with_trades
 from workbooks.builders.page import AMOUNT, DATE, MOVE, RATE, SIGNED, VOL, Page, column_of, is_problem
 
 _QUOTES = ("ATM", "RR25", "BF25", "RR10", "BF10")
+_MODEL = 'RiskModel&""'
+_MODEL_COLUMN = 24  # of Results
+_MOST_SLOW_TRADES = 12
 _CURRENCIES_ROOM, _PINS_ROOM, _STRESSES_ROOM = 40, 500, 12
 _BY_SPOT: dict[str, Any] = {"kind": "scatter", "y_format": "#,##0", "x_format": "0%"}
 _STRESS_COLUMNS: dict[str, str | None] = {"Stress": None, "Moves": None, "Spot": MOVE, "Spot to": RATE, "ATM": MOVE}
@@ -34,7 +38,7 @@ _STRESSES: tuple[tuple[Any, ...], ...] = (
 def _add_vega(page: Page) -> None:
     page.put("A4", "Vega: the gain if one quote rises by a vol point", "heading")
     height = market_page.ROOM + 32
-    formula = f'FX_VEGA_LADDER(Market,Trades,ReportCcy,"{",".join(_QUOTES)}",{height},Fixings,TRUE)'
+    formula = f'FX_VEGA_LADDER(Market,Trades,ReportCcy,"{",".join(_QUOTES)}",{height},Fixings,TRUE,{_MODEL})'
     ladder = page.array("A6", with_trades(formula), height, [None, None, *[SIGNED] * 5])
     page.put("A5", "All pairs", "label", indent=1)
     names = column_of(ladder, 0).absolute
@@ -52,7 +56,7 @@ def _add_currencies(page: Page) -> None:
     deltas = page.array("I6", formula, height, [None, AMOUNT, AMOUNT, SIGNED])
     page.heat_map(column_of(deltas, 3))
     page.put("N4", "Rates: the gain if zero rates rise by a basis point", "heading")
-    formula = f'FX_RATE_LADDER(Market,Trades,ReportCcy,"1W,1M,3M,6M,1Y,2Y,5Y,10Y",{height},Fixings)'
+    formula = f'FX_RATE_LADDER(Market,Trades,ReportCcy,"1W,1M,3M,6M,1Y,2Y,5Y,10Y",{height},Fixings,{_MODEL})'
     rates = page.array("N6", with_trades(formula), height, [None, *[SIGNED] * 8, AMOUNT])
     page.heat_map(rates._replace(left=rates.left + 1, right=rates.right - 1))
 
@@ -69,11 +73,27 @@ def _add_pins(page: Page) -> None:
     page.highlight(near, "=IF(ISNUMBER($AG6),ABS($AG6)<1,FALSE)", bg_color="#FDEBD0", bold=True)
 
 
+def _warn_of_model(page: Page, at: str, last: str) -> None:
+    words = '"For speed, this sheet values barriers by "&RiskModel&", not as they are marked. Their skew risk can be far out."'
+    page.put(at, f'=IF(RiskModel&""="","",{words})')
+    page.warn(f"{at}:{last}", '=RiskModel&""<>""')
+
+
+def _add_model(page: Page) -> None:
+    """Under lsv, every hundred barriers would add some seconds to each change of a quote."""
+    models = f"INDEX(Results,0,{_MODEL_COLUMN})"
+    slow = f'SUMPRODUCT(({models}&""="{LSV}")+({models}&""="{LOCAL_VOL}"))'
+    usual = f'=IF(IFERROR({slow},0)>{_MOST_SLOW_TRADES},"{VANNA_VOLGA}","")'
+    page.offer(page.setting("A3", "Risk model", "RiskModel", usual, span=2), market_page.MODELS)
+    _warn_of_model(page, "D3", "N3")
+
+
 def add_risk(book: xlsxwriter.Workbook) -> None:
     note = '="Gains are in "&ReportCcy&", and each Delta is in its own currency."'
-    widths = [10, 8, *[10] * 5, 3, 7, 16, 14, 10, 3, 7, *[8] * 9, 3, 11, 8, 10, 11, 9, 8, 15, 11, 11, 13, 11]
+    widths = [10, 8, 12, *[10] * 4, 3, 7, 16, 14, 10, 3, 7, *[8] * 9, 3, 11, 8, 10, 11, 9, 8, 15, 11, 11, 13, 11]
     page = Page(book, "Risk", "Risk", note, widths)
     page.link("I2", "Strikes and barriers near expiry are to the right", "Y6:AI6")
+    _add_model(page)
     _add_vega(page)
     _add_currencies(page)
     _add_pins(page)
@@ -96,7 +116,7 @@ def _add_grids(page: Page) -> None:
     for row, title, arguments, height in ((11, "Spot by vol", "C7:H7,0", 7), (20, "Spot by time", "0,C8:G8", 6)):
         page.put(f"A{row}", title, "heading")
         page.rows(f"C{row}", [levels], [RATE] * len(levels), "label")
-        formula = f"FX_SCENARIOS(Market,Trades,C6:K6,{arguments},Sticky,Moved,ReportCcy,{height},Fixings)"
+        formula = f"FX_SCENARIOS(Market,Trades,C6:K6,{arguments},Sticky,Moved,ReportCcy,{height},Fixings,{_MODEL})"
         grid = page.array(f"A{row + 1}", with_trades(formula), height, numbers, header=MOVE)
         page.heat_map(grid._replace(top=grid.top + 1, left=3))
     series = [(page.reference(f"A{row}"), page.reference(f"C{row}:K{row}")) for row in range(22, 27)]
@@ -108,7 +128,7 @@ def _add_spot_ladder(page: Page) -> None:
     page.put("A44", "By spot: delta and gamma (per 1%) are in base currency", "heading")
     page.setting("A45", "Pair", "LadderPair", "=ChartPair", span=2)
     height = len(SPOT_MOVES) + 1
-    formula = f"FX_SPOT_LADDER(Market,Trades,LadderPair,$C$6:$K$6,Sticky,ReportCcy,{height},Fixings)"
+    formula = f"FX_SPOT_LADDER(Market,Trades,LadderPair,$C$6:$K$6,Sticky,ReportCcy,{height},Fixings,{_MODEL})"
     ladder = page.array("B46", with_trades(formula), height, [MOVE, RATE, SIGNED, AMOUNT, AMOUNT])
     body = ladder._replace(top=ladder.top + 1)
     page.heat_map(column_of(body, 2))
@@ -120,7 +140,7 @@ def _add_spot_ladder(page: Page) -> None:
 def _add_stresses(page: Page) -> None:
     page.put("M4", "Stress tests", "heading")
     height = _STRESSES_ROOM + 1
-    formula = f'FX_STRESS(Market,Trades,Stresses,Sticky,ReportCcy,"summary",{height},Fixings)'
+    formula = f'FX_STRESS(Market,Trades,Stresses,Sticky,ReportCcy,"summary",{height},Fixings,{_MODEL})'
     results = page.array("M5", with_trades(formula), height, [None, SIGNED, None, AMOUNT, None])
     page.heat_map(column_of(results, 1))
     page.warn(column_of(results, 4), is_problem("$Q5"))
@@ -138,6 +158,7 @@ def add_scenarios(book: xlsxwriter.Workbook) -> None:
     page = Page(book, "Scenarios", "Scenarios", note, [7, 8, *[11] * 9, 3, 23, 12, 11, 12, *[9] * 6])
     page.link("A3", "Stress tests are to the right", "M5:V5")
     page.link("E3", "Delta and gamma by spot are below", "A44:K57")
+    _warn_of_model(page, "A10", "K10")
     _add_grids(page)
     _add_spot_ladder(page)
     _add_stresses(page)

@@ -79,6 +79,7 @@ _USUAL_HELP = {
     "report_ccy": "Currency of the amounts; USD by default.",
     "sticky": "delta (default): the smile moves with spot, and vols stay by tenor. strike: each option keeps its vol.",
     "mapping": "Range holding your titles and words, what each means (or ignore), and any column that it is for.",
+    "model": "In place of the market's Model. On many barriers, vanna-volga is far quicker than lsv, but rougher.",
     "rows": "Height of a fixed array formula, to fill with blank rows.",
 }
 

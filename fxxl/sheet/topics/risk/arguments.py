@@ -10,6 +10,7 @@ from fxxl.market.labels import ATM, Label
 from fxxl.risk import currency_moves, scenarios
 from fxxl.sheet.core.arguments import blotters, read_names
 from fxxl.sheet.core.registry import Reads
+from fxxl.tables.cells.choices import read_model
 from fxxl.tables.cells.values import Cell, Choice, Rows, is_blank, unreadable
 from fxxl.tables.market.columns import recognise
 from fxxl.tables.trades.reader import Blotter
@@ -50,3 +51,4 @@ Target = Annotated[currency_moves.Target, Reads(read_target)]
 Stresses = Annotated[list[scenarios.Stress], Reads(lambda rows, name: read_stresses(rows), whole_range=True)]
 IsByPair = Annotated[bool, Reads(Choice({"summary": False, "pairs|pair|by pair": True}))]
 OldTrades = Annotated[Blotter, Reads(_read_old_trades, whole_range=True)]
+Model = Annotated[str, Reads(read_model)]

@@ -49,6 +49,7 @@ def fx_vega_ladder(
     rows: Count | None = None,
     fixings: Fixings | None = None,
     subtotals: Flag = False,
+    model: risk.Model | None = None,
 ) -> Result:
     """The gain from a rise of one vol point in each quote: a row for each pair and tenor, and a column for each quote.
 
@@ -59,7 +60,7 @@ def fx_vega_ladder(
         quotes: Range or list of the columns to give, such as ATM,RR25; by default all that the market has.
         subtotals: TRUE adds a Total row for each pair, and one for all.
     """
-    book = Portfolio(market, trades.book(fixings), report_ccy, with_cash=False)
+    book = Portfolio(market.under(model), trades.book(fixings), report_ccy, with_cash=False)
     return padded(ladder_table(book, quotes, subtotals), rows)
 
 
@@ -104,6 +105,7 @@ def fx_rate_ladder(
     tenors: Tenors | None = None,
     rows: Count | None = None,
     fixings: Fixings | None = None,
+    model: risk.Model | None = None,
 ) -> Result:
     """The gain from a rise of one basis point in zero rates: a row for each currency, and a column for each tenor.
 
@@ -113,7 +115,7 @@ def fx_rate_ladder(
     chosen = sorted({nominal_days(tenor): tenor for tenor in tenors or _RATE_TENORS}.values(), key=nominal_days)
     if len(chosen) > MAX_AXIS:
         raise InputError(f"tenors has {len(chosen):,} values. Enter at most {MAX_AXIS}.")
-    return padded(rate_table(Portfolio(market, trades.book(fixings), report_ccy), chosen), rows)
+    return padded(rate_table(Portfolio(market.under(model), trades.book(fixings), report_ccy), chosen), rows)
 
 
 @worksheet("Risk", table=True)
@@ -148,6 +150,7 @@ def fx_spot_ladder(
     report_ccy: Currency = "USD",
     rows: Count | None = None,
     fixings: Fixings | None = None,
+    model: risk.Model | None = None,
 ) -> Result:
     """The P&L, delta and gamma of one pair's trades at each level of spot, by full revaluation.
 
@@ -158,7 +161,9 @@ def fx_spot_ladder(
         pair: Needed where the book has live trades in several pairs.
         spot_moves: Range or list of changes in spot, such as -2%,0,2%; by default up to 5% either way.
     """
-    return padded(spot_table(Portfolio(market, trades.book(fixings), report_ccy), pair, spot_moves, sticky), rows)
+    return padded(
+        spot_table(Portfolio(market.under(model), trades.book(fixings), report_ccy), pair, spot_moves, sticky), rows
+    )
 
 
 @worksheet("Risk", table=True)
@@ -173,6 +178,7 @@ def fx_scenarios(
     report_ccy: Currency = "USD",
     rows: Count | None = None,
     fixings: Fixings | None = None,
+    model: risk.Model | None = None,
 ) -> Result:
     """A book's gain by full revaluation: a column for each spot move, and a row for each number of days and vol move.
 
@@ -185,7 +191,7 @@ def fx_scenarios(
         moved: A pair, for its trades alone; or a currency, which rises against the rest. By default the book's one
             pair, or else every currency against the report currency.
     """
-    book = Portfolio(market, trades.book(fixings), report_ccy)
+    book = Portfolio(market.under(model), trades.book(fixings), report_ccy)
     return padded(grid_table(book, spot_moves, vol_moves, days, sticky, moved, no_progress), rows)
 
 
@@ -199,6 +205,7 @@ def fx_stress(
     output: risk.IsByPair = False,
     rows: Count | None = None,
     fixings: Fixings | None = None,
+    model: risk.Model | None = None,
 ) -> Result:
     """A book's gain under each of some named scenarios, such as a peg breaking, by full revaluation.
 
@@ -207,7 +214,9 @@ def fx_stress(
             and Days.
         output: summary (default), with the worst pair; or pairs, with a column for each.
     """
-    return padded(stress_table(Portfolio(market, trades.book(fixings), report_ccy), stresses, sticky, output), rows)
+    return padded(
+        stress_table(Portfolio(market.under(model), trades.book(fixings), report_ccy), stresses, sticky, output), rows
+    )
 
 
 @worksheet("Risk", table=True)
