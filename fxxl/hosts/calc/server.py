@@ -116,7 +116,7 @@ def _empty_book(pairs: str) -> tuple[bool, str]:
 
 
 def _help_page() -> str:
-    from fxxl.hosts.help_page import write_help_page
+    from fxxl.hosts.manual.help_page import write_help_page
 
     return str(write_help_page())
 

@@ -77,7 +77,7 @@ def empty_book(request: Any) -> Any:
 
 @_exposed
 def help_page(request: Any) -> Any:
-    from fxxl.hosts.help_page import write_help_page
+    from fxxl.hosts.manual.help_page import write_help_page
 
     return _reply(lambda: (True, str(write_help_page())))
 

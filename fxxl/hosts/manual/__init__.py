@@ -1,0 +1,1 @@
+"""The manual, as the add-in shows it."""
