@@ -22,11 +22,12 @@ def add_chart(
     markers: bool = True,
     label_every: int = 1,
     offset: int = 0,
+    colours: Sequence[str] = SERIES_COLOURS,
 ) -> Any:
     """`x`, and each series's name and values, are references. A name or the title may be plain text."""
     subtype = "straight" if kind == "scatter" else "stacked" if stacked else None
     chart = page.book.add_chart({"type": kind} | ({"subtype": subtype} if subtype else {}))
-    for (name, values), colour in zip(series, SERIES_COLOURS):
+    for (name, values), colour in zip(series, colours):
         dots = {"type": "circle", "size": 4, "fill": {"color": colour}, "border": {"color": colour}}
         look = {"line": {"color": colour, "width": 1.75}, "marker": dots if markers else {"type": "none"}}
         bars = {"fill": {"color": colour}, "gap": 60}

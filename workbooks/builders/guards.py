@@ -24,3 +24,13 @@ def while_sample(rows: Sequence[Sequence[Any]]) -> list[list[str | None]]:
 def filled(column: str) -> str:
     """How many rows of a padded result hold something, for a formula."""
     return f'SUMPRODUCT(--({column}&""<>""))'
+
+
+def caption(is_sample: str, of_sample: str, always: str) -> str:
+    """A sheet's note, which says that its data are made up only while they are."""
+    return f'=IF({is_sample},"{of_sample} ","")&"{always}"'
+
+
+def starts_as(name: str, row: Sequence[Any], column: int) -> str:
+    """A condition: that a table's first row still has the sample's figure in that column, counted from zero."""
+    return f"COUNTIF(INDEX({name},2,{column + 1}),{row[column]})>0"

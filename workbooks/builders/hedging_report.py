@@ -3,7 +3,7 @@
 import xlsxwriter
 
 from workbooks.builders.charts import add_chart
-from workbooks.builders.page import AMOUNT, Page
+from workbooks.builders.page import AMOUNT, SERIES_COLOURS, Page
 
 MONTHS_ROOM, SPOTS = 60, 21
 
@@ -118,11 +118,12 @@ def _charts(page: Page) -> None:
         "A32",
         "The rate that you achieve, as a change from today's spot",
         spots[1],
-        rates,
+        rates[::-1],  # a proposal that is not there repeats the hedges' line, which must be drawn over it
         y_format="+0%;-0%;0%",
         x_format="[<20]0.000;0.0",
         x_title="If spot goes to this level and stays there",
         size=(700, 320),
+        colours=SERIES_COLOURS[len(rates) - 1 :: -1],
         markers=False,
         label_every=2,
     )

@@ -3,6 +3,7 @@
 import xlsxwriter
 
 from fxxl.market.quotes import BLACK, LOCAL_VOL, LSV, USUAL_MIXING, VANNA_VOLGA
+from workbooks.builders.guards import caption, starts_as
 from workbooks.builders.page import DATE, RATE, VOL, Page, column_of, is_problem
 from workbooks.builders.sample_market import COLUMNS, EVENT_ROWS, TENORS, WING_COLUMNS, market_rows
 from workbooks.builders.stamp import add_stamp
@@ -25,15 +26,16 @@ def market_columns() -> dict[str, str | None]:
     return columns | weights | events | {"Time": "hh:mm", "Model": None, "Mixing": "0.00"}
 
 
+def has_sample_quotes() -> str:
+    """A condition for a formula."""
+    first = next(iter(market_rows()))
+    return f"AND({starts_as('Market', first, 2)},{starts_as('Market', first, 4)})"
+
+
 def add_market(book: xlsxwriter.Workbook, *, in_full: bool = False, with_peg: bool = False, spare: int = 0) -> Page:
     """`in_full` adds events, two-way prices and a smile model to the sample."""
-    note = (
-        "Illustrative quotes, not market data: replace them with yours. "
-        "A blank Date, Pair or Spot repeats the row above."
-    )
-    if spare:
-        sample, _, rest = note.partition("yours. ")
-        note = f'=IF(HasSampleQuotes,"{sample}yours. ","")&"{rest} Time matters to options that expire today."'
+    always = "A blank Date, Pair or Spot repeats the row above. Time matters to options that expire today."
+    note = caption("HasSampleQuotes" if spare else has_sample_quotes(), "Illustrative quotes, not market data.", always)
     page = Page(book, "Market", "Market", note, WIDTHS)
     hint = (
         "Give any two of Points, Rate and Base rate; a cross may take them from its legs. "

@@ -11,6 +11,7 @@ from fxxl.models.risk_premium.estimators import METHODS
 from fxxl.models.risk_premium.sample import REGRESSORS
 from workbooks.builders import market_page
 from workbooks.builders.charts import add_chart
+from workbooks.builders.guards import caption, starts_as
 from workbooks.builders.page import DATE, RATE, VOL, Page
 from workbooks.builders.sample_market import TODAY
 from workbooks.builders.stamp import add_stamp
@@ -32,8 +33,13 @@ def _simulated_smiles() -> Iterator[list[Any]]:
             yield [TODAY + timedelta(7 * week), "EURUSD", round(spot, 4), tenor, *np.round(quotes, 3).tolist()]
 
 
+def _caption(always: str) -> str:
+    is_sample = starts_as("SmileHistory", next(_simulated_smiles()), 6)
+    return caption(is_sample, "These quotes are simulated, not market data.", always)
+
+
 def build(book: xlsxwriter.Workbook) -> None:
-    note = "On simulated quotes, not market data: paste yours into Smile history, then Regress returns on the fxxl tab."
+    note = _caption("Paste your quotes into Smile history, then choose Regress returns on the fxxl tab.")
     front = Page(book, "Summary", "Implied moments", note, [18, *[10] * 18])
     _history(book, front)
     _regression(book, front)
@@ -44,7 +50,7 @@ def build(book: xlsxwriter.Workbook) -> None:
 
 
 def _history(book: xlsxwriter.Workbook, front: Page) -> None:
-    note = "Simulated quotes, not market data. Prices are optional: without them, outcomes come from the Spot column."
+    note = _caption("Prices are optional: without them, outcomes come from the Spot column.")
     page = Page(book, "Smile history", "Smile history", note, [11, 10, 9, 8, 10, 14, 9, 10, 10, 10, 10, 3, 11, 10])
     columns: dict[str, str | None] = {"Date": DATE, "Pair": None, "Spot": RATE, "Tenor": None}
     columns |= dict.fromkeys(

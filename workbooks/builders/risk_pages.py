@@ -74,7 +74,7 @@ def _add_pins(page: Page) -> None:
 
 
 def _warn_of_model(page: Page, at: str, last: str) -> None:
-    words = '"For speed, this sheet values barriers by "&RiskModel&", not as they are marked. Their skew risk can be far out."'
+    words = '"For speed, barriers here use "&RiskModel&", not their own model. Their skew risk can be far out."'
     page.put(at, f'=IF(RiskModel&""="","",{words})')
     page.warn(f"{at}:{last}", '=RiskModel&""<>""')
 

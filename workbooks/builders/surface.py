@@ -5,6 +5,7 @@ import xlsxwriter
 from fxxl.sheet.examples import EXPORT
 from workbooks.builders import market_page
 from workbooks.builders.charts import add_chart
+from workbooks.builders.guards import caption
 from workbooks.builders.page import DATE, RATE, VOL, Page, column_of
 
 _DELTAS = ("5P", "10P", "15P", "25P", "35P", "ATM", "35C", "25C", "15C", "10C", "5C")
@@ -14,10 +15,8 @@ _SIZE = (470, 270)
 
 
 def build(book: xlsxwriter.Workbook) -> None:
-    note = (
-        "From the illustrative quotes on the Market sheet, where Smile chooses each pair's model. "
-        "Blue cells are inputs."
-    )
+    always = "Enter quotes on the Market sheet, where Smile chooses each pair's model. Blue cells are inputs."
+    note = caption(market_page.has_sample_quotes(), "The quotes are illustrative.", always)
     page = Page(book, "Surface", '=Pair&" surface"', note, [13, *[9.5] * 19])
     market_page.add_market(book, in_full=True)
     page.setting("A4", "Pair", "Pair", "EURUSD")

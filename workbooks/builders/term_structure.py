@@ -4,6 +4,7 @@ import xlsxwriter
 
 from workbooks.builders import market_page
 from workbooks.builders.charts import add_chart
+from workbooks.builders.guards import caption, starts_as
 from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page, column_of
 from workbooks.builders.sample_history import CURVE_TENORS, illustrative_chain, simulated_curves
 from workbooks.builders.stamp import add_stamp
@@ -13,8 +14,13 @@ _SIZE = (450, 270)
 _ROOM = 14  # a header and a row for each tenor
 
 
+def _caption(always: str) -> str:
+    is_sample = starts_as("VolHistory", next(simulated_curves()), 1)
+    return caption(is_sample, "These vols are simulated, not market data.", always)
+
+
 def build(book: xlsxwriter.Workbook) -> None:
-    note = "On simulated vols, not market data: paste yours into Vol history, then run both fits from the fxxl tab."
+    note = _caption("Paste your ATM vols into Vol history, then run both fits from the fxxl tab.")
     front = Page(book, "Summary", "The term structure", note, [*[10] * 14, 13, 3, 10, 10, 10])
     _history(book)
     _expectations(book, front)
@@ -27,7 +33,7 @@ def build(book: xlsxwriter.Workbook) -> None:
 
 
 def _history(book: xlsxwriter.Workbook) -> None:
-    note = "Simulated ATM vols, not market data. Replace them, and the tenors, with yours."
+    note = _caption("ATM vols, with dates down and tenors across. You may change the tenors.")
     page = Page(book, "Vol history", "Vol history", note, [11] * 13)
     columns: dict[str, str | None] = {"Date": DATE, **{f"{tenor} (%)": "0.000" for tenor in CURVE_TENORS}}
     page.input_table("VolHistory", "A4", columns, list(simulated_curves()), 3000)
@@ -108,7 +114,7 @@ def _factors(book: xlsxwriter.Workbook, front: Page) -> None:
 
 
 def _hedge(book: xlsxwriter.Workbook) -> None:
-    note = "The sample book's gain in USD from one daily deviation of each factor. A notional below zero sells."
+    note = "The book's gain in USD from a typical day's move in each factor. A notional below zero sells."
     page = Page(book, "Hedge", "Factor hedge", note, [16, 15, 11, 12, 12, 12])
     page.setting("A4", "Pair of the vols", "HedgePair", "EURUSD")
     page.setting("A5", "Straddles", "HedgeTenors", "1M,3M,1Y")
@@ -118,10 +124,12 @@ def _hedge(book: xlsxwriter.Workbook) -> None:
 
 
 def _chain(book: xlsxwriter.Workbook) -> None:
-    note = "Illustrative prices of American options on futures, not market data. The vols can go into FX_TERM_FIT."
+    prices = list(illustrative_chain())
+    of_sample = "These prices are illustrative, not market data."
+    note = caption(starts_as("Chain", prices[0], 4), of_sample, "Enter prices of American options on futures.")
     page = Page(book, "Chain", "Listed options", note, [11, 11, 7, 9, 9, 9, 3, 11, 11, 8, 9, 11, 9, 9, 3, 46, 9])
     columns = {"Date": DATE, "Expiry": DATE, "Type": None, "Strike": "0.0000", "Price": "0.0000", "Rate": VOL}
-    page.input_table("Chain", "A6", columns, list(illustrative_chain()), 1000)
+    page.input_table("Chain", "A6", columns, prices, 1000)
     page.offer(
         page.setting("H4", "Composite", "Composite", "nearest"),
         ["nearest", "equal", "vega", "elasticity", "least squares"],

@@ -6,6 +6,7 @@ import xlsxwriter
 
 from fxxl.products.product import product_words
 from fxxl.xlsx.references import Area, address
+from workbooks.builders.guards import caption, starts_as
 from workbooks.builders.market_page import MODELS
 from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page, area, column_of
 from workbooks.builders.sample_book import deals, trade_rows
@@ -84,7 +85,8 @@ def _format_by_title(page: Page, body: Area, columns: dict[str, str | None]) -> 
 
 
 def add_trades(book: xlsxwriter.Workbook) -> None:
-    page = Page(book, "Trades", "Trades", f"Sample trades: replace them with yours. {_SIDES}", WIDTHS)
+    is_sample = starts_as("Trades", next(iter(trade_rows())), list(COLUMNS).index("Strike"))
+    page = Page(book, "Trades", "Trades", caption(is_sample, "Sample trades: replace them with yours.", _SIDES), WIDTHS)
     page.put("A3", _HINT, "note")
     _add_table(page, COLUMNS, list(trade_rows()), 0)
 
