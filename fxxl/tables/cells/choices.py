@@ -2,8 +2,9 @@
 
 from fxxl.conventions.quoting import AtmType, ButterflyType, DeltaType
 from fxxl.market.quotes import BLACK, LOCAL_VOL, LSV, VANNA_VOLGA
+from fxxl.pricers.pricer import PRICERS
 from fxxl.tables.cells.dates import read_date
-from fxxl.tables.cells.values import Cell, Choice, read_number, unreadable
+from fxxl.tables.cells.values import Cell, Choice, read_number, squeeze, unreadable
 
 read_call_put = Choice({"call|c": 1.0, "put|p": -1.0})
 read_side = Choice({"buy|b|bought|long": 1.0, "sell|s|sold|short": -1.0})
@@ -26,7 +27,7 @@ read_butterfly_type = Choice(
     {"broker|market|market strangle|one vol": ButterflyType.BROKER, "smile|smile strangle": ButterflyType.SMILE}
 )
 
-read_model = Choice(
+_read_usual_model = Choice(
     {
         "black|flat|black scholes|bs|garman kohlhagen|gk|tv": BLACK,
         "vanna-volga|vv": VANNA_VOLGA,
@@ -64,3 +65,9 @@ def read_mixing(cell: Cell, name: str) -> float:
     if not 0 <= mixing <= 1:
         raise unreadable(name, cell, cure)
     return mixing
+
+
+def read_model(cell: Cell, name: str) -> str:
+    """Any that a pricer is registered under. The usual ones have other spellings too."""
+    registered = {squeeze(model): model for _, model in PRICERS}
+    return (isinstance(cell, str) and registered.get(squeeze(cell))) or _read_usual_model(cell, name)
