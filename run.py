@@ -8,6 +8,8 @@
     python run.py check        ruff, mypy and import-linter
     python run.py bench        the speed and memory targets
     python run.py generate     rebuild the templates and the reference pages
+    python run.py pictures     take the manual's pictures again
+    python run.py site         build the manual as a searchable site, in the folder site
 
 Anything else goes to the fxxl command, as in `python run.py recalc book.xlsx`.
 """
@@ -31,6 +33,8 @@ TASKS = {
     "test-windows": [["tools.windows_test"]],
     "bench": [["benchmarks"]],
     "generate": [["workbooks.builders.build"], ["tools.function_reference"], ["tools.product_reference"]],
+    "pictures": [["tests.guides.pictures"]],
+    "site": [["mkdocs", "build"]],
 }
 
 

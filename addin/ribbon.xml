@@ -12,14 +12,14 @@
                   onAction="FxxlRibbon.OnImport"
                   supertip="Open a clean copy of a file of quotes or prices, saved in your Documents folder."/>
         </group>
-        <group id="macros" label="Close, calibrate and record"/>
+        <group id="macros" label="Close, fit and fetch"/>
         <group id="support" label="Support">
           <button id="explain" label="Explain this error" size="large" imageMso="ErrorChecking"
                   onAction="FxxlRibbon.OnExplain" supertip="Say why the selected cell shows an error."/>
           <button id="restart" label="Restart Python" size="large" imageMso="RefreshAll"
                   onAction="FxxlRibbon.OnRestart" supertip="Start Python afresh, connect this workbook's formulas to fxxl, and recalculate."/>
           <button id="help" label="Help" size="large" imageMso="Help"
-                  onAction="FxxlRibbon.OnHelp" supertip="Open the reference of functions and macros."/>
+                  onAction="FxxlRibbon.OnHelp" supertip="Open the manual. It needs no network."/>
         </group>
       </tab>
     </tabs>

@@ -9,6 +9,7 @@ _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 
 ADDIN = _ROOT / "addin"
+MANUAL = _ROOT / "docs"
 WORKBOOKS = _ROOT / "workbooks"
 
 

@@ -31,3 +31,11 @@ def tabulated(page, title, occurrence=0):
     rows = [line.removeprefix(f"| {title} |") for line in lines if line.startswith(f"| {title} |")]
     assert rows, f'{page} has no row "{title}"'
     return [as_printed(figure) for figure in re.findall(_FIGURE, rows[occurrence])]
+
+
+def python_examples(page):
+    """Runs them in turn, and gives the names that they leave."""
+    names = {}
+    for example in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL):
+        exec(example, names)
+    return names

@@ -19,7 +19,7 @@ from tests.support import ROOT
 from tools import product_reference
 from tools.function_reference import PAGE, RANGES, reference, result_text
 
-PAGES = [ROOT / "README.md", ROOT / "THIRD-PARTY.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "THIRD-PARTY.md", *sorted((ROOT / "docs").rglob("*.md"))]
 NUMBER = re.compile(r"(-?\d[\d,]*(?:\.\d+)?(?:e[+-]\d+)?)")
 
 
@@ -77,7 +77,7 @@ def test_each_formula_of_the_reference_gives_its_result_in_a_workbook():
 def test_the_formulas_of_the_first_pages_work_in_the_template():
     text = "".join(
         (ROOT / page).read_text(encoding="utf-8")
-        for page in ("README.md", "docs/start.md", "docs/risk.md", "docs/life.md")
+        for page in ("README.md", "docs/start.md", "docs/risk.md", "docs/var.md", "docs/life.md")
     )
     formulas = re.findall(r"^    =(FX_.*)", text, re.MULTILINE)
     book = Workbook.open(template_path("revaluation"))
@@ -90,7 +90,7 @@ def test_the_formulas_of_the_first_pages_work_in_the_template():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    for target, anchor in re.findall(r"\]\((?!http)([^)# ]*)#?([^) ]*)[) ]", page.read_text(encoding="utf-8")):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         titles = re.findall("^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE) if anchor else [""]

@@ -15,7 +15,7 @@ PAGE = Path(__file__).resolve().parent.parent / "docs" / "functions.md"
 INTRODUCTION = """\
 # Worksheet functions
 
-<!-- Made from the docstrings in fxxl/sheet/functions by `python run.py generate`. -->
+<!-- Made from the docstrings in fxxl/sheet/topics by `python run.py generate`. -->
 
 - In EURUSD, EUR is the base (foreign) currency and USD the quote (domestic) one. Calls and puts are on the base.
 - Vols and rates are Excel numbers (7.25% is 0.0725) or text with `%`. A vol over 5 or a rate beyond ±2 is refused.

@@ -85,6 +85,8 @@ def main(from_git: bool) -> None:
                 subprocess.run([*start, scripts / "fxxl", *command.split()], cwd=work, env=settings, check=True)
                 if not zipfile.is_zipfile(work / made):
                     sys.exit(f"`fxxl {command}` did not save {made}.")
+            help_page = "from fxxl.hosts.manual.help_page import write_help_page; write_help_page()"
+            subprocess.run([*start, scripts / "python", "-c", help_page], cwd=work, env=settings, check=True)
             if _listing(installed) != before:
                 sys.exit("The commands wrote to the install folder.")
         finally:

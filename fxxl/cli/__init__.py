@@ -26,6 +26,7 @@ app.command()(risk.scenarios)
 app.command()(risk.explain)
 app.command()(risk.var)
 app.command()(setup.doctor)
+app.command()(setup.manual)
 app.command("open")(setup.open_book)
 app.add_typer(setup.addin, name="addin")
 

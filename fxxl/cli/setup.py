@@ -71,3 +71,14 @@ def open_book(book: Book) -> None:
     from fxxl.hosts.calc.office import open_workbook
 
     open_workbook(book)
+
+
+def manual() -> None:
+    """Open the manual in your browser. It needs no network."""
+    import webbrowser
+
+    from fxxl.hosts.manual.help_page import write_help_page
+
+    path = write_help_page()
+    print(f"The manual is at {path}")
+    webbrowser.open(path.resolve().as_uri())

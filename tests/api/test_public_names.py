@@ -8,6 +8,7 @@ import pytest
 
 import fxxl
 from fxxl.sheet.core.registry import FUNCTIONS
+from tests.manual import python_examples
 from tests.support import ROOT
 
 PAGE = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
@@ -33,9 +34,7 @@ def test_the_manual_lists_exactly_the_public_names():
 
 def test_the_manuals_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = {}
-    for example in re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL):
-        exec(example, names)
+    names = python_examples("docs/python.md")
     assert names["history"]["Vol"].count() == 600 - 21
     with pytest.raises(fxxl.FxxlError):  # or the last example would have asserted nothing
         fxxl.totals(names["quotes"].assign(Pair=["EURUSD", "EUR", "EURUSD"]), names["trades"])

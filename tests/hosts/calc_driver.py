@@ -79,6 +79,10 @@ def select(sheet, reference):
     documents[0].CurrentController.select(cells(sheet, reference))
 
 
+def zoom(percent):
+    documents[0].CurrentController.ZoomValue = percent
+
+
 def command(text):
     return service("org.fxxl.Commands").execute((NamedValue("Model", documents[0]), NamedValue("Command", text)))
 

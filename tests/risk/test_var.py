@@ -156,7 +156,7 @@ def test_the_manual_reports_what_2023_gives(method):
     total = var(history, trades, None, method, decay=1)[0]
     test = dict(good("FX_VAR_BACKTEST", history, trades, None, method, 0.95, 140))
     found = [total["VaR"] / 1e6, total["ES"] / 1e6, test["exceptions"], test["p-value"]]
-    assert found == tabulated("docs/risk.md", f"`{method}`", -1)
+    assert found == tabulated("docs/var.md", f"`{method}`", -1)
     assert test["verdict"] == "Not rejected"
 
 

@@ -106,19 +106,19 @@ def test_negative_rates():
 def usdhkd():
     header, *rows = shared_rows("data/history/zar_hkd_etc_spot_fwd1m_rates_2000_2026.csv")
     names = ("date", "USDHKD Curncy", "HKD1M Curncy", "HIHD01M Index", "US0001M Index")
-    days = [[row[header.index(name)] for name in names] for row in rows if "2018" < row[0] < "2021-10-30"]
-    return [
-        FORWARDS[0],
-        *([day, "USDHKD", spot, "1M", *rest] for day, spot, *rest in days if None not in (spot, *rest)),
-    ]
+    days = ([row[header.index(name)] for name in names] for row in rows)
+    return [[day, "USDHKD", spot, "1M", *rest] for day, spot, *rest in days if None not in (spot, *rest)]
 
 
 def test_the_manual_reports_what_usdhkd_gives():
-    history = usdhkd()
-    model = good("FX_PEG_FIT", history)
-    assert "NO REALIGNMENT" in model[2][1]
-    biases = np.array([row["Bias"] for row in records("FX_PEG_FIT", history, None, None, None, "bias")])
-    found = [len(biases), math.sqrt(12 * np.mean(biases**2))]
-    assert found == stated("docs/synthetic.md", "On {} days to 29 October 2021 the bias shows a vol of {}")
-    atm = good("FX_VOL", good("FX_SYNTHETIC_MARKET", model, history), "1M", "ATM")
-    assert [atm] == stated("docs/synthetic.md", "With spot's own, the 1M ATM is {}")
+    header, *rows = shared_rows("data/history/atm_daily_multi_ccy.csv")
+    days, quoted = usdhkd(), {row[0]: vol / 100 for row in rows if (vol := row[header.index("HongKong_IV")])}
+    ratios = []
+    for month in (f"{year}-{month}" for year in range(2007, 2022) for month in ("04", "10")):
+        last = max(at for at, row in enumerate(days) if row[0][:7] == month and row[0] in quoted)
+        history = [FORWARDS[0], *days[: last + 1][-970:]]
+        model = good("FX_PEG_FIT", history)
+        assert "NO REALIGNMENT" in model[2][1]
+        ratios.append(good("FX_VOL", good("FX_SYNTHETIC_MARKET", model, history), "1M", "ATM") / quoted[days[last][0]])
+    words = "On {} dates the model's 1M ATM was from {} to {} times the market's, with a median of {}"
+    assert [len(ratios), min(ratios), max(ratios), np.median(ratios)] == stated("docs/synthetic.md", words)

@@ -1,37 +1,57 @@
-"""The add-in's help, as a page for the browser."""
+"""The whole manual as one page, which needs no network and which a browser can search."""
 
-from html import escape
-from itertools import groupby
+import base64
+import re
 from pathlib import Path
 
-from fxxl.resources import user_folder
-from fxxl.saving import save_atomically
-from fxxl.sheet.core.registry import FUNCTIONS
-from fxxl.sheet.macros import MACROS
+import markdown
 
-_STYLE = (
-    "body{font:15px/1.45 Calibri,sans-serif;max-width:52em;margin:2em auto;padding:0 1em}h1,h2,h3{color:#1F3A5F}"
-    "h3{font-family:Consolas,monospace;font-size:1em;margin-top:2em}td{padding:2px 1em 2px 0;vertical-align:top}"
-)
+from fxxl.hosts.manual.equations import Equations
+from fxxl.resources import MANUAL, user_folder
+from fxxl.saving import save_atomically
+
+_STYLE = """
+body { font: 16px/1.5 Calibri, sans-serif; max-width: 56em; margin: 2em auto; padding: 0 1em }
+h1, h2, h3 { color: #1F3A5F }
+section { border-top: 3px solid #1F3A5F; margin-top: 3em }
+table { border-collapse: collapse; display: block; overflow-x: auto }
+td, th { border-bottom: 1px solid #D0D7E0; padding: 3px 1em 3px 0; text-align: left; vertical-align: top }
+pre, blockquote { background: #F4F6F9; margin: 1em 0; padding: 0.5em 1em; overflow-x: auto }
+img { border: 1px solid #D0D7E0; max-width: 100% }
+math[display=block] { margin: 1em 0 }
+"""
+
+
+def pages() -> list[Path]:
+    """The contents, and then each page in the order that they list it."""
+    contents = MANUAL / "index.md"
+    listed = re.findall(r"\]\(([\w/-]+\.md)", contents.read_text(encoding="utf-8"))
+    return [contents, *(MANUAL / name for name in dict.fromkeys(listed))]
+
+
+def _anchor(page: Path, heading: str = "") -> str:
+    return ".".join(filter(None, [*page.resolve().relative_to(MANUAL.resolve()).with_suffix("").parts, heading]))
+
+
+def _section(page: Path) -> str:
+    def link(found: re.Match[str]) -> str:
+        return f'href="#{_anchor(page.parent / found[1] if found[1] else page, found[2])}"'
+
+    def picture(found: re.Match[str]) -> str:
+        return f'src="data:image/png;base64,{base64.b64encode((page.parent / found[1]).read_bytes()).decode()}"'
+
+    html = markdown.markdown(page.read_text(encoding="utf-8"), extensions=["tables", "fenced_code", "toc", Equations()])
+    html = re.sub(r'(<h\d) id="([^"]*)"', lambda found: f'{found[1]} id="{_anchor(page, found[2])}"', html)
+    html = re.sub(r'href="(?!http)([^"#]*)#?([^"]*)"', link, html)
+    html = re.sub(r'src="([^"]*\.png)"', picture, html)
+    return f'<section id="{_anchor(page)}">{html}</section>'
 
 
 def help_page() -> str:
-    parts = [f'<!doctype html><meta charset="utf-8"><title>fxxl</title><style>{_STYLE}</style><h1>fxxl</h1>']
-    parts.append("<p>In EURUSD, EUR is the base currency and USD the quote. Vols and rates are Excel numbers: ")
-    parts.append("7.25% is 0.0725. To see why a cell shows an error, select it and choose Explain this error.</p><p>")
-    parts += [f'<a href="#{name}">{name}</a> ' for name in FUNCTIONS]
-    for category, functions in groupby(FUNCTIONS.values(), lambda function: function.category):
-        parts.append(f"<h2>{category}</h2>")
-        for function in functions:
-            details = escape(function.details.replace("`", ""))
-            parts.append(f'<h3 id="{function.name}">{function.signature}</h3><p>{escape(function.summary)} {details}')
-            rows = (f"<tr><td><b>{a.name}</b><td>{escape(a.help)}" for a in function.arguments)
-            parts.append(f"<table>{''.join(rows)}</table>")
-    parts.append("<h2>Macros</h2>")
-    for macro in MACROS.values():
-        names = f"It reads {', '.join(macro.inputs)}, and writes {', '.join(macro.outputs)} and {macro.stamp}."
-        parts.append(f"<h3>{escape(macro.label)}</h3><p>{escape(macro.summary)} {names}")
-    return "\n".join(parts)
+    head = f'<!doctype html><html lang="en"><meta charset="utf-8"><title>fxxl</title><style>{_STYLE}</style>'
+    return "\n".join(
+        [head, "<p>The whole manual is on this page. Press Ctrl+F to search it.</p>", *map(_section, pages())]
+    )
 
 
 def write_help_page() -> Path:
