@@ -88,10 +88,10 @@ class Estimator:
         if len(self.changes) >= needed:
             return
         shortage = (
-            f"history has {len(self.changes):,} daily changes, and {self.settings.method} at "
-            f"{self.settings.confidence:.2%} needs {needed:,}."
+            f"The history has {len(self.changes):,} daily changes, and the {self.settings.method} method at "
+            f"{100 * self.settings.confidence:g}% needs {needed:,}."
         )
-        cure = "Mend those quotes, or select a longer one." if self.history.left_out else "Select a longer one."
+        cure = "Mend those quotes, or add earlier days." if self.history.left_out else "Add earlier days to it."
         raise NumberError(" ".join([shortage, *self.history.faults(), cure]))
 
     @cached_property
