@@ -3,6 +3,7 @@
     python run.py demo         revalue the sample book and save the workbook
     python run.py install      install the Excel add-in (with --calc, the LibreOffice extension)
     python run.py test         run the tests (further arguments go to pytest)
+    python run.py test-slow    run the long ones: LibreOffice, a cluster, whole workbooks and long histories
     python run.py test-package install a wheel (with --git, the git URL) elsewhere, and run the commands
     python run.py test-windows start the real COM server through the real DLL, natively or under Wine
     python run.py check        ruff, mypy and import-linter
@@ -24,10 +25,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+PYTEST = ["pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "loadgroup"]
 
 # Each task is one or more modules to run, from the checkout and with the development tools.
 TASKS = {
-    "test": [["pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "loadgroup"]],
+    "test": [[*PYTEST, "-m", "not slow"]],
+    "test-slow": [[*PYTEST, "-m", "slow"]],
     "test-package": [["tools.package_test"]],
     "check": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["tools.lint_imports"]],
     "test-windows": [["tools.windows_test"]],

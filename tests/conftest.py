@@ -1,5 +1,11 @@
+import gc
+import os
+
 import pytest
 from hypothesis import settings
+
+# Each worker has a core, so more threads for linear algebra would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 pytest.register_assert_rewrite("tests.support", "tests.market.oracle")
 
@@ -13,6 +19,12 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     config.pluginmanager.import_plugin("tests.no_skips")
+
+
+def pytest_collection_finish():
+    """The collector would otherwise go through every imported module and test, many times over."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -33,6 +33,7 @@ def write_csv(path, rows):
         csv.writer(file).writerows(rows)
 
 
+@pytest.mark.slow
 def test_demo_and_revalue_agree(run, tmp_path):
     (tmp_path / "revaluation-demo.xlsx").write_text("mine")
     shown = run("demo")
@@ -41,6 +42,7 @@ def test_demo_and_revalue_agree(run, tmp_path):
     assert total in run("revalue", "revaluation-demo-2.xlsx", "revaluation-demo-2.xlsx")
 
 
+@pytest.mark.slow
 def test_a_thousand_trades_through_recalc(run, tmp_path, pairs_market):
     market, trades = pairs_market, random_book(pairs_market, 1000)
     run("new", "revaluation", "book.xlsx")
@@ -85,6 +87,7 @@ def test_the_public_names_have_help():
     assert all(getattr(fxxl, name).__doc__ for name in fxxl.__all__)
 
 
+@pytest.mark.slow
 def test_run_and_addin_build(run, tmp_path):
     run("new", "revaluation")
     before = (tmp_path / "revaluation.xlsx").read_bytes()
@@ -100,6 +103,7 @@ def read_csv(path):
     return list(csv.reader(path.read_text().splitlines()))
 
 
+@pytest.mark.slow
 def test_an_overnight_job_gives_what_the_workbook_shows(run, tmp_path):
     run("new", "revaluation", "b.xlsx")
     book, files = Workbook.open(tmp_path / "b.xlsx"), ("b.xlsx", "b.xlsx")
@@ -139,6 +143,7 @@ def test_import_says_what_is_lacking_and_takes_it(run, tmp_path):
     assert "one of the inputs" in run("import", "export.csv", "-o", "export.csv", status=2)
 
 
+@pytest.mark.slow
 def test_a_blotter_is_mapped_imported_and_revalued(run, tmp_path):
     files = {
         "market.csv": "Date,Pair,Spot,Tenor,Rate (%),Base rate (%),ATM (%),Farbe\n2025-02-10,EURUSD,1.1,1Y,4,2,8,rot\n",
@@ -175,6 +180,7 @@ def test_pnl_cash_flows_and_events_on_files(run, tmp_path):
     assert "no fixing for 2025-02-11" in run("pnl", "m.csv", "t.csv", status=1)
 
 
+@pytest.mark.slow
 def test_an_overnight_job_closes_a_new_book(run, tmp_path):
     run("new", "revaluation", "b.xlsx", "--pairs", "EURUSD")
     book = Workbook.open(tmp_path / "b.xlsx")

@@ -23,6 +23,7 @@ def explained(desk):
     return records("FX_PNL_EXPLAIN", desk["Market"], desk["Trades"], *old, "USD", "pair", None, desk["Fixings"])[-1]
 
 
+@pytest.mark.slow
 def test_a_year_of_closes_sums_to_a_cash_ledger():
     quotes = year.markets()
     closes = year.spots(quotes)

@@ -91,6 +91,7 @@ def month_end_smiles():
 
 
 @pytest.mark.parametrize("model", DIFFUSIONS)
+@pytest.mark.slow
 def test_month_end_smiles_calibrate_and_their_prices_have_no_arbitrage(model):
     chosen, calibrated = list(month_end_smiles())[:: 1 if os.environ.get("FXXL_EVERY_SMILE") else 47], 0
     for pair, atm, market in chosen:

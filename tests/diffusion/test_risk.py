@@ -87,6 +87,7 @@ def saved(folder, stem):
     return [path.read_text() for path in sorted(folder.glob(f"{stem}*.csv"))]
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_figures_and_outlives_a_worker(files):
     with local_cluster() as cluster:
         killed = []
@@ -104,6 +105,7 @@ def test_a_cluster_gives_the_same_figures_and_outlives_a_worker(files):
         assert killed
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_dies_is_an_error_and_nothing_is_written(files):
     with local_cluster() as cluster:
         options = "-o", "out.csv", "--cluster", cluster.scheduler_address
@@ -112,6 +114,7 @@ def test_a_scheduler_that_dies_is_an_error_and_nothing_is_written(files):
     assert not saved(files, "out")
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_is_not_there_is_an_error_and_nothing_is_written(files):
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))

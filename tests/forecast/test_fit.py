@@ -49,6 +49,7 @@ def fitted_by_arch(returns, model, distribution, **lags):
 
 
 @pytest.mark.parametrize("code", sorted(set(euro_rates()) - PEGGED))
+@pytest.mark.slow
 def test_no_worse_than_arch_on_every_ecb_currency(code):
     """arch's answer is scored from our start-up. Where it oversteps a limit, it is moved back onto it."""
     returns = ecb_returns(code) / ecb_returns(code).std()

@@ -23,7 +23,7 @@ from tests.hosts import calc_office
 from tests.hosts.test_safety import desk
 from tests.support import good, nearly, records
 
-pytestmark = pytest.mark.xdist_group("calc")  # so that one LibreOffice serves them all
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("calc")]  # so that one LibreOffice serves them all
 
 # For each template with macros, what to type so that each of them has something new to write.
 NEW_INPUTS = {

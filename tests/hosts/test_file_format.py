@@ -49,6 +49,7 @@ def faults():
 
 
 @pytest.mark.parametrize("name", template_names())
+@pytest.mark.slow
 def test_the_templates_are_valid(faults, name):
     assert faults(template_path(name)) == []
     assert "history" not in map(str.lower, openpyxl.load_workbook(template_path(name), read_only=True).sheetnames)
@@ -93,6 +94,7 @@ def awkward_results(book, sheet):
         "ladders pegged.xlsx pegged.xlsx",
     ],
 )
+@pytest.mark.slow
 def test_what_the_commands_save_is_valid(faults, tmp_path, line):
     (tmp_path / "desk.xlsx").write_bytes(desk(awkward_results))
     (tmp_path / "rand.csv").write_text("Date,History\n14/02/2025 10:30,18.4\n13/02/2025 10:30,18.5\n")

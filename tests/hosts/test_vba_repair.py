@@ -149,6 +149,7 @@ def load(addin, monkeypatch, tmp_path, book):
 
 
 @pytest.mark.parametrize("template", template_names())
+@pytest.mark.slow
 def test_every_call_of_a_template_is_entered_again_unchanged(addin, monkeypatch, template):
     calls = [
         f"{sheet.title}!{getattr(cell.value, 'ref', cell.coordinate)}"

@@ -206,6 +206,7 @@ class TestCrosses:
         assert reversals == stated("docs/surface.md", "a 3M risk reversal of {} where {} is quoted")
 
 
+@pytest.mark.slow
 def test_nineteen_years_of_month_ends_calibrate_or_say_why():
     outcomes = Counter()
     for day, pair, _, *quotes, _ in shared_rows("data/history/smile_1m_monthend_21pairs_2007_2026.csv")[1:]:

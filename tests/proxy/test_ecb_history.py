@@ -108,6 +108,7 @@ def values(book, name):
 
 
 @pytest.mark.parametrize(("name", "pair"), [("synthetic", "USDTHB"), ("synthetic", "EURHUF"), ("forecast", "EURPLN")])
+@pytest.mark.slow
 def test_one_cell_and_the_button_put_a_template_on_another_pair(ecb, name, pair):
     book = Workbook.open(template_path(name))
     fill(book, "Pair", [[pair]])

@@ -118,6 +118,7 @@ def test_a_template_recalculates_from_its_stored_models_to_its_stored_values(nam
 
 
 @pytest.mark.parametrize("name", recorded("surface")["macros"])
+@pytest.mark.slow
 def test_a_macro_runs_on_its_released_template(name):
     outcome, report = run_in_workbook(name, Workbook.open(RELEASE / f"{MACROS[name].template}.xlsx"), no_progress)
     assert outcome.sound

@@ -132,6 +132,7 @@ def test_kupiec_agrees_with_scipy():
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_the_backtest_passes_steady_returns_and_never_looks_ahead(method):
     returns, trades = np.random.default_rng(2).normal(0, 0.005, 500), vanillas(["EURUSD", "buy", "fwd", 1e7, 1.1, "6M"])
 

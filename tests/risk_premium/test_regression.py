@@ -60,6 +60,7 @@ def test_robust_and_quantile_regression():
     assert run(spoilt).coefficients[1] > 3
 
 
+@pytest.mark.slow
 def test_the_default_tests_hold_their_size_on_noise():
     fits = [run(noise(seed), has_break=seed % 2 == 1) for seed in range(300)]
     rates = [

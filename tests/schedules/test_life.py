@@ -119,6 +119,7 @@ def test_theta_stresses_and_ladders_are_moved_tables(terms):
     )
 
 
+@pytest.mark.slow
 def test_a_book_of_them_is_explained_every_day_of_its_life():
     history = simulated_eurusd(45)
     days, spot = each_day(history), history[1][2]

@@ -89,6 +89,7 @@ def bytes_kept_by_500_ticks():
     return tick(500, 500) - settled
 
 
+@pytest.mark.slow
 def test_memory_stays_level_over_a_day_of_ticks():
     """In a new process, as tracemalloc shows growth while the blocks that earlier tests left are being replaced."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

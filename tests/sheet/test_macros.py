@@ -129,6 +129,7 @@ def test_the_fingerprint_sees_content_and_not_padding():
 
 
 @pytest.mark.parametrize("name", MACROS)
+@pytest.mark.slow
 def test_every_macro_runs_on_its_template(name):
     book = Workbook.open(template_path(MACROS[name].template))
     outcome, report = run_in_workbook(name, book, lambda text, done: None)

@@ -83,6 +83,7 @@ def test_table_3_2_is_recovered():
     assert all(3 * rows[label][1] < rows[label][0] for label in ("alpha", "beta", "gamma"))
 
 
+@pytest.mark.slow
 def test_95_percent_bounds_cover_the_true_quotes():
     theta, market, inside = [0.0, 1e-6, 2.5e-6, 0.92, 80.0], bare("1W", "3M"), []
     returns, variances = simulate(theta, 5e-5, 3000, 150)

@@ -47,7 +47,7 @@ def test_a_stored_table_with_omega_just_below_zero_opens():
 def hourly(seed):
     draws = np.random.default_rng(seed)
     hours = pd.date_range("2023-11-01", f"{DAY} 23:00", freq="h")
-    hours = hours[hours.weekday < 5]
+    hours = hours[hours.day_of_week < 5]
     moves = 0.0015 * np.exp(np.sin(np.arange(len(hours)) / 300) / 2) * draws.standard_normal(len(hours))
     moves[draws.choice(len(hours), 14)] += draws.normal(0, 0.03, 14)
     prices = history("USDZAR")[-1][1] * np.exp(moves.cumsum() - moves.sum())

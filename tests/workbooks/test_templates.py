@@ -27,6 +27,7 @@ def labelled(book, sheet, label):
 
 
 @pytest.mark.parametrize("name", template_names())
+@pytest.mark.slow
 def test_the_shipped_file_is_what_the_code_builds(name):
     shipped, built = Workbook.open(template_path(name)), build(name)
     # Where an optimiser stops depends on the processor, in the sixth digit of a likelihood's flattest directions.
@@ -40,6 +41,7 @@ def test_the_shipped_file_is_what_the_code_builds(name):
                 assert stored == nearly(fresh, tolerance), "run `python run.py generate`"
 
 
+@pytest.mark.slow
 def test_the_summary_says_when_a_trade_fails_or_is_left_out():
     book, report = edited("revaluation", Trades_C7="EURCHF")
     assert "has no EURCHF" in cell(book, "Summary", "C6")
@@ -108,6 +110,7 @@ def test_the_check_sees_a_mistyped_vol():
     assert cell(book, "Summary", "N6").startswith("ATM is 106.80%, but was")
 
 
+@pytest.mark.slow
 def test_a_column_typed_beside_the_trades_is_named_until_it_is_mapped():
     book, _ = edited("revaluation", Trades_AF5="Schwelle", Trades_AF6=1.1)
     assert "Schwelle" in cell(book, "Summary", "C8")
