@@ -33,7 +33,7 @@ def add_prices(book: xlsxwriter.Workbook, room: int, fit_macro: str, model: str,
     page.rows("D5", [["As read", None]], [None, None], "header")
     page.array("D6", "=FX_SERIES_INFO(Prices,8)", 8, [None, f"[>18000]{DATE};#,##0"], header=False)
     stored = [f'VLOOKUP("last {label}",{model},2,FALSE)' for label in ("date", "price")]
-    goes_on = f"IFERROR(ABS(VLOOKUP({stored[0]},Prices,2,FALSE)/{stored[1]}-1)<1E-9,FALSE)"
+    goes_on = f"IFERROR(ABS(VLOOKUP({stored[0]},Prices,2,FALSE)/{stored[1]}-1)<0.000000001,FALSE)"
     is_sample = f'AND(Pair="{SAMPLE_PAIR}",LastDate={serial(prices[-1][0]):g},LastPrice={prices[-1][1]})'
     flags = {
         "LastDate": ("Latest date", 'FX_LAST_PRICE(Prices,"date")', DATE),
