@@ -12,7 +12,7 @@ from fxxl.hosts.books.empty import TENORS, empty_book, read_pairs, tickers
 from fxxl.hosts.books.filling import Formula, fill, fill_under_titles
 from fxxl.hosts.books.new_quotes import put_quotes
 from fxxl.hosts.books.upgrade import upgrade
-from fxxl.hosts.headless.macro_host import FileHost
+from fxxl.hosts.headless.macro_host import FileHost, run_in_workbook
 from fxxl.hosts.headless.recalc import recalculate
 from fxxl.hosts.templates import template_path
 from fxxl.progress import no_progress
@@ -127,3 +127,23 @@ def test_a_vendors_quotes_leave_each_pairs_model_as_it_was():
     put_quotes(book, read_market(illustrative_pairs()))
     market = read_market(book.values("Market"))
     assert [str(pair) for pair in market.pairs if market.quotes(pair).model == "lsv"] == ["EURUSD", "USDJPY"]
+
+
+def test_a_treasurers_report_names_the_sheets_that_are_still_illustrative():
+    book = Workbook.open(template_path("hedging"))
+    assert book.sheet("Report").value(3, 1) == ""
+    book.sheet("Hedges").set_constant(6, 1, "Ours")
+    book.sheet("Exposures").set_constant(5, 3, -5e5)
+    assert recalculate(book).clean
+    assert book.sheet("Report").value(3, 1) == "These sheets are still illustrative: Proposals. Market."
+
+
+def test_a_peg_of_the_users_own_shows_no_error_before_it_is_fitted_and_no_sample_after():
+    book = Workbook.open(template_path("pegged"))
+    header, *rows = book.values("Forwards")
+    fill(book, "Forwards", [header, *([row[0], "USDAED", 3.6725, row[3], row[4] + 1, *row[5:]] for row in rows)])
+    assert recalculate(book).clean
+    assert "choose Fit peg" in book.sheet("Surface").value(5, 2)
+    assert run_in_workbook("fit-peg", book, no_progress)[1].clean
+    shown = str([book.sheet(name).values(book.sheet(name).used) for name in book.sheet_names[:-1]])
+    assert [word for word in ("USDAED", "SAR", "imulated,", "imulated forwards") if word in shown] == ["USDAED"]

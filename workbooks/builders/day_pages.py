@@ -96,7 +96,9 @@ def add_pnl(book: xlsxwriter.Workbook) -> None:
     top, height = 24, _GROUPS_ROOM + 2
     page.put(f"A{top - 1}", "In all, and for the day, the month and the year", "heading")
     page.link(f"I{top - 1}", "Its causes are to the right", f"K{top}:Z{top}")
-    pnl = f"FX_PNL(Market,Trades,Fixings,ReportCcy,ExplainBy,{height},{{}})"
+    # No close is kept by trade, though a trade's change can be explained.
+    page.put("J3", '=IF(ExplainBy="trade","pair",ExplainBy)', font_color="white")
+    pnl = f"FX_PNL(Market,Trades,Fixings,ReportCcy,$J$3,{height},{{}})"
     # J1:J2 are blank, which stands for no close.
     closes = f"IF(HasPnl,{pnl.format('PnlHistory')},IF(IsSample,{pnl.format('OldMarket')},{pnl.format('$J$1:$J$2')}))"
     table = page.array(f"A{top}", with_trades(closes), height, [None, *[AMOUNT] * 6, None, None])

@@ -124,7 +124,7 @@ def _history(book: xlsxwriter.Workbook, front: Page) -> None:
 
 def _backtest(book: xlsxwriter.Workbook) -> None:
     note = "Out-of-sample forecasts of realised vol. A Diebold-Mariano statistic below -2 beats the benchmark."
-    page = Page(book, "Backtest", "Backtest", note, [10, 14, 10, 9, 11, 13, 9, 10, 16, 9, 32, 3, 11, *[12] * 8])
+    page = Page(book, "Backtest", "Backtest", note, [10, 14, 10, 9, 11, 13, 9, 10, 16, 12, 32, 3, 11, *[12] * 8])
     add_stamp(page, "A4", "backtest")
     settings = {
         "horizons": "1M,3M",

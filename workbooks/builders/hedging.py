@@ -5,6 +5,7 @@ from typing import Any
 
 import xlsxwriter
 
+from fxxl.tables.cells.dates import serial
 from fxxl.xlsx.references import Area
 from workbooks.builders import market_page
 from workbooks.builders.hedging_report import MONTHS_ROOM, SPOTS, add_report, add_workings, hedge_formula
@@ -65,12 +66,22 @@ _PROPOSALS = (
 )
 
 
+def _flows() -> list[list[Any]]:
+    months = [date(2026 + (9 + at) // 12, (9 + at) % 12 + 1, 1) - timedelta(1) for at in range(18)]
+    return [[day, "EUR", -1e5 * (21 + (3 * at) % 5 - at // 4)] for at, day in enumerate(months)]
+
+
 def _sample_note(text: str) -> str:
     return f'=IF(IsSample,"Illustrative: replace these with yours. ","")&"{text}"'
 
 
 def build(book: xlsxwriter.Workbook) -> None:
-    add_report(book)
+    samples = {
+        "Exposures": f"SUM(INDEX(Exposures,0,3))={sum(amount for *_, amount in _flows()):.0f}",
+        "Proposals": f"COUNTIF(Proposals,{serial(_LAST):g})={len(_PROPOSALS)}",
+        "Market": market_page.has_sample_quotes(),
+    }
+    add_report(book, samples)
     _exposures(book)
     hedges = [{"Id": f"Sample {number}"} | each for number, each in enumerate(_HEDGES, 1)]
     note = _sample_note("The hedges that you have. Bank mark is in your own currency, above zero for an asset.")
@@ -98,9 +109,7 @@ def build(book: xlsxwriter.Workbook) -> None:
 def _exposures(book: xlsxwriter.Workbook) -> None:
     note = _sample_note("What you expect to receive (above zero) or to pay (below zero) in foreign currencies.")
     page = Page(book, "Exposures", "Forecast cash flows", note, [14, 9, 15, 4, 36, 10])
-    months = [date(2026 + (9 + at) // 12, (9 + at) % 12 + 1, 1) - timedelta(1) for at in range(18)]
-    rows = [[day, "EUR", -1e5 * (21 + (3 * at) % 5 - at // 4)] for at, day in enumerate(months)]
-    page.input_table("Exposures", "A4", {"Date": DATE, "Ccy": None, "Amount": AMOUNT}, rows, _EXPOSURES_ROOM)
+    page.input_table("Exposures", "A4", {"Date": DATE, "Ccy": None, "Amount": AMOUNT}, _flows(), _EXPOSURES_ROOM)
     page.setting("E4", "Your own currency", "Home", "USD")
     page.setting("E5", "The foreign currency to report on", "Foreign", "=B5")
     page.setting("E6", "Confidence of cash flow at risk", "Confidence", 0.95, "0%")
@@ -117,7 +126,7 @@ def _trades(page: Page, name: str, columns: dict[str, str | None], records: list
 def _marks(book: xlsxwriter.Workbook) -> None:
     note = '="In "&Home&". Gap is the bank\'s mark less our value, and Gap in vol the change that explains it."'
     page = Page(
-        book, "Marks", "Our value against the bank's", note, [11, 11, 9, 11, 11, 11, 10, 10, 13, 12, 12, 14, 60]
+        book, "Marks", "Our value against the bank's", note, [11, 11, 9, 11, 11, 11, 10, 10, 13, 12, 12, 75, 60]
     )
     hint = "Intrinsic is the value if rates follow the forwards. Worst case is the total one time in 100."
     page.put("A3", hint, "note")

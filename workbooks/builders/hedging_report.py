@@ -61,9 +61,13 @@ def _sentences() -> list[str]:
     ]
 
 
-def add_report(book: xlsxwriter.Workbook) -> None:
+def add_report(book: xlsxwriter.Workbook, samples: dict[str, str]) -> None:
+    """`samples` has, for each sheet of inputs, the condition that it is still as it came."""
     note = '=IF(IsSample,"An illustrative company and market. ","")&"Fill in Exposures, Hedges and Market."'
     page = Page(book, "Report", '=Foreign&" hedging report"', note, [15, *[10.5] * 6, 15])
+    left = "&".join(f'IF({is_sample}," {sheet}.","")' for sheet, is_sample in samples.items())
+    page.put("A3", f'=IF(OR(IsSample,{left}=""),"","These sheets are still illustrative:"&{left})')
+    page.warn("A3:H3", '=$A$3<>""')
     page.sheet.set_portrait()
     page.sheet.fit_to_pages(1, 1)
     page.sheet.print_area("A1:H55")
@@ -129,12 +133,17 @@ def _charts(page: Page) -> None:
     )
 
 
+def _name_in(cell: str) -> str:
+    """A chart's legend would call a blank one Column D."""
+    return f'=IFERROR(IF({cell}&""="","(none)",{cell}&""),"(none)")'
+
+
 def add_workings(book: xlsxwriter.Workbook) -> None:
     page = Page(book, "Workings", "Workings", "What the report and its charts are made from.", [15] * 12)
 
     page.array(f"A{_SUMMARY_TOP}", hedge_formula("summary", _STRATEGIES + 1), _STRATEGIES + 1, list(_COLUMNS.values()))
     # A strategy that is not there lies under the line of the hedges in place, as a blank would be drawn at zero.
-    page.header(f"A{_RATES_TOP}", {f'=IFERROR(Months!{letter}4&"","")': "General" for letter in "IJKLMN"})
+    page.header(f"A{_RATES_TOP}", {_name_in(f"Months!{letter}4"): "General" for letter in "IJKLMN"})
     today = f"Months!$I${5 + SPOTS // 2}"
     for at in range(1, SPOTS + 1):
         rates = [f"Months!{letter}{4 + at}" for letter in "IJKLMN"]

@@ -72,11 +72,11 @@ def build(book: xlsxwriter.Workbook) -> None:
     page.settings("PegSettings", "J4", {"jump": 0.1, "moving rates": "no"})
     page.define("PegModel", model := page.result_area("A10", 25, [None, "0.0000"]))
     page.format_model(model, status_row=2)
-    page.header("D10", {"Within": None, "Probability": VOL})
-    page.rows("D11", [[tenor] for tenor in ("1M", "3M", "6M", "1Y", "2Y", "5Y")], [None], "input")
+    page.header("D14", {"Within": None, "Probability": VOL})
+    page.rows("D15", [[tenor] for tenor in ("1M", "3M", "6M", "1Y", "2Y", "5Y")], [None], "input")
     has_jumps = 'ISERROR(SEARCH("NO REALIGNMENT",VLOOKUP("status",PegModel,2,FALSE)))'
-    chances = only_if(f"AND(HasModel,{has_jumps})", "FX_PEG_PROBABILITY(PegModel,D11:D16)")
-    page.array("E11", chances, 6, [VOL], header=False)
+    chances = only_if(f"AND(HasModel,{has_jumps})", "FX_PEG_PROBABILITY(PegModel,D15:D20)")
+    page.array("E15", chances, 6, [VOL], header=False)
     is_sample = f"AND(INDEX(Forwards,2,5)={forwards[0][4]},INDEX(Forwards,2,6)={forwards[0][5]})"
     flags = {
         "IsSample": ("The forwards are simulated", is_sample, None),
@@ -85,10 +85,10 @@ def build(book: xlsxwriter.Workbook) -> None:
     add_flags(page, "A37", flags)
     add_chart(
         page,
-        "G10",
+        "G14",
         "Probability of realignment",
-        page.reference("D11:D16"),
-        [("Probability", page.reference("E11:E16"))],
+        page.reference("D15:D20"),
+        [("Probability", page.reference("E15:E20"))],
         kind="column",
         size=(460, 270),
     )

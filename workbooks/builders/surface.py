@@ -123,7 +123,7 @@ def _cross(book: xlsxwriter.Workbook) -> None:
 
 def _export(book: xlsxwriter.Workbook) -> None:
     note = "An illustrative export, as pasted: tickers, text, a gap, newest first. For a file, choose Import a file."
-    page = Page(book, "Export", "Quotes as they come", note, [17, *[19] * 6])
+    page = Page(book, "Export", "Quotes as they come", note, [17, *[22] * 6])
     page.input_table("Pasted", "A4", dict.fromkeys(EXPORT[0]), EXPORT[1:], len(EXPORT) - 1)
     page.put("A8", "1M ATM", "label")
     page.put("B8", '=FX_VOL(Pasted,"1M","ATM")', "plain", VOL)

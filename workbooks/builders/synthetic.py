@@ -126,7 +126,7 @@ def _book(book: xlsxwriter.Workbook) -> None:
 
 def _model(book: xlsxwriter.Workbook) -> None:
     note = "Choose the settings, then Fit synthetic model on the fxxl tab. Some models use the Score sheet's quotes."
-    page = Page(book, "Model", "Sun's models", note, [28, 13, 11, 3, 28, 13, 11, 3, 9, 10])
+    page = Page(book, "Model", "Sun's models", note, [28, 13, 11, 3, 28, 30, 11, 3, 9, 10])
     add_stamp(page, "A4", "fit-synthetic")
     page.settings("SyntheticSettings", "I4", {"model": "asv", "carry": 0.0, "step": 1})
     page.offer("J4", MODELS)
