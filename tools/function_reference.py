@@ -68,9 +68,9 @@ def result_text(function: Function, result: Any) -> str:
     if function.volatile:
         return ""
     if not function.gives_table:
-        return f"It gives {_shown(with_dates([['Date' * (function.category == 'Dates')], [result]])[1][0])}.\n"
+        return f"It gives {_shown(with_dates([[('Date' if function.category == 'Dates' else '')], [result]])[1][0])}.\n"
     is_cut = len(result) > _ROWS_SHOWN or len(result[0]) > _COLUMNS_SHOWN
-    size = f" {len(result)} rows of {len(result[0])}, starting" * is_cut
+    size = f" {len(result)} rows of {len(result[0])}, starting" if is_cut else ""
     return f"It gives{size}:\n\n" + _markdown([row[:_COLUMNS_SHOWN] for row in with_dates(result[:_ROWS_SHOWN])])
 
 
@@ -79,7 +79,7 @@ def _ranges() -> Iterator[str]:
     yield "All are illustrative or simulated. Of a long one, only the start is shown.\n"
     for name, rows in RANGES.items():
         is_long = len(rows) > _LONGEST_SHOWN
-        yield f"`{name}`{f', of {len(rows)} rows' * is_long}:\n"
+        yield f"`{name}`{(f', of {len(rows)} rows' if is_long else '')}:\n"
         yield _markdown(with_dates(rows[:3] if is_long else rows))
 
 

@@ -47,7 +47,7 @@ def titled(title: str, rows: Sequence[Sequence[Any]]) -> None:
     from fxxl.tables.files.writer import with_dates
 
     hidden = len(rows) - _MOST_ROWS - 2
-    print(title + f" ({hidden:,} rows are not shown)" * (hidden > 0))
+    print(title + (f" ({hidden:,} rows are not shown)" if hidden > 0 else ""))
     table(with_dates([*rows[: _MOST_ROWS + 1], rows[-1]] if hidden > 0 else rows))
 
 

@@ -254,6 +254,6 @@ for _product, _by_shares, _by_formula in (
     (Touch, _of_touch, vanna_volga.touch_prices),
     (DigitalBarrier, _of_digital, None),
 ):
-    for _model in (BLACK, LOCAL_VOL, LSV, *[VANNA_VOLGA] * (_by_formula is not None)):
+    for _model in (BLACK, LOCAL_VOL, LSV, *([VANNA_VOLGA] if _by_formula is not None else [])):
         _pairing = _Pairing(_by_shares, _by_formula, _model)
         pricer(_product, _model, cost=_pairing.costs, notes=_pairing.notes)(_pairing.prices)

@@ -161,7 +161,7 @@ def note_of_fit(market: ScenarioMarket, at: int, miss: float, model: str) -> str
     """`miss` is the calibration's largest, as a standard deviation at expiry. Empty if there is nothing to say."""
     surface, said = surface_of(market.quoted), []
     if miss and (vols := miss / market.marks.root_years[at]) > LARGEST_MISS:
-        cure = "Run FX_CHECK for arbitrage in the quotes" + ", or lower Mixing" * (model == LSV)
+        cure = "Run FX_CHECK for arbitrage in the quotes" + (", or lower Mixing" if model == LSV else "")
         said.append(f"{model} misses the vanillas of its expiry by up to {100 * vols:.2f} vol points. {cure}")
     earlier = surface.pillars[: neighbours(surface.grid, market.marks.time[at])[0]]
     if failed := [str(pillar.quotes.tenor) for pillar in earlier if pillar.smile is None]:

@@ -42,9 +42,9 @@ class Cleaned:
 
 def _report(kind: str, rows: Rows, skipped: Mapping[str, int]) -> list[str]:
     days = [date.fromordinal(serial_zero() + int(r[0])) for r in (rows[1], rows[-1]) if rows[0][0] == "Date" and r[0]]
-    span = f", {' to '.join(dict.fromkeys(map(str, days)))}" * bool(days)
+    span = f", {' to '.join(dict.fromkeys(map(str, days)))}" if days else ""
     return [
-        f"{kind}: {len(rows) - 1:,} row{'s' * (len(rows) != 2)}{span}.",
+        f"{kind}: {len(rows) - 1:,} row{('s' if len(rows) != 2 else '')}{span}.",
         f"Skipped or mended: {listed(skipped) or 'nothing'}.",
     ]
 
@@ -62,7 +62,8 @@ def _as_trades(rows: Rows) -> Cleaned:
     cleaned, width = clean_trades(blotter), max(len(reading.title) for reading in table.readings)
     notes = _report("A table of trades", cleaned, table.skipped)
     notes += [f"  {title:<{width}}  {meaning}" for title, meaning in table.readings]
-    notes += [f"Not known, so not read: {', '.join(table.unknown)}. {MAPPING_CURE}"] * bool(table.unknown)
+    if table.unknown:
+        notes.append(f"Not known, so not read: {', '.join(table.unknown)}. {MAPPING_CURE}")
     if trades.problems:
         notes.append(f"Trades that could not be read, and have the reason under {NOT_READ}: {len(trades.problems):,}.")
         notes += [f"  {trades.problems[at].at(trades.place(at))}" for at in sorted(trades.problems)[:_MOST_LISTED]]
@@ -97,7 +98,8 @@ def _as_market(table: Table) -> Cleaned:
     notes += table.judgements + _left_out([title for title in table.unknown if title not in rows[0]])
     if kept := [title for title in table.unknown if title in rows[0]]:
         notes.append(f"Not known, but kept as they may be quotes: {', '.join(kept)}. {MAPPING_CURE}")
-    notes += [f"It has no {', '.join(lacking)}: fill in the empty columns."] * bool(lacking)
+    if lacking:
+        notes.append(f"It has no {', '.join(lacking)}: fill in the empty columns.")
     faults = [] if {"Date", "Pair", "Spot", "Tenor"} & set(lacking) else _faults(rows)
     return Cleaned("Market", rows, notes + faults, lacking, not (lacking or faults))
 
@@ -208,7 +210,8 @@ def joined(tables: Mapping[str, Rows]) -> tuple[Rows, list[str]]:
                     raise InputError(
                         f'{name} has {value:g} for "{own}" on {on}, and an earlier file {held:g}. Mend one.'
                     )
-            notes += [f'"{title}" in {name} is now "{own}", as another file has that title too.'] * (own != title)
+            if own != title:
+                notes.append(f'"{title}" in {name} is now "{own}", as another file has that title too.')
         notes += [f"Skipped in {name} ({listed(each.skipped)})."] * any(each.skipped.values())
     return DatedColumns(columns, Counter()).rows, notes
 

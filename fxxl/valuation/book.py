@@ -152,7 +152,8 @@ class Trades:
 
     def first_of(self, problems: dict[int, FxxlError], title: str = "Trades") -> FxxlError:
         first = min(problems)
-        return problems[first].at(self.place(first, title) + f" (and {len(problems) - 1:,} more)" * (len(problems) > 1))
+        more = f" (and {len(problems) - 1:,} more)" if len(problems) > 1 else ""
+        return problems[first].at(self.place(first, title) + more)
 
     def refuse(self, problems: dict[int, FxxlError], title: str = "Trades") -> None:
         """For a total, which would mislead if it left a trade out."""

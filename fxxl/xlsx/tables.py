@@ -33,7 +33,7 @@ class ExcelTable(NamedTuple):
         left, right = column_letters(min(places)), column_letters(max(places))
         first, last = self.area.top + self.headers, self.area.bottom - self.totals
         if parts == ["#this row"]:  # the row is left relative, as a shared formula needs
-            cells = f"${left}{row}" + f":${right}{row}" * (left != right)
+            cells = f"${left}{row}" + (f":${right}{row}" if left != right else "")
             return on_sheet(self.sheet, cells) if row and first <= row <= last else None
         spans = {"#all": self.area[::2], "#data": (first, last)}
         spans |= {"#headers": (self.area.top, self.area.top)} if self.headers else {}

@@ -77,6 +77,6 @@ def add_calibration(book: xlsxwriter.Workbook) -> None:
 
 
 def add_errors(book: xlsxwriter.Workbook) -> None:
-    note = "Why cells have shown errors since Python started, newest first. To refresh, press F9, or in Calc Ctrl+Shift+F9."
+    note = "Why cells have shown errors, newest first. To refresh, press F9, or in Calc Ctrl+Shift+F9."
     page = Page(book, "Errors", "Errors", note, [20, 11, 150])
     page.array("A4", "=FX_ERRORS(31)", 31, [None] * 3)

@@ -21,7 +21,7 @@ class ComClient:
     def _activate(self, mode: int) -> int:
         """Gives the pointer in the VARIANT that the DLL fills."""
         variant = (ctypes.c_uint64 * 3)()
-        line = self._command_line + f" {self._restarts}" * bool(self._restarts)
+        line = self._command_line + (f" {self._restarts}" if self._restarts else "")
         if self._dll.XLPyDLLActivateAuto(variant, line.encode("mbcs"), mode):
             raise FxxlError(f"The COM server did not start: {ctypes.wstring_at(variant[1])}")
         return variant[1]

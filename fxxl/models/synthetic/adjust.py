@@ -117,6 +117,8 @@ def adjusted(
         progress(f"{model.name} {tenor}", done / len(tenors))
         known = [(each, state) for each, state in zip(days, states) if each.tenor == tenor]
         adjustments[tenor], miss = _ADJUSTERS[model.name](model, known)
-        warnings += [f"{tenor}'s adjustment did not converge."] * math.isnan(miss)
-        warnings += [f"{tenor} misses its quotes by {miss:.2%}."] * (miss > _WIDE_MISS)
+        if math.isnan(miss):
+            warnings.append(f"{tenor}'s adjustment did not converge.")
+        if miss > _WIDE_MISS:
+            warnings.append(f"{tenor} misses its quotes by {miss:.2%}.")
     return replace(model, adjustments=adjustments), warnings

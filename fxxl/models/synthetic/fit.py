@@ -67,8 +67,9 @@ def _fit_at(name: str, history: History, step: int, usual_bars: float) -> tuple[
         theta = fits.setdefault(JUMP, jumps.fit_jumps(seen.jumps)).process.theta
         returns = returns - jumps.compensated(theta, jumps.long_run_intensity(theta), seen.jumps)
     fits = {VARIANCE: asv.fit_arv(returns, seen.realised) if name == "arv" else asv.fit_asv(returns)} | fits
-    for label, rates in ((RATE, history.rate), (BASE_RATE, history.base_rate)) * name.startswith("astsv"):
-        reversions[label], fits[label] = _fit_rate(rates, label, prices.part(ends))
+    if name.startswith("astsv"):
+        for label, rates in ((RATE, history.rate), (BASE_RATE, history.base_rate)):
+            reversions[label], fits[label] = _fit_rate(rates, label, prices.part(ends))
     last_time = None if prices.times is None else float(prices.times[ends[-1]])
     parts = {label: found.process for label, found in fits.items()}
     theta = parts[VARIANCE].theta
@@ -92,7 +93,7 @@ def fit_to_spot(name: str, history: History) -> SpotFit:
         raise InputError(f"step is {history.step}, which needs dated prices and asv, arv, astsv or mfj. Clear it.")
     first, fits, mean = _fit_at(name, history, history.step, usual_bars)
     dynamics, warnings = [first], [text for found in fits for text in found.warnings]
-    for step in _LONGER_STEPS * (name == "mfj-f"):
+    for step in _LONGER_STEPS if name == "mfj-f" else ():
         try:
             longer, more, _ = _fit_at(name, history, step, usual_bars)
         except FxxlError as error:
@@ -100,9 +101,8 @@ def fit_to_spot(name: str, history: History) -> SpotFit:
             break
         dynamics.append(longer)
         warnings += [f"Step {step}: {text}" for found in more for text in found.warnings]
-    warnings += ["The vol is under 2%. If the pair is pegged, use FX_PEG_FIT."] * (
-        mean * TRADING_DAYS / first.step < 4e-4
-    )
+    if mean * TRADING_DAYS / first.step < 4e-4:
+        warnings.append("The vol is under 2%. If the pair is pegged, use FX_PEG_FIT.")
     last_time = None if prices.times is None else float(prices.times[-1])
     model = Synthetic(name, dynamics, mean, history.carry, usual_bars, float(prices.values[-1]), last_time)
     warnings += lag_warnings(model, prices)

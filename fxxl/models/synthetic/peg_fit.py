@@ -110,7 +110,7 @@ def _realignment(latest: Sequence[Bias], jump: float | None) -> tuple[Jumps, str
         raise InputError(
             f"jump is {jump:.1%}, and the forwards lean the other way, by {slope:.3%} a year. Change its sign."
         )
-    note = f"The jumps' intensity rests on {latest[-1].tenor} alone." * (not long)
+    note = f"The jumps' intensity rests on {latest[-1].tenor} alone." if not long else ""
     return Jumps(slope / jump, math.log1p(jump) - deviation**2 / 2, deviation), note
 
 
@@ -138,7 +138,7 @@ def fit_peg(history: Sequence[PairQuotes], jump: float | None, moving_rates: boo
     span = (short[-1].today - short[0].today).days / DAYS_PER_YEAR
     rate, base_rate = (_short_rate(column, span) if moving_rates else None for column in rates)
     jumps, note = _realignment(latest, jump)
-    variance, notes = trading_variance(values, years), [note] * bool(note)
+    variance, notes = trading_variance(values, years), ([note] if note else [])
     # Inside a band spot moves far more than the bias shows, and options must pay for that.
     if (moved := float((np.diff(np.log([each.spot for each in short])) ** 2).sum()) / span) > variance.mean:
         notes.append(f"Spot's own vol of {moved**0.5:.2%} is used, and not the bias's {variance.mean**0.5:.2%}.")

@@ -58,6 +58,7 @@ def fit_process(
     values, vectors = np.linalg.eigh(np.zeros((len(x), len(x))) if found is None else found[1])
     errors = [(end_point(x + way) - end_point(x - way)) / 2e-4 for way in 1e-4 * (vectors * np.sqrt(np.abs(values))).T]
     warnings = [f"On a boundary: {' and '.join(reached)}." for reached in [limits.reached(x)] if reached]
-    warnings += [f"The data do not identify the {name}, so there are no error bounds."] * (found is None)
+    if found is None:
+        warnings.append(f"The data do not identify the {name}, so there are no error bounds.")
     *theta, state = end_point(x).tolist()
     return Fitted(Process(np.array(theta), state, np.array(errors)), best.loglik, warnings)

@@ -51,6 +51,7 @@ def quick_fit(panel: Panel, window: int) -> TermFit:
     _, slopes, long = regress(phi)
     if np.isnan(slopes).all() or np.diff(panel.bounds).max() < 3 > len(np.unique(ends)):
         raise NumberError("history has too few expiries to find phi. Select at least three.")
-    warnings = ["On a boundary: phi."] * (best in (0, len(trials) - 1))
-    warnings += [f"{bad_dates.sum()} dates with a negative forward variance were left out."] * bool(bad_dates.any())
+    warnings = ["On a boundary: phi."] if best in (0, len(trials) - 1) else []
+    if bad_dates.any():
+        warnings.append(f"{bad_dates.sum()} dates with a negative forward variance were left out.")
     return TermFit({"phi": phi}, {}, Expectations(phi, long + slopes, long), None, warnings)

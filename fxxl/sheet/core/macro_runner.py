@@ -68,7 +68,7 @@ def _locate(host: Host, chosen: Macro, name: str) -> Range:
         cure = (
             "Give the input that name" if name in chosen.inputs else "Give an empty cell with room below it that name"
         )
-        older = " For a workbook from an earlier release, run fxxl upgrade." * (chosen.template == "revaluation")
+        older = " For a workbook from an earlier release, run fxxl upgrade." if chosen.template == "revaluation" else ""
         raise InputError(
             f"{chosen.label} needs a range named {name}. {cure}, or start from the {chosen.template} template.{older}"
         )

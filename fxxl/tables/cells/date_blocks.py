@@ -57,7 +57,7 @@ def aligned_by_date(rows: Rows) -> Rows:
     starts = [at for at in range(len(columns)) if _starts_block(columns, at, top)]
     if len(starts) < 2:
         return rows
-    titles: list[_Column] = [[None] * (top - 1) + ["Date"] * bool(top)]
+    titles: list[_Column] = [[None] * (top - 1) + (["Date"] if top else [])]
     series: list[dict[float, Cell]] = []
     for start, stop in pairwise([*starts, len(columns)]):
         moments = _moments(columns[start][top:], f"Column {column_letters(start + 1)}: a date")

@@ -67,7 +67,9 @@ def _with_units(header: Header, rows: Rows) -> Header:
     if not all(units):
         return header
     in_percent = [bool(unit and unit["percent"]) for unit in units] + [False] * len(header.titles)
-    titles = [title + " (%)" * (percent and "%" not in title) for title, percent in zip(header.titles, in_percent)]
+    titles = [
+        title + (" (%)" if percent and "%" not in title else "") for title, percent in zip(header.titles, in_percent)
+    ]
     return header._replace(below=header.below + 1, titles=titles)
 
 

@@ -128,7 +128,8 @@ def no_column(title: str, missing: Sequence[str], top: int, unknown: Sequence[st
 
 
 def quoted(titles: Sequence[str], most: int = 12) -> str:
-    return ", ".join(f'"{title}"' for title in titles[:most]) + f" and {len(titles) - most} more" * (len(titles) > most)
+    more = f" and {len(titles) - most} more" if len(titles) > most else ""
+    return ", ".join(f'"{title}"' for title in titles[:most]) + more
 
 
 def are_numbers(cells: Sequence[Cell]) -> bool:

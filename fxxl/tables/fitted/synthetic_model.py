@@ -41,7 +41,7 @@ def synthetic_rows(model: Synthetic) -> list[list[Cell]]:
     variance, per_year = first.parts[VARIANCE], TRADING_DAYS / first.step
     rows: list[list[Cell]] = []
     for dynamics in model.dynamics:
-        prefix = f"step {dynamics.step}" * (dynamics is not first)
+        prefix = f"step {dynamics.step}" if dynamics is not first else ""
         for name, part in dynamics.parts.items():
             labels, deviations = _labels(prefix, name), np.linalg.norm(part.errors, axis=0).tolist()
             values = [*part.theta.tolist(), part.state]
@@ -105,8 +105,11 @@ def _read_process(table: ModelTable, prefix: str, part: str) -> Process:
 
 
 def _read_dynamics(table: ModelTable, name: str, prefix: str, step: int) -> Dynamics:
-    rates = [RATE, BASE_RATE] * name.startswith("astsv")
-    parts = {part: _read_process(table, prefix, part) for part in (VARIANCE, *[JUMP] * name.startswith("mfj"), *rates)}
+    rates = [RATE, BASE_RATE] if name.startswith("astsv") else []
+    parts = {
+        part: _read_process(table, prefix, part)
+        for part in (VARIANCE, *([JUMP] if name.startswith("mfj") else []), *rates)
+    }
     reversions = {rate: min(max(table.number(f"{rate} reversion"), 0.0), 1.0) for rate in rates}
     kept = "state" if _label(prefix, "state price") in table else "last"
     price, time = table.number(_label(prefix, kept, "price")), table.time(_label(prefix, kept, "date"))

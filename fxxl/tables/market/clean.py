@@ -66,7 +66,9 @@ def clean_market(table: Table) -> list[list[Cell]]:
     days = list(map(serial, table.filled_down("Market", "Date", read_day))) if "Date" in has else []
     filled: dict[Hashable, list[Cell]] = {"Date": [*days], "Pair": list(map(str, pairs))}
     has_spot = any(quote_of(key) == "Spot" for key in has)
-    keys = sorted({*has, "Date", "Pair", "Tenor", *["Spot"] * (not has_spot)} - {"Units"}, key=_place_in_header)
+    keys = sorted(
+        {*has, "Date", "Pair", "Tenor", *(["Spot"] if not has_spot else [])} - {"Units"}, key=_place_in_header
+    )
     tenor_day_first = day_comes_first(set(table.get("Tenor")))
 
     def cell_at(key: Hashable, at: int) -> Cell:

@@ -183,7 +183,7 @@ def _by_their_values(
         }
         quotes = {title: _at(row, at) for at, title in shared.items() if title not in held}
         for side, at in first_of_each.items():
-            quotes[f"{name} {side}".strip() + " (%)" * ("%" in rows[top][at])] = _at(row, at)
+            quotes[f"{name} {side}".strip() + (" (%)" if "%" in rows[top][at] else "")] = _at(row, at)
         records.add(tuple(held.values()), number, dict(held), quotes)
     return records.pivoted(rows[:top])
 

@@ -82,7 +82,7 @@ def _records(table: Table, pair: Pair | None) -> Iterator[tuple[int, dict[Hashab
             kept = {tenor: given[tenor] if ATM in map(quote_of, record) else record for tenor, record in kept.items()}
         table.skipped[_INCOMPLETE] += sum(len(kept[tenor]) < len(given[tenor]) for tenor in given)
         rows = [common | {"Tenor": str(tenor)} | record for tenor, record in kept.items() if record]
-        yield from ((at, row) for row in rows or [common] * bool(spot_sources))
+        yield from ((at, row) for row in rows or ([common] if spot_sources else []))
 
 
 def _tell_points_from_outrights(table: Table) -> None:

@@ -200,7 +200,7 @@ def _check_loose_currency(table: TradeTable, at: int) -> None:
 
 def _clear_placeholders(table: TradeTable) -> None:
     """Systems write 0, N/A or a dash for a term that a trade does not have."""
-    for name in (*_MAY_BE_UNUSED, *["Strike"] * ("Barrier" in table)):
+    for name in (*_MAY_BE_UNUSED, *(["Strike"] if "Barrier" in table else [])):
         is_level = name in ("Barrier", "Upper", "Strike", "Fixing")
         cells = (cell for cell in table.distinct(name) if isinstance(cell, str) or cell == 0)
         if marks := {cell for cell in cells if cell != "" and says_nothing(cell) and (is_level or not is_figure(cell))}:

@@ -50,7 +50,7 @@ def _check(ranges: dict[str, Rows], table: MarketTable, kept: Records) -> int:
     accepted = ranges.get("AcceptedOn", [[None]])[0][0]
     if errors and (is_blank(accepted) or read_date(accepted, "Accept errors on") != market.today):
         subject, finding, _ = errors[0]
-        more = f" Checks lists {len(errors) - 1:,} more." * (len(errors) > 1)
+        more = f" Checks lists {len(errors) - 1:,} more." if len(errors) > 1 else ""
         cure = "Mend the quotes, or if they are right, enter the market's date in Accept errors on."
         raise InputError(f"{f'{subject} {finding.tenor}'.strip()}: {finding.detail}{more} {cure}")
     warned = found + of_columns(table, blotters(ranges["Trades"]))
@@ -118,7 +118,7 @@ def _close(ranges: dict[str, Rows], progress: Progress) -> Outcome:
         kept = _from_old_close(ranges, today, is_sample) or kept
     warnings, is_rerun = _check(ranges, table, kept), today in kept.pnl.dates
     progress("fixings", 0.2)
-    fixings.forget(kept.spots([today] * is_rerun))
+    fixings.forget(kept.spots([today] if is_rerun else []))
     fixed_at_close = fixings.record(today, {pair: market.quotes(pair).spot for pair in market.pairs})
     changes = trades.forget_hits(kept.changes.on(today), today)
     trades.give_ids(retired={as_name(record["Id"]) for record in kept.trades.records})

@@ -28,7 +28,7 @@ def backtest_from_cells(
     progress: Progress = no_progress,
 ) -> Backtest:
     names = dict.fromkeys(read_model_name(name, "models") for name in models or ("garch", "gjr", "egarch"))
-    if benchmark not in (RANDOM_WALK, "ewma", "combination", *names, *["implied"] * (implied is not None)):
+    if benchmark not in (RANDOM_WALK, "ewma", "combination", *names, *(["implied"] if implied is not None else [])):
         raise InputError(f"benchmark is {benchmark}, which is not among the forecasts. Add it, or choose another.")
     kinds = [family(name, distribution == "t", has_implied=False) for name in names]
     return backtest(prices, horizons or [5, 21, 63], kinds, window, refit, implied, progress)
@@ -41,7 +41,9 @@ def summary_table(found: Backtest, benchmark: str) -> Result:
         best = min(scores, key=lambda name: scores[name].rmse)
         for name, scored in scores.items():
             failed = found.failed_refits.get(name, 0)
-            notes = ["Lowest RMSE."] * (name == best) + [f"{failed} of {found.refits} refits failed."] * (failed > 0)
+            notes = ["Lowest RMSE."] if name == best else []
+            if failed:
+                notes.append(f"{failed} of {found.refits} refits failed.")
             table.append([float(horizon), name, *blank_if_nan(list(map(float, scored))), " ".join(notes)])
     return table
 

@@ -73,7 +73,9 @@ class Plan:
         exposures = Exposures(days, np.array([each.amount for each in to_come]))
         if abs(exposures.amounts.sum()) <= 1e-9 * np.abs(exposures.amounts).sum():
             raise NumberError(f"The {self.ccy} exposures from {today} on come to nothing. Check their dates and signs.")
-        self._notes = {UNHEDGED: f"{len(own) - len(to_come)} past exposures are left out." * (len(own) > len(to_come))}
+        self._notes = {
+            UNHEDGED: (f"{len(own) - len(to_come)} past exposures are left out." if len(own) > len(to_come) else "")
+        }
         existing = self._existing()
         strategies = {UNHEDGED: Strategy([]), HEDGED: Strategy(existing)}
         for name, chosen in _strategy_names(inputs.proposals.blotter).items() if inputs.proposals else ():
@@ -88,7 +90,7 @@ class Plan:
             return []
         trades = inputs.trades.book(inputs.fixings)
         others = sum(pair not in (self._pair, self._pair.inverse) for pair in trades.pair)
-        self._notes[HEDGED] = f"{others} trades in other pairs are left out." * (others > 0)
+        self._notes[HEDGED] = f"{others} trades in other pairs are left out." if others > 0 else ""
         return _hedges(revalue_all(inputs.market, trades, inputs.home), self._pair)
 
     def _valued(self, trades: Trades) -> Valuation:

@@ -38,7 +38,9 @@ def _vols(variances: Floats) -> Floats:
 
 def model_table(fit: TermFit, panel: Panel, method: str, variant: str) -> Result:
     short, long = _vols(np.array([fit.expectations.short[-1], fit.expectations.long[-1]])).tolist()
-    warnings = fit.warnings + ["The last date's short or long variance is not above zero."] * math.isnan(short + long)
+    warnings = list(fit.warnings)
+    if math.isnan(short + long):
+        warnings.append("The last date's short or long variance is not above zero.")
     rates = {label: fit.estimates.get(name, 1.0) for name, label in _HALF_LIVES.items()}
     entries = {
         "model": "xu-taylor",

@@ -58,7 +58,8 @@ def closing_var(ranges: dict[str, Rows]) -> tuple[Cell, str]:
         total = dict(zip(*book.var_table(settings, no_progress)[:2]))
     except FxxlError as error:
         return "", str(error)
-    return total["VaR"], f"{_described(settings)}. {f'{_SIMULATED} ' * is_simulated}{total['Note']}"
+    note = f"{_SIMULATED} {total['Note']}" if is_simulated else total["Note"]
+    return total["VaR"], f"{_described(settings)}. {note}"
 
 
 def without_simulated(ranges: dict[str, Rows]) -> dict[str, Result]:
