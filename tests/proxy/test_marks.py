@@ -98,6 +98,12 @@ def test_neither_later_prices_nor_the_pairs_own_vols_change_the_marks():
     assert figures(with_vols, RAND, "USDZAR", side_by_side("USDZAR")) == pytest.approx(expected)
 
 
+def test_prices_before_years_of_no_trading_are_left_out():
+    day = date(2019, 1, 31)
+    market = unquoted("EURISK", day)
+    assert figures(market, history("EURISK", day, 3000)) == pytest.approx(figures(market, history("EURISK", day, 255)))
+
+
 def test_a_crash_since_the_last_price_raises_the_marks():
     calm = unquoted("USDZAR")
     crashed = [HEADER, *([*row[:2], row[2] * 1.07, *row[3:]] for row in calm[1:])]
@@ -163,6 +169,8 @@ def test_a_floating_pair_has_no_note_up_to_a_year():
         (RAND[-100:], "#NUM!", "needs 121"),
         (RAND[::-5], "#VALUE!", "daily closes"),
         ([row[1:] for row in RAND], "#VALUE!", "no dates"),
+        ([*RAND[:-9], [RAND[-9][0], 10 * RAND[-9][1]], *RAND[-8:]], "#NUM!", "weighs on the marks"),
+        ([*RAND[:-200], *RAND[-50:]], "#NUM!", "Since its gap"),
         (history("USDBRL"), "#VALUE!", "Give that pair"),
     ],
 )

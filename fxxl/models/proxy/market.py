@@ -9,7 +9,7 @@ import numpy as np
 from fxxl.conventions.dates import DAYS_PER_YEAR
 from fxxl.conventions.pairs import Pair
 from fxxl.conventions.quoting import ButterflyType
-from fxxl.errors import MissingError
+from fxxl.errors import MissingError, NumberError
 from fxxl.market.curves.growth import has_own_curves
 from fxxl.market.curves.schedule import Schedule, Terms
 from fxxl.market.fixings import Fixings
@@ -119,9 +119,13 @@ def proxy_market(market: Market, pair: Pair | None, prices: Series, peer_prices:
     days = [(row.expiry - market.today).days for row in schedule.rows]
     marks = [mark(shipped(), member, peers.members, correlation, each) for each in days]
     first = _first_marks(schedule, marks, sign)
-    quotes = free_of_arbitrage(market, first)
+    doubts = cautions(held, member, closes)
+    try:
+        quotes = free_of_arbitrage(market, first)
+    except NumberError as error:
+        raise NumberError(" ".join([*doubts, str(error)])) from None
     tenors = list(map(MarkedTenor, quotes.rows, days, marks))
-    notes = cautions(held, member, closes) + _notes_on_tenors(first, tenors)
+    notes = doubts + _notes_on_tenors(first, tenors)
     if peers.left_out:
         notes.append(f"Not used as peers: {', '.join(peers.left_out)}. The peers output says why.")
     elif peer_prices and not peers.members:

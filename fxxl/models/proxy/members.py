@@ -23,6 +23,7 @@ from fxxl.models.synthetic.observed import require_current
 _PEGGED_VOL, _MANAGED_VOL = 0.02, 0.04
 _MANAGED_TAILS = 0.35  # the log of the deviation that squares show over that which mean moves do
 _SHORT_HISTORY = 500  # returns
+_LONGEST_GAP = 90  # days
 _RECENT = 756  # returns
 _LEAP_IN_MEAN_MOVES, _LEAST_LEAP = 20, 0.05
 
@@ -47,13 +48,20 @@ def haven_in(schedule: Schedule) -> Haven:
 
 
 def closes_to(day: PairQuotes, prices: Series) -> Series:
-    """One a day, up to the market's date. Where they stop short of it, its spot is the last."""
+    """One a day, up to the market's date. Where they stop short of it, its spot is the last.
+
+    Those before a very long gap are of another market, and are left out.
+    """
     known = prices.current_to(day.today)
     assert known.times is not None
     days = np.floor(known.times)
     is_last = np.diff(days, append=np.inf) > 0
     values, days = known.values[is_last], days[is_last]
+    since = np.flatnonzero(np.diff(days, prepend=-np.inf) > _LONGEST_GAP)[-1]
+    values, days = values[since:], days[since:]
     known = replace(known, values=values, times=days, bars=None, with_filler=None)
+    if since:
+        known = replace(known, name=f"Since its gap to {date.fromordinal(int(days[0]))}, {prices.name}")
     known.require(FEWEST_RETURNS + 1, "a mark")
     if known.spacing > LONG_GAP - 1:
         raise InputError(f"{prices.name} has a price every {known.spacing:g} days. Give daily closes.")
