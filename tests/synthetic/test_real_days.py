@@ -121,3 +121,15 @@ def test_a_pegs_implied_vols_are_not_read_as_decimals():
         assert next(row["RMSE"] for row in rows if row["Forecast"] == "implied") < 0.01
     curves = [["Date", "USDHKD 1M", "USDHKD 3M", "USDHKD 1Y"], *([day, vol, vol + 0.1, 0.6] for day, vol in vols)]
     assert_error(call("FX_VOL_PCA", curves), "#VALUE!", "may be pegged")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_whatever_a_factor_fit_writes_is_read(seed):
+    """These shocks do not cluster, so the fit ends on its limits."""
+    logs = np.random.default_rng(seed).normal(0, [0.03, 0.02, 0.015, 0.01], (150, 4)).cumsum(axis=0)
+    curves = [
+        ["Date", "1M", "3M", "6M", "1Y"],
+        *([45000.0 + at, *row] for at, row in enumerate((8 * np.exp(logs)).tolist())),
+    ]
+    bands = records("FX_VOL_BANDS", good("FX_EARCH_FIT", curves), "1W")
+    assert all(0 < row["Lower"] < row["Upper"] for row in bands)

@@ -5,7 +5,7 @@ from fxxl.hosts.headless.recalc import recalculate
 from fxxl.hosts.templates import template_names, template_path
 from fxxl.xlsx.references import Area
 from fxxl.xlsx.workbook import Workbook
-from tests.support import good, nearly
+from tests.support import good
 from workbooks.builders.build import TEMPLATES, build
 
 
@@ -37,8 +37,14 @@ def test_the_shipped_file_is_what_the_code_builds(name):
         old, new = shipped.sheet(title), built.sheet(title)
         assert [(r, c, f.text) for r, c, f in old.formulas()] == [(r, c, f.text) for r, c, f in new.formulas()]
         if title != "Errors":
-            for stored, fresh in zip(old.values(old.used), new.values(old.used)):
-                assert stored == nearly(fresh, tolerance), "run `python run.py generate`"
+            for stored, fresh in zip(zip(*old.values(old.used)), zip(*new.values(old.used))):
+                # A small rung of a ladder is a difference of large values, so has their rounding error.
+                largest = max((abs(each) for each in fresh if type(each) is float), default=0.0)
+                noise = max(tolerance, 1e-8 * largest)
+                alike = [
+                    pytest.approx(each, rel=tolerance, abs=noise) if type(each) is float else each for each in fresh
+                ]
+                assert list(stored) == alike, "run `python run.py generate`"
 
 
 @pytest.mark.slow
