@@ -26,6 +26,11 @@ def labelled(book, sheet, label):
     return next(row[1:8] for row in book.sheet(sheet).values(Area.parse("A:H")) if str(row[0]).startswith(label))
 
 
+def _ladder_noise(column, least):
+    """A small rung of a ladder is a difference of large values, so has their rounding error."""
+    return max(least, 1e-8 * max((abs(each) for each in column if type(each) is float), default=0.0))
+
+
 @pytest.mark.parametrize("name", template_names())
 @pytest.mark.slow
 def test_the_shipped_file_is_what_the_code_builds(name):
@@ -38,9 +43,7 @@ def test_the_shipped_file_is_what_the_code_builds(name):
         assert [(r, c, f.text) for r, c, f in old.formulas()] == [(r, c, f.text) for r, c, f in new.formulas()]
         if title != "Errors":
             for stored, fresh in zip(zip(*old.values(old.used)), zip(*new.values(old.used))):
-                # A small rung of a ladder is a difference of large values, so has their rounding error.
-                largest = max((abs(each) for each in fresh if type(each) is float), default=0.0)
-                noise = max(tolerance, 1e-8 * largest)
+                noise = _ladder_noise(fresh, tolerance) if title == "Risk" else tolerance
                 alike = [
                     pytest.approx(each, rel=tolerance, abs=noise) if type(each) is float else each for each in fresh
                 ]
