@@ -87,8 +87,9 @@ class Estimator:
     def _require(self, needed: int) -> None:
         if len(self.changes) >= needed:
             return
+        held = "1 daily change" if len(self.changes) == 1 else f"{len(self.changes):,} daily changes"
         shortage = (
-            f"The history has {len(self.changes):,} daily changes, and the {self.settings.method} method at "
+            f"The history has {held}, and the {self.settings.method} method at "
             f"{100 * self.settings.confidence:g}% needs {needed:,}."
         )
         cure = "Mend those quotes, or add earlier days." if self.history.left_out else "Add earlier days to it."
