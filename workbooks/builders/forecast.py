@@ -67,7 +67,7 @@ def _forecast(page: Page) -> None:
     page.put("B4", "=" + prices_page.model_words("Model!B4", "Fit GARCH"), align="left", indent=1)
     page.warn("B4:M4", '=$B$4&""<>"Fit to use."')
     page.put("A21", "Forecast, and your model's with its 90% band", "heading")
-    page.header("A22", {"Tenor": None} | dict.fromkeys(("Mean of 4", "vol", "lower", "upper"), VOL))
+    page.header("A22", {"Tenor": None} | dict.fromkeys(("Mean of 4", "Vol", "Lower", "Upper"), VOL))
     page.rows("A23", [[tenor] for tenor in _TENORS], [None])
     page.rows("B23", [[f"=C{row}"] for row in range(35, 35 + len(_TENORS))], [VOL])
     own = only_if("HasModel", "FX_GARCH_FORECAST(CurrentModel,A23:A31,C22:E22)")

@@ -135,7 +135,7 @@ def _charts(page: Page) -> None:
 
 def _name_in(cell: str) -> str:
     """A chart's legend would call a blank one Column D."""
-    return f'=IFERROR(IF({cell}&""="","(none)",{cell}&""),"(none)")'
+    return f'=IFERROR(IF({cell}&""="","No proposal",{cell}&""),"No proposal")'
 
 
 def add_workings(book: xlsxwriter.Workbook) -> None:
