@@ -38,7 +38,8 @@ def load(path):
         documents.pop().close(True)
     url = uno.systemPathToFileUrl(path)
     documents.append(service("com.sun.star.frame.Desktop").loadComponentFromURL(url, "_blank", 0, AS_A_USER))
-    documents[0].CurrentController.Frame.ContainerWindow.setPosSize(0, 0, 1280, 900, POSSIZE)  # the whole screen
+    screen = service("com.sun.star.awt.Toolkit").getWorkArea()
+    documents[0].CurrentController.Frame.ContainerWindow.setPosSize(0, 0, screen.Width, screen.Height, POSSIZE)
 
 
 def cells(sheet, reference):
@@ -79,8 +80,15 @@ def select(sheet, reference):
     documents[0].CurrentController.select(cells(sheet, reference))
 
 
-def zoom(percent):
-    documents[0].CurrentController.ZoomValue = percent
+def pose(sheet, zoom, hidden):
+    """For a picture: the sheet's top left corner, with no headings or scroll bars, and the cursor out of sight."""
+    view = documents[0].CurrentController
+    if hidden:
+        cells(sheet, hidden).Columns.IsVisible = False
+    select(sheet, "A500")
+    view.ZoomValue = zoom
+    view.HasColumnRowHeaders = view.IsOutlineSymbolsSet = view.HasVerticalScrollBar = False
+    view.setFirstVisibleRow(0)
 
 
 def command(text):

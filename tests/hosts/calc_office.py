@@ -23,10 +23,10 @@ def is_available():
 
 
 @contextmanager
-def _screen():
+def _screen(size):
     """Gives the name of a new display, numbered well clear of a desktop's."""
     for number in range(90, 110):
-        line = ["Xvfb", f":{number}", "-displayfd", "1", "-screen", "0", "1280x900x24", "-nolisten", "tcp"]
+        line = ["Xvfb", f":{number}", "-displayfd", "1", "-screen", "0", f"{size}x24", "-nolisten", "tcp"]
         with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as xvfb:
             try:
                 if xvfb.stdout.readline():  # it prints the number when it is ready, and exits if that is taken
@@ -66,9 +66,9 @@ def _driven():
 
 
 @contextmanager
-def running_calc(profile, documents):
+def running_calc(profile, documents, screen="1280x900"):
     """Gives a function that calls one of calc_driver.py's by name."""
-    with pytest.MonkeyPatch.context() as patch, _screen() as display:
+    with pytest.MonkeyPatch.context() as patch, _screen(screen) as display:
         patch.setenv("FXXL_CALC_PROFILE", str(profile))
         patch.setenv("XDG_DOCUMENTS_DIR", str(documents))
         patch.setenv("DISPLAY", display)
