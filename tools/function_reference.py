@@ -17,14 +17,25 @@ INTRODUCTION = """\
 
 <!-- Made from the docstrings in fxxl/sheet/topics by `python run.py generate`. -->
 
+These rules hold for every function:
+
 - In EURUSD, EUR is the base (foreign) currency and USD the quote (domestic) one. Calls and puts are on the base.
-- Vols and rates are Excel numbers (7.25% is 0.0725) or text with `%`. A vol over 5 or a rate beyond ±2 is refused.
-- A date is a serial number or unambiguous text. Dates come back as serial numbers.
-- Text is matched without regard to case or spaces: `C` or `call`, `EUR/USD`, `ON` or `1D`, `SW` or `1W`.
-- Single-value arguments broadcast: a column of strikes by a row of expiries gives a grid. A bad element fails alone.
-- A blank required argument is an error, never zero. A blank optional one, shown in brackets, takes its default.
-- `#VALUE!` is an input that cannot be read, `#NUM!` one out of range or with no answer, and `#N/A` something that
-  the market does not hold. `FX_ERRORS()` gives the reasons.
+- Enter a vol or a rate as Excel holds it, so 7.25% or 0.0725. A vol over 500% or a rate beyond ±200% is refused.
+- Enter a date as an Excel date, or as text that has only one reading, such as 2025-02-10. If a result shows a date as
+  a number such as 45698, format the cell as a date.
+- Capitals and spaces do not matter. The usual short forms work, such as `C` for a call, `EUR/USD`, and `SW` for `1W`.
+- You can give a range where one value is expected. A column of strikes and a row of expiries give a grid of results.
+  If one strike is bad, only its own row shows errors.
+- An argument in square brackets is optional, and takes its default if you leave it blank. Any other blank is an error,
+  and never counts as zero.
+
+| A cell shows | It means |
+|---|---|
+| `#VALUE!` | An input cannot be read |
+| `#NUM!` | An input is out of range, or the question has no answer |
+| `#N/A` | The market does not hold what you asked for |
+
+For the reason, choose **Explain this error** on the fxxl tab, or enter `=FX_ERRORS()`.
 
 The layouts of `market` and `trades` are in [Tables](tables.md). The examples use the named ranges
 [at the foot of this page](#the-examples-ranges).
@@ -86,7 +97,7 @@ def _ranges() -> Iterator[str]:
 def reference() -> str:
     lines = [INTRODUCTION]
     categories = {key: list(group) for key, group in groupby(FUNCTIONS.values(), lambda function: function.category)}
-    links = (" ".join(f"[{f.name}](#{f.name.lower()})" for f in group) for group in categories.values())
+    links = (", ".join(f"[{f.name}](#{f.name.lower()})" for f in group) for group in categories.values())
     lines.append("| Topic | Functions |\n|---|---|\n" + "".join(f"| {a} | {b} |\n" for a, b in zip(categories, links)))
     for category, functions in categories.items():
         lines.append(f"## {category}\n")
