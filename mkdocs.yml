@@ -43,6 +43,7 @@ nav:
       - hedging.md
       - commands.md
       - hosts.md
+      - tested.md
       - python.md
       - limits.md
       - upgrading.md
