@@ -10,7 +10,8 @@
     python run.py bench        the speed and memory targets
     python run.py generate     rebuild the templates and the reference pages
     python run.py pictures     take the manual's pictures again
-    python run.py site         build the manual as a searchable site, in the folder site
+    python run.py site         build the manual as a site, in the folder site
+    python run.py serve        show that site on this machine, with its search working
 
 Anything else goes to the fxxl command, as in `python run.py recalc book.xlsx`.
 """
@@ -38,6 +39,7 @@ TASKS = {
     "generate": [["workbooks.builders.build"], ["tools.function_reference"], ["tools.product_reference"]],
     "pictures": [["tests.guides.pictures"]],
     "site": [["mkdocs", "build"]],
+    "serve": [["mkdocs", "serve"]],
 }
 
 
