@@ -20,14 +20,14 @@ INTRODUCTION = """\
 These rules hold for every function:
 
 - In EURUSD, EUR is the base (foreign) currency and USD the quote (domestic) one. Calls and puts are on the base.
-- Enter a vol or a rate as Excel holds it, so 7.25% or 0.0725. A vol over 500% or a rate beyond ±200% is refused.
+- Enter a vol or a rate as 7.25%, 0.0725 or the text "7.25%". A vol over 500% or a rate beyond ±200% is refused.
 - Enter a date as an Excel date, or as text that has only one reading, such as 2025-02-10. If a result shows a date as
   a number such as 45698, format the cell as a date.
 - Capitals and spaces do not matter. The usual short forms work, such as `C` for a call, `EUR/USD`, and `SW` for `1W`.
 - You can give a range where one value is expected. A column of strikes and a row of expiries give a grid of results.
   If one strike is bad, only its own row shows errors.
 - An argument in square brackets is optional, and takes its default if you leave it blank. Any other blank is an error,
-  and never counts as zero.
+  and not zero. [Calc has one exception](hosts.md#libreoffice-calc).
 
 | A cell shows | It means |
 |---|---|
