@@ -2,6 +2,7 @@
 
 import warnings
 from bisect import bisect_left
+from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
@@ -198,3 +199,11 @@ class Calendar:
         for _ in range(business_days):
             day = self.following(day + self._DAY)
         return day
+
+    def add_months(self, day: date, months: int) -> date:
+        """Modified following; from a month's last business day to a month's last business day."""
+        year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+        month_end = self.preceding(date(year, month + 1, monthrange(year, month + 1)[1]))
+        if day.day >= month_end.day or self.advance(day, 1).month != day.month:
+            return month_end
+        return self.following(month_end.replace(day=day.day))

@@ -1,6 +1,5 @@
 """Spot, expiry and delivery dates by the rules of the FX option market."""
 
-from calendar import monthrange
 from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import lru_cache
@@ -23,7 +22,7 @@ class DateRules:
         self._of = pair, holidays
         self._lag = pair.spot_lag
         self._settlement = Calendar((*pair.currencies, "USD"), holidays)
-        self._both = Calendar(pair.currencies, holidays)
+        self.both_centres = Calendar(pair.currencies, holidays)
         self._centres = [Calendar((code,), holidays) for code in pair.currencies]
         self._needs_fixing, self._fixing = bool(pair.non_deliverable), Calendar(pair.non_deliverable, holidays)
         # A US holiday between trade and spot does not count, except for a few Latin American currencies.
@@ -49,7 +48,7 @@ class DateRules:
     def _dates(self, today: date, expiry: Tenor | date) -> tuple[date, date]:
         """Expiry and delivery, for a tenor or for an expiry date."""
         if isinstance(expiry, Tenor) and expiry.months:
-            expiry = self.expiry_for(self._add_months(self.spot(today), expiry.months))
+            expiry = self.expiry_for(self._settlement.add_months(self.spot(today), expiry.months))
         elif isinstance(expiry, Tenor):
             days, expiry = expiry.days, today + timedelta(expiry.days)
             while days and not self._can_expire(expiry):
@@ -57,7 +56,7 @@ class DateRules:
         return expiry, self.spot(expiry)
 
     def both_open(self, day: date) -> bool:
-        return self._both.is_open(day)
+        return self.both_centres.is_open(day)
 
     def _can_expire(self, day: date) -> bool:
         is_new_year = (day.month, day.day) == (1, 1)
@@ -66,14 +65,6 @@ class DateRules:
         if self._needs_fixing:
             return self._fixing.is_open(day)
         return any(centre.is_open(day) for centre in self._centres)
-
-    def _add_months(self, spot: date, months: int) -> date:
-        """Modified following; from a month's last business day to a month's last business day."""
-        year, month = divmod(spot.year * 12 + spot.month - 1 + months, 12)
-        month_end = self._settlement.preceding(date(year, month + 1, monthrange(year, month + 1)[1]))
-        if spot.day >= month_end.day or self._settlement.advance(spot, 1).month != spot.month:
-            return month_end
-        return self._settlement.following(month_end.replace(day=spot.day))
 
     def expiry_for(self, delivery: date) -> date:
         """The last day whose spot date is `delivery`, with both centres open if there is such a day.
@@ -90,7 +81,7 @@ class DateRules:
             if spot < delivery:
                 return matches[0] if matches else day
             if spot == delivery:
-                if self._both.is_open(day):
+                if self.both_centres.is_open(day):
                     return day
                 matches.append(day)
 
