@@ -74,7 +74,7 @@ def currency_deltas(portfolio: Portfolio) -> dict[str, CurrencyDelta]:
     Both legs of a pair are converted as its value is, so they sum to that value even where a triangle does not close.
     """
     sums: dict[str, Floats] = defaultdict(lambda: np.zeros(2))
-    portfolio.valuation.of_every_trade("delta")
+    portfolio.valuation.require("delta")
     for book in portfolio.trade_books:
         spot, values = book.schedule.spot, AMOUNTS["value"](book) / book.to_report
         base = _in_quoted_base(book, AMOUNTS["delta"](book), values, spot)
@@ -90,8 +90,7 @@ def rate_ladder(portfolio: Portfolio, tenors: Sequence[Tenor]) -> dict[str, Floa
     """Per basis point of each currency's zero rates. A trade is shared between the tenors either side of delivery."""
     risks: dict[str, Floats] = defaultdict(lambda: np.zeros(len(tenors)))
     knots = list(map(nominal_days, tenors))
-    for name in ("rho", "base_rho"):
-        portfolio.valuation.of_every_trade(name)
+    portfolio.valuation.require("rho", "base_rho")
     for book in (*portfolio.trade_books, *portfolio.cash_books):
         deliveries = book.by_trade(lambda position: position.dates.delivery)
         shares = linear_weights(knots, deliveries - book.schedule.spot_date.toordinal())

@@ -19,8 +19,7 @@ def largest_risks(portfolio: Portfolio) -> list[Risk]:
     unknown = {portfolio.report_ccy, *(code for pair in portfolio.spoiled if pair for code in pair.currencies)}
     deltas = currency_deltas(portfolio)
     risks = [Risk("Delta", code, "1% rise", deltas[code].equivalent * POINT) for code in deltas if code not in unknown]
-    for measure in ("gamma", "vega", "theta"):
-        portfolio.valuation.of_every_trade(measure)
+    portfolio.valuation.require("gamma", "vega", "theta")
     for book in portfolio.trade_books:
         name, in_quote = str(book.pair), AMOUNTS["gamma"](book) * spots(book) * book.by_trade(book.in_quote)
         risks += [

@@ -53,8 +53,7 @@ def _empty_pin(portfolio: Portfolio, place: Place) -> Pin:
 def pins(portfolio: Portfolio, last_day: date) -> list[Pin]:
     """In order of expiry, pair and level. A trade's Greeks stand beside its first level only, so that they sum."""
     found: dict[Place, Pin] = {}
-    for name in ("gamma", "theta"):
-        portfolio.valuation.of_every_trade(name)
+    portfolio.valuation.require("gamma", "theta")
     for book in portfolio.trade_books:
         gammas, thetas, first = AMOUNTS["gamma"](book).tolist(), AMOUNTS["theta"](book).tolist(), 0
         for position, terms in zip(book.positions, book.terms):

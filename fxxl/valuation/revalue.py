@@ -123,10 +123,10 @@ class Valuation:
         lacking = NumberError(f"Its {name.replace('_', ' ')} is out of range. Check the trade's terms, and FX_CHECK.")
         return dict.fromkeys(np.flatnonzero(~np.isfinite(self[name])).tolist(), lacking) | self.problems
 
-    def of_every_trade(self, name: str) -> Floats:
-        """One of AMOUNTS, for risk that would mislead if it left out a trade that has a value."""
-        self.trades.refuse({at: error for at, error in self.problems_with(name).items() if at not in self.problems})
-        return self[name]
+    def require(self, *names: str) -> None:
+        """Some of AMOUNTS, for risk that would mislead if it left out a trade that has a value."""
+        for name in names:
+            self.trades.refuse({at: error for at, error in self.problems_with(name).items() if at not in self.problems})
 
     @cached_property
     def problems_of_pnl(self) -> dict[int, FxxlError]:
