@@ -9,6 +9,7 @@ from fxxl.models.proxy.behaviour import Behaviour
 from fxxl.models.proxy.bounds import modelled_as
 from fxxl.models.proxy.coefficients import (
     CONSTANT,
+    MONTH,
     PROBABILITIES,
     TENOR_DAYS,
     Coefficients,
@@ -21,7 +22,7 @@ from fxxl.models.proxy.coefficients import (
 from fxxl.models.proxy.marks import MODELLED
 from fxxl.models.synthetic.fourier import QUOTES
 from fxxl.numerics.blocks import Floats
-from tools.proxy.history import MONTH, Case
+from tools.proxy.history import Case
 
 # Chosen on the development pairs, by leaving out one pair at a time.
 FIGURES = {

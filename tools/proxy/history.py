@@ -13,13 +13,14 @@ import numpy as np
 from fxxl.conventions.pairs import Pair, as_pair
 from fxxl.models.forecast.series import Series
 from fxxl.models.proxy.behaviour import FEWEST_RETURNS, haven_of, past_of
+from fxxl.models.proxy.bounds import turned
+from fxxl.models.proxy.coefficients import MONTH
 from fxxl.models.proxy.marks import Member, Quoted, shapes_of
 from fxxl.tables.cells.dates import read_date
 from fxxl.xlsx.workbook import Workbook
 from tools.ecb_history import euro_rates
 
 HELD_OUT = ("GBPUSD", "USDCAD", "USDHUF", "USDJPY", "USDNOK", "USDSGD", "USDZAR")
-MONTH = 365 / 12
 
 _COLUMNS = {"ATM": "atm_vol_1m", "RR25": "rr25_raw_1m", "BF25": "bf25_1m", "RR10": "rr10_raw_1m", "BF10": "bf10_1m"}
 TENORS = {"1W": 7.0, "1M": MONTH, "6M": 182.0, "1Y": 365.0}
@@ -79,10 +80,7 @@ class History:
             return None
         haven = haven_of(pair, carry)
         sign = 1 if haven == pair.base else -1
-        quotes = {
-            days: {quote: value * (sign if quote.startswith("RR") else 1) for quote, value in each.items()}
-            for days, each in quotes.items()
-        }
+        quotes = {days: turned(each, sign) for days, each in quotes.items()}
         quoted = [Quoted(days, shapes_of(each["ATM"], each["RR25"], each["BF25"])) for days, each in quotes.items()]
         past = past_of(known.times, sign * known.log_prices(), sign * carry)
         return Case(day, pair, Member(str(pair), haven, past, quoted), quotes)

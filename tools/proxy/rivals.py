@@ -67,7 +67,7 @@ def _terms(case: Case, days: float, spot: float) -> Terms:
 def _asv_marks(model: Synthetic, case: Case, days: float) -> Quotes:
     marks = model.quotes(_TENOR_OF[days], case.day, _terms(case, days, model.last_price), broker=True)
     sign = 1 if case.member.haven == case.pair.base else -1
-    return {quote: value * (sign if quote.startswith("RR") else 1) for quote, value in zip(QUOTES, marks.tolist())}
+    return bounds.turned(dict(zip(QUOTES, marks.tolist())), sign)
 
 
 def asv(cases: Sequence[Case]) -> Iterator[Scored]:

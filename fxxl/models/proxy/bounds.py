@@ -16,6 +16,11 @@ PROXY, FROM_SPOT, FROM_QUOTES = "proxy", "asv", "asv-shift"  # the models whose 
 Quotes = Mapping[str, float]  # decimals, with risk reversals for calls on the haven
 
 
+def turned(quotes: Quotes, sign: int) -> dict[str, float]:
+    """Risk reversals for the pair's calls become those for the haven's, or back. `sign` is +1 where they are alike."""
+    return {quote: sign * value if quote.startswith("RR") else value for quote, value in quotes.items()}
+
+
 def _is_in_logs(model: str, quote: str) -> bool:
     return quote == "ATM" or (model == PROXY and quote.startswith("BF"))
 
@@ -48,9 +53,9 @@ def for_pair(
     model: str, marks: Quotes, sign: int, days: float, confidence: float, sizes: Quotes | None = None
 ) -> dict[str, tuple[float, float]]:
     """With risk reversals for the pair's own calls. `sign` is +1 where the haven is its base currency."""
-    signs = {quote: sign if quote.startswith("RR") else 1 for quote in marks}
-    for_haven, found = {quote: signs[quote] * value for quote, value in marks.items()}, {}
-    for quote, own in signs.items():
-        ends = bounds(shipped(), model, quote, for_haven, days, confidence, sizes[quote] if sizes else 1.0)
-        found[quote] = min(own * end for end in ends), max(own * end for end in ends)
-    return found
+    for_haven, lows, highs = turned(marks, sign), {}, {}
+    for quote in marks:
+        size = sizes[quote] if sizes else 1.0
+        lows[quote], highs[quote] = bounds(shipped(), model, quote, for_haven, days, confidence, size)
+    lows, highs = turned(lows, sign), turned(highs, sign)
+    return {quote: (min(lows[quote], highs[quote]), max(lows[quote], highs[quote])) for quote in marks}

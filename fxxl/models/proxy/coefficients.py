@@ -18,7 +18,7 @@ CONSTANT = "constant"
 PROBABILITIES = (0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.995)
 TENOR_DAYS = (7, 30, 182, 365)  # those of the histories behind the term structure
 
-_MONTH, _YEAR = 365 / 12, 365
+MONTH, _YEAR = 365 / 12, 365  # days
 
 Weights = Mapping[str, float]  # by a field of Behaviour, or CONSTANT
 
@@ -29,7 +29,7 @@ def terms_of(weights: Weights, behaviour: Behaviour) -> dict[str, float]:
 
 def maturity(days: float) -> float:
     """Zero at one month and one at a year. Nothing is known of tenors under a week or over a year."""
-    return math.log(min(max(days, TENOR_DAYS[0]), _YEAR) / _MONTH) / math.log(_YEAR / _MONTH)
+    return math.log(min(max(days, TENOR_DAYS[0]), _YEAR) / MONTH) / math.log(_YEAR / MONTH)
 
 
 class Term(NamedTuple):

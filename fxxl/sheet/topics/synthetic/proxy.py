@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fxxl.errors import FxxlError
 from fxxl.market.fixings import Fixings as Histories
-from fxxl.models.proxy.coefficients import shipped
+from fxxl.models.proxy.coefficients import MONTH, shipped
 from fxxl.models.proxy.market import Proxy, proxy_market, quotes_of
 from fxxl.models.proxy.marks import MODELLED, mark
 from fxxl.models.proxy.parts import PARTS, parts_of
@@ -22,7 +22,6 @@ _COLUMNS = (
     *("Date", "Pair", "Spot", "Tenor", "Forward", "Rate (%)", "Base rate (%)"),
     *("ATM (%)", "RR25 (%)", "BF25 (%)", "RR10 (%)", "BF10 (%)", "Butterfly", "Rate basis", "Note"),
 )
-_MONTH = 365 / 12
 
 
 def _read_peer_prices(rows: Rows, name: str) -> Histories | None:
@@ -69,7 +68,7 @@ def _parts_table(found: Proxy) -> Result:
 
 def _peers_table(found: Proxy) -> Result:
     """At one month. What the peers add together is shared out in proportion."""
-    month = mark(shipped(), found.member, found.peers.members, found.correlation, _MONTH)
+    month = mark(shipped(), found.member, found.peers.members, found.correlation, MONTH)
     marks = month.quotes(shipped())
     units = {"RR25": found.sign * marks["ATM"]}
     for quote in ("ATM", "BF25"):
