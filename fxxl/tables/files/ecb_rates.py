@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from itertools import permutations
 
 from fxxl.conventions.pairs import Pair
@@ -31,10 +32,13 @@ class EuroRates:
     def last_day(self) -> date:
         return next(reversed(self.by_day))
 
+    @cached_property
+    def _ever_published(self) -> set[str]:
+        return set[str]().union(*self.by_day.values())
+
     def history(self, pair: Pair) -> dict[date, float]:
-        known = sorted({code for rates in self.by_day.values() for code in rates})
         for code in pair.currencies:
-            if code not in known:
+            if code not in self._ever_published:
                 raise MissingError(
                     f"The ECB has no rate for {code}. It has {', '.join(self.by_day[self.last_day])}. "
                     "For another currency, take prices from its central bank."

@@ -30,10 +30,11 @@ def misses_table(model: Synthetic | Peg, quotes: PairQuotes, schedule: Schedule,
     if isinstance(model, Peg):
         raise InputError("The peg model has no record of past misses. To see a range, fit it with other sizes of jump.")
     scored = bounds.FROM_QUOTES if model.name in ADJUSTMENTS else bounds.FROM_SPOT
+    sign = haven_in(schedule).sign
     table: Result = [[*COLUMNS, "Note"]]
     for dated, row in zip(schedule.rows, quotes.rows):
         marks, days = quotes_of(row), (dated.expiry - schedule.today).days
-        ends = bounds.for_pair(scored, marks, haven_in(schedule).sign, days, confidence)
+        ends = bounds.for_pair(scored, marks, sign, days, confidence)
         table += [[str(row.tenor), quote, value, *ends[quote], ""] for quote, value in marks.items()]
     if model.name != scored:
         table[1][-1] = f"These are the misses of {scored}, as {model.name} has not been scored."
