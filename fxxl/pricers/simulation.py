@@ -34,9 +34,8 @@ from fxxl.products.schedules import Scheduled
 
 _FEWEST_PATHS, _MOST_PATHS = 4096, 131_072  # by default
 _MARKETS_AT_ONCE = 32
-_ESTIMATES = Memo[list[float]](
-    entries=5_000
-)  # so that a ladder's later tenors, and an edit of another trade, cost nothing
+# Kept so that a ladder's later tenors, and an edit of another trade, cost nothing.
+_ESTIMATES = Memo[list[float]](entries=5_000)
 _STEP_COST = {BLACK: 0.3, LOCAL_VOL: 0.3, LSV: 0.7}  # of one path, in vanilla prices
 
 
@@ -189,7 +188,7 @@ class _Batch:
                 growth = _growth(market, at, scenario, days)
                 left = self._fix_at_spot(one, scenario, at, growth, len(days) - len(ahead))
                 if steps and left is not None:
-                    self._join(waiting, _Run(steps, paths), diffusions[at], left, (scenario, at), growth)
+                    self._join(waiting, _Run(steps, paths), diffusions[at], left, growth, scenario=scenario, at=at)
             if steps and (len(waiting) >= _MARKETS_AT_ONCE or scenario == len(self.prices) - 1):
                 self._simulate(steps, list(waiting.values()), paths)
                 waiting = {}
@@ -210,11 +209,13 @@ class _Batch:
         run: _Run,
         diffusion: TradeDiffusion,
         one: Any,
-        cell: tuple[int, int],
         growth: _Growth,
+        *,
+        scenario: int,
+        at: int,
     ) -> None:
         """Adds a trade in a scenario to those that wait for the same paths, unless its price is known."""
-        (scenario, at), (steps, paths) = cell, run
+        steps, paths = run
         setting, to_come = diffusion.setting(scenario), slice(-len(steps.fixings), None)
         forwards = diffusion.spot(scenario) * np.exp(growth.quote - growth.base)[to_come]
         atms = stdevs_on(setting.path, steps.fixings, np.zeros((len(forwards), 1)))[:, 0]
@@ -232,15 +233,16 @@ class _Batch:
             (key, repr(one), self._product.name, paths, self._market.marks.way_up, fixings.base_discount), list
         )
         if kept:
-            self.prices[scenario, at] += kept[0]
-            self.errors[scenario, at] = kept[1]
+            price, self.errors[scenario, at] = kept
+            self.prices[scenario, at] += price
             return
         simulated = SIMULATED[type(self._product)]
         controls = simulated.controls(one, fixings)
         moneyness = self._market.marks.way_up * np.log(controls.strike / forwards)[:, np.newaxis]
         known = _strip_values(controls, fixings, stdevs_on(setting.path, steps.fixings, moneyness)[:, 0].copy())
         shared = waiting.setdefault(key, _Shared(setting, fixings, []))
-        shared.tallies.append(_Tally(scenario, at, simulated.payoff(one, fixings), controls, np.array(known), kept))
+        payoff = simulated.payoff(one, fixings)
+        shared.tallies.append(_Tally(scenario, at, payoff, controls, known=np.array(known), kept=kept))
 
     def _simulate(self, steps: Plan, markets: list[_Shared], paths: int) -> None:
         dynamics = [dynamics_of(each.setting.path, steps.line.clock, each.setting.mixing) for each in markets]

@@ -1,6 +1,8 @@
 """A company's forecast cash flows in one foreign currency, against the hedges that it has or is offered."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from statistics import NormalDist
@@ -10,7 +12,6 @@ import numpy as np
 
 from fxxl.market.surface.surface import Surface
 from fxxl.numerics.blocks import Floats, Ints
-from fxxl.products.columns import STRIKE
 from fxxl.products.payment import PAYMENT
 from fxxl.products.product import SpotPaths
 from fxxl.valuation.outlook import Held, at_the_forwards, atm_stdevs, simulated
@@ -40,6 +41,15 @@ class _Flows(NamedTuple):
     home: Floats
     cover: Floats  # in the foreign currency
     spots: Floats
+
+
+@dataclass
+class Cover:
+    """Of one month, in the foreign currency and with the exposure's sign."""
+
+    exposure: float = 0.0
+    hedged: float = 0.0  # dealt if spot drifts against the company
+    most_dealt: float = 0.0  # whichever way it drifts
 
 
 class Outcome(NamedTuple):
@@ -81,10 +91,8 @@ class Programme:
                     (held, _Flows(days, months, foreign=dealt.base, home=dealt.quote, cover=dealt.cover, spots=spots))
                 )
                 continue
-            strike = next(
-                (float(level.rates) for level in held.product.levels(held.terms) if level.column is STRIKE), None
-            )
-            cover = -dealt.cover * (strike or 1 / spots)
+            strike = held.product.strikes(held.terms)
+            cover = -dealt.cover * (1 / spots if strike is None else strike)
             found.append((held, _Flows(days, months, foreign=dealt.quote, home=dealt.base, cover=cover, spots=spots)))
         return found
 
@@ -115,23 +123,26 @@ class Programme:
         steady = np.outer(spots, np.ones(len(self._forwards.days)))
         return self.cash(strategy, self._forwards._replace(spots=steady))
 
-    def by_month(self, strategy: Strategy) -> dict[int, Floats]:
-        """By its first day: the exposure, what is hedged, and the most that is dealt, with the exposure's sign.
+    def by_month(self, strategy: Strategy) -> dict[int, Cover]:
+        """By its first day. Spot drifts against the company, and then in its favour, as in one year out of ten.
 
-        Those are what the hedges deal if spot drifts against the company, and in its favour, as in one year out of ten.
-        An option that then works against it does not lessen what is hedged.
+        An option that works against the company does not lessen what is hedged.
         """
         drift = np.outer([-self.direction, self.direction], _POOR_YEAR * atm_stdevs(self.surface, self._forwards.days))
-        found: dict[int, Floats] = {}
+        drifted = self._forwards._replace(spots=self._forwards.spots * np.exp(drift))
+        covers: dict[int, Cover] = defaultdict(Cover)
+        dealt_in_favour: dict[int, float] = defaultdict(float)
         for month, amount in zip(self._exposure_months.tolist(), self.exposures.amounts.tolist()):
-            found.setdefault(month, np.zeros(3))[0] += amount
-        for held, flows in self._flows(strategy, self._forwards._replace(spots=self._forwards.spots * np.exp(drift))):
-            for month, (against, in_favour) in zip(flows.months.tolist(), (-flows.cover).T):
-                is_counted = not held.product.is_option or against * self.direction > 0
-                found.setdefault(month, np.zeros(3))[1:] += against * is_counted, in_favour
-        for figures in found.values():
-            figures[2] = self.direction * max(self.direction * figures[1:])
-        return {month: found[month] for month in sorted(found) if found[month].any()}
+            covers[month].exposure += amount
+        for held, flows in self._flows(strategy, drifted):
+            for month, (against, in_favour) in zip(flows.months.tolist(), (-flows.cover).T.tolist()):
+                cover = covers[month]
+                if not held.product.is_option or against * self.direction > 0:
+                    cover.hedged += against
+                dealt_in_favour[month] += in_favour
+        for month, cover in covers.items():
+            cover.most_dealt = max(cover.hedged, dealt_in_favour[month], key=lambda dealt: self.direction * dealt)
+        return {month: covers[month] for month in sorted(covers) if covers[month] != Cover()}
 
     def forward(self, month: int) -> float:
         days = self.exposures.days[self._exposure_months == month]

@@ -130,4 +130,4 @@ def proxy_market(market: Market, pair: Pair | None, prices: Series, peer_prices:
         notes.append(f"Not used as peers: {', '.join(peers.left_out)}. The peers output says why.")
     elif peer_prices and not peers.members:
         notes.append(NO_PEERS)
-    return Proxy(quotes, tenors, member, sign, peers, correlation, notes)
+    return Proxy(quotes, tenors, member=member, sign=sign, peers=peers, correlation=correlation, notes=notes)

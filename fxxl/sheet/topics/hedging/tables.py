@@ -129,11 +129,12 @@ class Plan:
             ["Strategy", "Premium", "Hedge ratio", "Most dealt", *rates, "Expected cash", "Cash flow at risk", "Note"]
         ]
         for name, strategy in self.programme.strategies.items():
-            exposure, hedged, most = np.sum(list(self.programme.by_month(strategy).values()), axis=0).tolist()
-            outcome, shares = (
-                self.programme.outcome(strategy, confidence),
-                [hedged / exposure + 0.0, most / exposure + 0.0],
-            )
+            covers = self.programme.by_month(strategy).values()
+            exposure = sum(cover.exposure for cover in covers)
+            hedge_ratio = sum(cover.hedged for cover in covers) / exposure + 0.0
+            most_dealt = sum(cover.most_dealt for cover in covers) / exposure + 0.0
+            outcome = self.programme.outcome(strategy, confidence)
+            shares = [hedge_ratio, most_dealt]
             risk = [outcome.expected, outcome.expected - outcome.poor]
             table.append(
                 [name, strategy.premium, *shares, *map(self._achieved, outcome), *risk, self._notes.get(name, "")]
@@ -142,8 +143,8 @@ class Plan:
 
     def months(self) -> Result:
         table: Result = [["Month", "Exposure", "Hedged", "Unhedged", "Hedge ratio", "Most dealt", "Forward"]]
-        for month, figures in self.programme.by_month(self.programme.strategies[HEDGED]).items():
-            exposure, hedged, most = (figures + 0.0).tolist()
+        for month, cover in self.programme.by_month(self.programme.strategies[HEDGED]).items():
+            exposure, hedged, most = cover.exposure, cover.hedged, cover.most_dealt
             ratio, forward = hedged / exposure + 0.0 if exposure else "", self._as_quoted(self.programme.forward(month))
             table.append([serial(date.fromordinal(month)), exposure, hedged, exposure - hedged, ratio, most, forward])
         return table
