@@ -83,10 +83,8 @@ class _Watched:
 
     @cached_property
     def shares(self) -> Shares:
-        found, mixing = (
-            np.where(self._is_hit[..., np.newaxis], HIT, UNTOUCHED),
-            mixing_under(self._model, self._market),
-        )
+        found = np.where(self._is_hit[..., np.newaxis], HIT, UNTOUCHED)
+        mixing = mixing_under(self._model, self._market)
         for at in np.flatnonzero(self._is_solved.any(axis=0)).tolist():
             watching = Watching(int(max(self._first[at], 0)), int(self._last[at]), bool(self._triggers.is_daily[at]))
             diffusion = TradeDiffusion(self._market, at, mixing, watching)

@@ -43,12 +43,10 @@ _STEP_COST = {BLACK: 0.3, LOCAL_VOL: 0.3, LSV: 0.7}  # of one path, in vanilla p
 def _fill_market(spots: Floats, worth: Floats, ratios: Floats, market: Fixings, way_up: float) -> None:
     """Paths are of the pair as it is quoted, so what is paid in its base currency is worth more as that rises."""
     for fixing, row in enumerate(ratios):
-        its_spots, its_worth, forward, discount = (
-            spots[fixing],
-            worth[fixing],
-            market.forwards[fixing],
-            market.discounts[fixing],
-        )
+        its_spots = spots[fixing]
+        its_worth = worth[fixing]
+        forward = market.forwards[fixing]
+        discount = market.discounts[fixing]
         if way_up > 0.0:
             for i in range(len(row)):
                 its_spots[i], its_worth[i] = forward * row[i], discount
@@ -134,15 +132,11 @@ class _Growth(NamedTuple):
 def _growth(market: ScenarioMarket, at: int, scenario: int, days: tuple[int, ...]) -> _Growth:
     """A bump or a scenario moves every zero rate alike. What has been paid counts at its face."""
     marks, moves, schedule = market.marks, market.moves, market.schedule
-    start, own = (
-        schedule.spot_date.toordinal(),
-        schedule.way_up(schedule.pair if marks.way_up > 0 else schedule.pair.inverse),
-    )
+    start = schedule.spot_date.toordinal()
+    own = schedule.way_up(schedule.pair if marks.way_up > 0 else schedule.pair.inverse)
     paid = np.array(settlement_days(schedule.rules, days))
-    years, delivery = (
-        (np.where(paid < schedule.today.toordinal(), start, paid) - start) / DAYS_PER_YEAR,
-        marks.years[at],
-    )
+    years = (np.where(paid < schedule.today.toordinal(), start, paid) - start) / DAYS_PER_YEAR
+    delivery = marks.years[at]
     found = []
     for curve, growth, move in (
         (own.curves.quote, marks.quote_growth[at], moves.quote_rate[scenario]),
@@ -246,10 +240,8 @@ class _Batch:
 
     def _simulate(self, steps: Plan, markets: list[_Shared], paths: int) -> None:
         dynamics = [dynamics_of(each.setting.path, steps.line.clock, each.setting.mixing) for each in markets]
-        room, blocks = (
-            np.empty((2, 0, 0)),
-            simulate(steps, dynamics, paths, has_variance=self._mixing > 0),
-        )
+        room = np.empty((2, 0, 0))
+        blocks = simulate(steps, dynamics, paths, has_variance=self._mixing > 0)
         for scrambling, which, ratios in blocks if markets else ():
             if room.shape[1:] != ratios.shape:
                 room, paid = np.empty((2, *ratios.shape)), np.empty(ratios.shape[1])

@@ -72,10 +72,8 @@ class Accumulator(Scheduled[AccumulatorTerms]):
 
     def settle(self, terms: AccumulatorTerms, past: Past) -> Settled:
         settled = super().settle(terms, past)
-        is_out, is_told_out = (
-            settled.ending == int(Ending.KNOCKED_OUT),
-            (terms.told >= YES) & ~(terms.told > past.today),
-        )
+        is_out = settled.ending == int(Ending.KNOCKED_OUT)
+        is_told_out = (terms.told >= YES) & ~(terms.told > past.today)
         is_disputed = ~np.isnan(terms.told) & (is_told_out != is_out) & (settled.ending != int(Ending.UNDECIDED))
         past.refuse(is_disputed, "Touched disagrees with its fixings, which decide a knock-out. Mend one of them.")
         return settled

@@ -212,7 +212,8 @@ def joined(tables: Mapping[str, Rows]) -> tuple[Rows, list[str]]:
                     )
             if own != title:
                 notes.append(f'"{title}" in {name} is now "{own}", as another file has that title too.')
-        notes += [f"Skipped in {name} ({listed(each.skipped)})."] * any(each.skipped.values())
+        if any(each.skipped.values()):
+            notes.append(f"Skipped in {name} ({listed(each.skipped)}).")
     return DatedColumns(columns, Counter()).rows, notes
 
 

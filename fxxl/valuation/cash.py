@@ -94,10 +94,8 @@ class Cash:
                 )
                 yield settlements.only(amount != 0)
         for paid in life.payments:
-            cause, is_cash = (
-                np.full(len(paid.in_book), int(Ending.FIXED)),
-                paid.paid_on < self._market.today.toordinal(),
-            )
+            cause = np.full(len(paid.in_book), int(Ending.FIXED))
+            is_cash = paid.paid_on < self._market.today.toordinal()
             for ccy, amount in ((life.pair.base, paid.base), (life.pair.quote, paid.quote)):
                 yield Flows(life.pair, ccy, paid.in_book, paid.paid_on, amount, cause=cause, is_cash=is_cash).only(
                     amount != 0

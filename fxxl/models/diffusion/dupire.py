@@ -15,11 +15,9 @@ _NUDGE = 1e-4
 @kernel
 def local_variances(shapes: Floats, pillars: Floats, time: float, moneyness: Floats) -> Floats:
     """For each year of the surface's clock, at some values of ln(K/F)."""
-    now, before, after = (
-        place_at(pillars, time),
-        place_at(pillars, time * (1 - _NUDGE)),
-        place_at(pillars, time * (1 + _NUDGE)),
-    )
+    now = place_at(pillars, time)
+    before = place_at(pillars, time * (1 - _NUDGE))
+    after = place_at(pillars, time * (1 + _NUDGE))
     found, atm = np.empty(len(moneyness)), now.atm_stdev**2 / time
     for at, k in enumerate(moneyness):
         stdev, slope, curvature = shape_in(shapes, now, k)

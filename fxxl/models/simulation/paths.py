@@ -44,12 +44,10 @@ def _read(table: Floats, place: float) -> float:
 def stdevs_on(path: SmilePath, steps: Ints, moneyness: Floats) -> Floats:
     """The smile's at the end of each of some steps, in order, at its own row of values of ln(K/F)."""
     rows, count = moneyness.shape
-    times, ks, found, atms = (
-        np.empty(rows * count),
-        np.empty(rows * count),
-        np.empty(rows * count),
-        np.empty(rows * count),
-    )
+    times = np.empty(rows * count)
+    ks = np.empty(rows * count)
+    found = np.empty(rows * count)
+    atms = np.empty(rows * count)
     for row, step in enumerate(steps):
         for j in range(count):
             times[row * count + j], ks[row * count + j] = path.times[step], moneyness[row, j] + path.offsets[step]
@@ -66,11 +64,9 @@ def _local_stdevs(moneyness: Floats, before: Floats, after: Floats, usual: Float
     steps, count = after.shape
     found, middle = np.empty((steps, count - 2)), np.empty(count)
     for step in range(steps):
-        spacing, least, most = (
-            moneyness[step, 1] - moneyness[step, 0],
-            LEAST_VARIANCE * usual[step],
-            MOST_VARIANCE * usual[step],
-        )
+        spacing = moneyness[step, 1] - moneyness[step, 0]
+        least = LEAST_VARIANCE * usual[step]
+        most = MOST_VARIANCE * usual[step]
         for j in range(count):
             middle[j] = math.sqrt(0.5 * (before[step, j] ** 2 + after[step, j] ** 2))
         for j in range(1, count - 1):
@@ -120,12 +116,10 @@ def dynamics_of(path: SmilePath, clock: Floats, mixing: float) -> Dynamics:
 def _fill_paths(ratios: Floats, shocks: Floats, vol_shocks: Floats, dynamics: Dynamics, fixings: Ints) -> None:
     """Milstein's steps in ln(spot / forward). Variance is a squared normal, with Heston's mean and variance."""
     count, fixing, process = ratios.shape[1], 0, dynamics.variance
-    logs, variances, stdevs, apart = (
-        np.zeros(count),
-        np.ones(count),
-        np.empty(count),
-        math.sqrt(1.0 - process.correlation**2),
-    )
+    logs = np.zeros(count)
+    variances = np.ones(count)
+    stdevs = np.empty(count)
+    apart = math.sqrt(1.0 - process.correlation**2)
     skews, shares, lefts = np.empty(count), np.empty(count), np.empty(count, np.int32)
     for step, length in enumerate(dynamics.lengths):
         skew_table = dynamics.skews[step]

@@ -17,30 +17,9 @@ from fxxl.tables.trades.table import attempt
 from fxxl.tables.trades.titles import recogniser
 
 TERMS = (
-    *(
-        "Product",
-        "Side",
-        "Type",
-        "Notional",
-        "Notional ccy",
-        "Expiry",
-        "Strike",
-        "Barrier",
-        "Upper",
-        "Rebate",
-        "Pay at",
-    ),
-    *(
-        "Barrier style",
-        "Barrier start",
-        "Barrier end",
-        "First fixing",
-        "Frequency",
-        "Leverage",
-        "Target",
-        "Target type",
-    ),
-    *("Average", "Vol override", "Model"),
+    *("Product", "Side", "Type", "Notional", "Notional ccy", "Expiry", "Strike", "Barrier", "Upper", "Rebate"),
+    *("Pay at", "Barrier style", "Barrier start", "Barrier end", "First fixing", "Frequency", "Leverage"),
+    *("Target", "Target type", "Average", "Vol override", "Model"),
 )
 PRICES = (
     *("Id", "Expiry", "Delivery", "Forward", "Vol", "Mid", "Mid in base", "Pips", "Percent", "Std error", "Bid", "Ask"),
