@@ -5,7 +5,7 @@ import xlsxwriter
 from fxxl.tables.cells.dates import serial
 from workbooks.builders import market_page, prices_page
 from workbooks.builders.charts import add_chart
-from workbooks.builders.guards import only_if, while_sample
+from workbooks.builders.guards import caption, only_if, while_sample
 from workbooks.builders.page import DATE, RATE, VOL, Page, column_of
 from workbooks.builders.prices_page import OWN_DATE, OWN_SPOT
 from workbooks.builders.sample_history import ecb_prices, simulated_hours
@@ -153,9 +153,10 @@ def _backtest(book: xlsxwriter.Workbook) -> None:
 
 
 def _edge(book: xlsxwriter.Workbook) -> None:
-    note = (
-        '=IF(IsSample,"These rates and vols are illustrative, not market data. ","")'
-        '&"Enter your pair\'s rates and implied vols."'
+    note = caption(
+        "IsSample",
+        "These rates and vols are illustrative, not market data.",
+        "Enter your pair's rates and implied vols.",
     )
     page = Page(book, "Edge", "Implied against historical", note, [11, 10, 10, 11, 10, 14, 13, 10, 11, 12])
     columns = {"Date": DATE, "Pair": None, "Spot": RATE, "Tenor": None}
@@ -179,8 +180,8 @@ def _edge(book: xlsxwriter.Workbook) -> None:
 
 def _intraday(book: xlsxwriter.Workbook) -> None:
     bars = list(simulated_hours())
-    simulated = "These hourly prices are simulated, not market data. "
-    note = f'=IF(INDEX(Bars,2,2)={bars[0][1]},"{simulated}","")&"Paste your own bars here."'
+    simulated = "These hourly prices are simulated, not market data."
+    note = caption(f"INDEX(Bars,2,2)={bars[0][1]}", simulated, "Paste your own bars here.")
     page = Page(
         book, "Intraday", "Realised vol and activity", note, [16, 10, 3, 11, 9, 9, 10, 10, 10, 9, 9, 3, 11, 10, 9, 11]
     )

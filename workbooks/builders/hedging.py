@@ -8,6 +8,7 @@ import xlsxwriter
 from fxxl.tables.cells.dates import serial
 from fxxl.xlsx.references import Area
 from workbooks.builders import market_page
+from workbooks.builders.guards import caption, only_if
 from workbooks.builders.hedging_report import MONTHS_ROOM, SPOTS, add_report, add_workings, hedge_formula
 from workbooks.builders.page import AMOUNT, DATE, RATE, Page
 from workbooks.builders.trades_page import offer_choices
@@ -72,7 +73,7 @@ def _flows() -> list[list[Any]]:
 
 
 def _sample_note(text: str) -> str:
-    return f'=IF(IsSample,"Illustrative: replace these with yours. ","")&"{text}"'
+    return caption("IsSample", "Illustrative: replace these with yours.", text)
 
 
 def build(book: xlsxwriter.Workbook) -> None:
@@ -131,7 +132,7 @@ def _marks(book: xlsxwriter.Workbook) -> None:
     hint = "Intrinsic is the value if rates follow the forwards. Worst case is the total one time in 100."
     page.put("A3", hint, "note")
     numbers = [None, *[AMOUNT] * 6, "+0.00%;-0.00%;0.00%", DATE, AMOUNT, AMOUNT, None, None]
-    formula = f'=IF(HasHedges,FX_MARKS(Market,Trades,Home,Fixings,{_HEDGES_ROOM + 1}),"")'
+    formula = only_if("HasHedges", f"FX_MARKS(Market,Trades,Home,Fixings,{_HEDGES_ROOM + 1})")
     marks = page.array("A5", formula, _HEDGES_ROOM + 1, numbers)
     page.define("Marks", marks)
     page.warn(marks, "=ISERROR($B5)")

@@ -3,6 +3,7 @@
 import xlsxwriter
 
 from workbooks.builders.charts import add_chart
+from workbooks.builders.guards import caption, only_if
 from workbooks.builders.page import AMOUNT, SERIES_COLOURS, Page
 
 MONTHS_ROOM, SPOTS = 60, 21
@@ -63,7 +64,7 @@ def _sentences() -> list[str]:
 
 def add_report(book: xlsxwriter.Workbook, samples: dict[str, str]) -> None:
     """`samples` has, for each sheet of inputs, the condition that it is still as it came."""
-    note = '=IF(IsSample,"An illustrative company and market. ","")&"Fill in Exposures, Hedges and Market."'
+    note = caption("IsSample", "An illustrative company and market.", "Fill in Exposures, Hedges and Market.")
     page = Page(book, "Report", '=Foreign&" hedging report"', note, [15, *[10.5] * 6, 15])
     left = "&".join(f'IF({is_sample}," {sheet}.","")' for sheet, is_sample in samples.items())
     page.put("A3", f'=IF(OR(IsSample,{left}=""),"","These sheets are still illustrative:"&{left})')
@@ -80,7 +81,7 @@ def add_report(book: xlsxwriter.Workbook, samples: dict[str, str]) -> None:
     shown = {name: number for name, number in _COLUMNS.items() if name not in ("Expected cash", "Note")}
     page.header("A8", {name.replace("Expected rate", "Mean rate"): number for name, number in shown.items()})
     for strategy in range(_STRATEGIES):
-        cells = [f'=IF(HasReport,{_figure(name, strategy)},"")' for name in shown]
+        cells = [only_if("HasReport", _figure(name, strategy)) for name in shown]
         page.rows(f"A{9 + strategy}", [cells], list(shown.values()))
         name, said = _figure("Strategy", strategy), _figure("Note", strategy)
         page.put(f"A{50 + strategy}", f'=IF(HasReport,IF({said}&""="","",{name}&": "&{said}),"")', "note")

@@ -1,5 +1,7 @@
 """The sheet that compares the models on one-touches, implies a mixing, and holds lsv's calibration."""
 
+from collections.abc import Callable
+
 import xlsxwriter
 
 from workbooks.builders.charts import add_chart
@@ -10,15 +12,15 @@ _TOUCHES = 13
 _GAP = "+0.00%;-0.00%;0.00%"
 
 
-def add_models(book: xlsxwriter.Workbook, pair: str, guard: str = "{}") -> None:
-    """`pair` is the name of the cell that holds it. `guard` wraps each formula, to blank it while there are no vols."""
+def add_models(book: xlsxwriter.Workbook, pair: str, guard: Callable[[str], str] = "={}".format) -> None:
+    """`pair` is the name of the cell that holds it. `guard` makes the chart's formula, and may blank it."""
     note = "The Market sheet's Model and Mixing choose how barriers and touches are valued; a trade may name its own."
     page = Page(book, "Models", f'={pair}&": models for barriers and touches"', note, [18, *[12] * 7, *[14] * 3, 70])
     page.setting("A4", "One-touch expiry", "TouchExpiry", "3M", DATE)
     page.offer(page.setting("A5", "Barriers", "TouchSide", "up", "General"), ["up", "down"])
     page.put("A7", "Flat price, and what each model adds, as shares of the payout", "heading")
-    formula = guard.format(f"FX_TOUCH_CURVE(Market,TouchExpiry,TouchSide,{pair})")
-    curve = page.array("A8", f"={formula}", _TOUCHES + 1, [RATE, VOL, _GAP, _GAP, _GAP])
+    formula = guard(f"FX_TOUCH_CURVE(Market,TouchExpiry,TouchSide,{pair})")
+    curve = page.array("A8", formula, _TOUCHES + 1, [RATE, VOL, _GAP, _GAP, _GAP])
     body = curve._replace(top=curve.top + 1)
     series = [(page.reference(f"{letter}8"), page.reference(column_of(body, at))) for at, letter in enumerate("CDE", 2)]
     add_chart(

@@ -8,7 +8,7 @@ import xlsxwriter
 
 from workbooks.builders import market_page, synthetic_pages
 from workbooks.builders.charts import add_chart
-from workbooks.builders.guards import only_if
+from workbooks.builders.guards import caption, only_if
 from workbooks.builders.page import DATE, RATE, VOL, Page
 from workbooks.builders.prices_page import add_flags
 from workbooks.builders.sample_market import TODAY
@@ -47,10 +47,8 @@ def build(book: xlsxwriter.Workbook) -> None:
     values = only_if("HasModel", f'FX_REVALUE(Market,Trades,ReportCcy,"",{TRADES_ROOM + 1})')
     synthetic_pages.add_book(book, "Surface!$B$4", "INDEX(Market,2,3)", (1.005, 0.997, 1.04), values)
 
-    note = (
-        '=IF(IsSample,"Simulated forwards and rates, not market data. ","")'
-        '&"Give a short tenor on many dates, and the whole curve on the last."'
-    )
+    always = "Give a short tenor on many dates, and the whole curve on the last."
+    note = caption("IsSample", "Simulated forwards and rates, not market data.", always)
     page = Page(book, "Forwards", "Forwards", note, [11, 10, 10, 8, 10, 10, 14, 3, 11, 8, 10, 14, 10])
     columns = {
         "Date": DATE,

@@ -7,6 +7,7 @@ from fxxl.sheet.topics.dealing.tables import PRICES, TERMS
 from fxxl.xlsx.references import Area, column_letters
 from workbooks.builders import market_page
 from workbooks.builders.charts import add_chart
+from workbooks.builders.guards import only_if
 from workbooks.builders.models_page import add_models
 from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page
 from workbooks.builders.trades_page import CHOICES
@@ -63,7 +64,7 @@ def _price(name: str, leg: int = -1) -> str:
 
 def _or_blank(formula: str) -> str:
     """A line in red says why nothing could be priced."""
-    return f'=IF(IsPriced,{formula},"")'
+    return only_if("IsPriced", formula)
 
 
 def _given(name: str) -> str:

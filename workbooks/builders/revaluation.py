@@ -36,7 +36,7 @@ def build(book: xlsxwriter.Workbook) -> None:
     risk_pages.add_scenarios(book)
     var_pages.add_var(book)
     _surface(book)
-    add_models(book, "ChartPair", _with_vols("{}").removeprefix("="))
+    add_models(book, "ChartPair", _with_vols)
     var_pages.add_history(book)
     add_records(book)
     market_page.add_errors(book)

@@ -10,7 +10,7 @@ from fxxl.models.proxy.market import NO_PEERS
 from fxxl.models.synthetic.model import MODELS
 from fxxl.tables.cells.dates import serial
 from workbooks.builders import market_page, prices_page, synthetic_pages
-from workbooks.builders.guards import only_if, while_sample
+from workbooks.builders.guards import caption, only_if, while_sample
 from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page
 from workbooks.builders.prices_page import OWN_DATE, OWN_SPOT, SAMPLE_PAIR
 from workbooks.builders.sample_history import ecb_prices
@@ -162,8 +162,8 @@ def _illustrative_quotes(count: int = 100) -> Iterator[list[Any]]:
 
 
 def _score(book: xlsxwriter.Workbook) -> None:
-    sample = "These quotes are illustrative, not market data, so the scores mean nothing. "
-    note = f'=IF(IsSample,"{sample}","")&"Paste your pair\'s own quotes here, for many dates."'
+    sample = "These quotes are illustrative, not market data, so the scores mean nothing."
+    note = caption("IsSample", sample, "Paste your pair's own quotes here, for many dates.")
     page = Page(
         book, "Score", "Against the market", note, [11, 10, 10, 8, 10, 14, 9, 10, 10, 3, 8, 8, 12, 8, 9, 11, 16]
     )
