@@ -149,6 +149,8 @@ def test_peers_that_cannot_be_used_are_named():
         ("EURDKK", DAY, "looks pegged"),
         ("USDCNY", date(2014, 6, 30), "FX_PEG_FIT"),
         ("USDINR", DAY, "looks managed"),
+        ("USDINR", date(2023, 12, 29), "looks managed"),
+        ("USDCNY", DAY, "looks managed"),
         ("EURCHF", date(2015, 1, 30), "on 2015-01-15"),
         ("USDJPY", DAY, "wrong sign"),
     ],
@@ -160,6 +162,8 @@ def test_a_pair_that_the_marks_do_not_suit_says_so(pair, day, words):
 def test_a_floating_pair_has_no_note_up_to_a_year():
     assert note(unquoted("USDZAR", tenors=("1W", "1Y")), RAND) == ""
     assert "never been scored" in note(unquoted("USDZAR"), RAND)
+    calm = date(2025, 12, 31)
+    assert note(unquoted("EURPLN", calm, tenors=("1M",)), history("EURPLN", calm)) == ""
 
 
 @pytest.mark.parametrize(

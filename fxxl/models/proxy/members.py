@@ -21,6 +21,7 @@ from fxxl.models.proxy.marks import Member, Quoted, shapes_of
 from fxxl.models.synthetic.observed import require_current
 
 _PEGGED_VOL, _MANAGED_VOL = 0.02, 0.04
+_NEWLY_MANAGED_VOL = 0.03  # over the last quarter, as a year's vol is slow to fall
 _MANAGED_TAILS = 0.35  # the log of the deviation that squares show over that which mean moves do
 _SHORT_HISTORY = 500  # returns
 _LONGEST_GAP = 90  # days
@@ -94,10 +95,13 @@ def _looks_pegged(pair: Pair, behaviour: Behaviour) -> bool:
 def cautions(pair: Pair, member: Member, closes: Series) -> list[str]:
     behaviour, returns, found = member.past.behaviour, closes.returns()[-_RECENT:], []
     vol, cure = math.exp(behaviour.year_vol) / 100, "these marks leave out a realignment. Use FX_PEG_FIT"
+    quarter_vol = math.exp(behaviour.quarter_vol) / 100
     if _looks_pegged(pair, behaviour):
         found.append(f"{pair} looks pegged, with a vol of {vol:.1%}: {cure}.")
     elif vol < _MANAGED_VOL or behaviour.tails > _MANAGED_TAILS or MANAGED.intersection(pair.currencies):
         found.append(f"{pair} looks managed, with a vol of {vol:.1%}: {cure} as a check.")
+    elif quarter_vol < _NEWLY_MANAGED_VOL:
+        found.append(f"{pair} looks managed, with a recent vol of {quarter_vol:.1%}: {cure} as a check.")
     if set(pair.currencies) == {"USD", "JPY"}:
         found.append("The yen is a haven too, so this risk reversal often has the wrong sign, and its bounds fail.")
     largest = int(np.abs(returns).argmax())
