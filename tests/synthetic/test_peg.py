@@ -1,12 +1,18 @@
 import math
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
 import QuantLib as ql
+from scipy.stats import norm, poisson
 
 from fxxl.conventions.pairs import as_pair
+from fxxl.conventions.quoting import DeltaType
+from fxxl.conventions.tenors import as_tenor
 from fxxl.hosts.templates import template_path
+from fxxl.market.curves.schedule import Schedule
+from fxxl.market.quotes import PairQuotes, TenorQuotes
 from fxxl.models.synthetic.peg import Jumps, Peg, SquareRoot
 from fxxl.models.synthetic.peg_fit import likeliest_jumps, trading_variance
 from fxxl.sheet import call
@@ -31,6 +37,27 @@ def test_without_rates_it_is_quantlibs_bates_model(days):
         option = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Call, math.exp(k)), ql.EuropeanExercise(today + days))
         option.setPricingEngine(ql.BatesEngine(ql.BatesModel(process), 1e-12, 1_000_000))
         assert PEG.smile(days / 365).price(1.0, k) == pytest.approx(option.NPV(), abs=1e-9)
+
+
+@pytest.mark.parametrize("intensity", [0.1, 0.4])
+def test_a_smile_that_is_nearly_all_jumps_has_the_quotes_of_mertons_series(intensity):
+    vol, jumps = 0.0015, Jumps(intensity, 0.05, 0.0125)
+    peg = replace(PEG, variance=SquareRoot(1.0, vol**2, 1e-9, vol**2), jumps=jumps)
+    row = TenorQuotes("", as_tenor("1Y"), rate=0.0, base_rate=0.0, delta_type=DeltaType.FWD)
+    schedule = Schedule(PairQuotes(peg.pair, date(2025, 2, 10), 1.0, (row,)))
+    (terms,) = schedule.terms_of(schedule.rows)
+    atm, *wings = peg.smile(terms.years).quotes(terms, broker=False)
+    expected_jumps, growth = intensity * terms.years, jumps.mean + jumps.deviation**2 / 2
+    for delta, reversal, butterfly in ((0.25, *wings[:2]), (0.1, *wings[2:])):
+        for sign in (1, -1):
+            stdev = (atm + butterfly + sign * reversal / 2) * math.sqrt(terms.years)
+            strike = math.exp(stdev**2 / 2 - sign * norm.ppf(delta) * stdev)
+            price = 0.0
+            for count in range(30):
+                forward = math.exp(count * growth - expected_jumps * math.expm1(growth))
+                spread = math.sqrt(vol**2 * terms.years + count * jumps.deviation**2)
+                price += poisson.pmf(count, expected_jumps) * ql.blackFormula(sign, strike, forward, spread)
+            assert ql.blackFormula(sign, strike, 1.0, stdev) == pytest.approx(price, rel=1e-6)
 
 
 def test_with_rates_it_agrees_with_simulation():

@@ -133,3 +133,18 @@ def test_whatever_a_factor_fit_writes_is_read(seed):
     ]
     bands = records("FX_VOL_BANDS", good("FX_EARCH_FIT", curves), "1W")
     assert all(0 < row["Lower"] < row["Upper"] for row in bands)
+
+
+@pytest.mark.parametrize("jump", [None, 0.05, 0.3])
+@pytest.mark.parametrize("moving_rates", [True, False])
+@pytest.mark.parametrize("seed", range(3))
+def test_whatever_a_peg_fit_writes_is_read(seed, moving_rates, jump):
+    draws = np.random.default_rng(seed)
+    days = pd.bdate_range(end=DAY, periods=120).date
+    points, rates = draws.normal(30, 5 * 3**seed, len(days)), 5 + draws.normal(0, 0.01 * seed, len(days)).cumsum()
+    forwards = [["Date", "Pair", "Spot", "Tenor", "Points", "Rate (%)", "Base rate (%)"]]
+    forwards += [[day, "USDSAR", 3.75, "1M", *row, 4.5] for day, *row in zip(days, points.tolist(), rates.tolist())]
+    forwards += [[DAY, "USDSAR", 3.75, f"{months}M", 45.0 * months, 5.0, 4.5] for months in (6, 12, 24)]
+    model = good("FX_PEG_FIT", forwards, None, jump, moving_rates)
+    assert 0 <= good("FX_PEG_PROBABILITY", model, "1Y") <= 1
+    assert all(row["ATM (%)"] > 0 for row in records("FX_SYNTHETIC_MARKET", model, forwards))

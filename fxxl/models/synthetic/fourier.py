@@ -27,6 +27,7 @@ DELTAS = (0.25, 0.1)
 _PERIOD = 48.0  # standard deviations between the rule's aliases
 _BLOCK = 64
 _MOST_NODES = 300_000
+_LEAST_STDEV, _MOST_STDEV = 1e-3, 10.0  # of a quote, over that of the Black model
 
 
 @kernel
@@ -50,19 +51,38 @@ def _implied(price: float, signs: Floats, ks: Floats, stdev: float) -> float:
     return math.nan
 
 
+@subroutine
+def _fill_strikes(ks: Floats, stdev: float, deltas: Floats, share: float, adjusted: bool) -> None:
+    """As ln(K/F). A delta of zero is the ATM."""
+    for i, delta in enumerate(deltas):
+        ks[i] = moneyness_from_delta(delta, stdev, adjusted) if delta else share * stdev * stdev
+
+
 @kernel
 def _stdev(weights: Complexes, step: float, control: float, deltas: Floats, share: float, adjusted: bool) -> float:
     """That holds at the strikes it implies: of one delta, of a strangle's two, or for a delta of zero the ATM."""
     stdev, signs, ks = control, np.where(deltas < 0.0, -1.0, 1.0), np.empty(len(deltas))
     for _ in range(2000):
+        _fill_strikes(ks, stdev, deltas, share, adjusted)
         price = 0.0
-        for i, delta in enumerate(deltas):
-            ks[i] = moneyness_from_delta(delta, stdev, adjusted) if delta else share * stdev * stdev
-            price += _price(weights, step, control, signs[i], ks[i])
+        for sign, k in zip(signs, ks):
+            price += _price(weights, step, control, sign, k)
         stdev, previous = _implied(price, signs, ks, stdev), stdev
-        if not abs(stdev - previous) > 1e-10 * stdev:
+        if abs(stdev - previous) <= 1e-10 * stdev:
             return stdev
-    return math.nan
+        if math.isnan(stdev):
+            break
+    # On a peg's steep smile those steps overshoot, to strikes that are worth nothing. Bisection cannot.
+    low, high = _LEAST_STDEV * control, _MOST_STDEV * control
+    for _ in range(50):
+        stdev, excess = math.sqrt(low * high), 0.0
+        _fill_strikes(ks, stdev, deltas, share, adjusted)
+        for sign, k in zip(signs, ks):
+            excess += black(sign, 1.0, math.exp(k), stdev) - _price(weights, step, control, sign, k)
+        if math.isnan(excess):
+            return math.nan
+        low, high = (low, stdev) if excess > 0.0 else (stdev, high)
+    return stdev if _LEAST_STDEV * control < low and high < _MOST_STDEV * control else math.nan
 
 
 class Smile:
