@@ -129,3 +129,13 @@ def test_a_column_typed_beside_the_trades_is_named_until_it_is_mapped():
     )
     assert report.clean
     assert cell(book, "Summary", "C6") == "OK"
+
+
+def test_a_short_history_leaves_no_blank_for_its_chart_to_draw_at_zero():
+    book = Workbook.open(template_path("term_structure"))
+    header, *curves = book.values("VolHistory")
+    fill(book, "VolHistory", [header, *curves[:150]])
+    recalculate(book)
+    charted = book.sheet("Chart data").values(Area.parse("A5:C504"))
+    assert {row[0] for row in charted} == {row[0] for row in curves[:150]}
+    assert all(vol > 0.01 for _, *vols in charted for vol in vols)

@@ -1,8 +1,10 @@
 """Charts in the templates' style."""
 
 from collections.abc import Sequence
+from string import ascii_uppercase
 from typing import Any
 
+from fxxl.xlsx.references import Area, on_sheet
 from workbooks.builders.page import GREY, LINE, SERIES_COLOURS, Page
 
 
@@ -54,3 +56,25 @@ def add_chart(
     chart.set_size({"width": size[0], "height": size[1]})
     page.sheet.insert_chart(at, chart, {"x_offset": offset})
     return chart
+
+
+def without_padding(page: Page, table: Area, letters: str, x_format: str | None) -> tuple[str, list[tuple[str, str]]]:
+    """`x` and `series` from some columns of a padded result, which has a header. The first letter is x's.
+
+    A chart draws blank text at zero, or in 1899. So this copy, on a hidden sheet, repeats the last row in its place.
+    """
+    copy = Page(page.book, "Chart data", "Chart data", "What the charts are drawn from.", [12] * len(letters))
+    copy.sheet.hide()
+    own, top = ascii_uppercase[: len(letters)], 4
+    numbers = [x_format, *[None] * (len(letters) - 1)]
+
+    def source(letter: str, down: int) -> str:
+        return on_sheet(page.name, f"${letter}${table.top + down}")
+
+    copy.rows(f"A{top}", [[f"={source(letter, down)}" for letter in letters] for down in (0, 1)], numbers)
+    for down in range(2, table.height):
+        is_padding = f'{source(letters[0], down)}&""=""'
+        cells = [f"=IF({is_padding},{to}{top + down - 1},{source(of, down)})" for of, to in zip(letters, own)]
+        copy.rows(f"A{top + down}", [cells], numbers)
+    x, *values = (copy.reference(f"{letter}{top + 1}:{letter}{top + table.height - 1}") for letter in own)
+    return x, [(copy.reference(f"{letter}{top}"), each) for letter, each in zip(own[1:], values)]

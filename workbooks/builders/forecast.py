@@ -4,7 +4,7 @@ import xlsxwriter
 
 from fxxl.tables.cells.dates import serial
 from workbooks.builders import market_page, prices_page
-from workbooks.builders.charts import add_chart
+from workbooks.builders.charts import add_chart, without_padding
 from workbooks.builders.guards import caption, only_if, while_sample
 from workbooks.builders.page import DATE, RATE, VOL, Page, column_of
 from workbooks.builders.prices_page import OWN_DATE, OWN_SPOT
@@ -95,13 +95,13 @@ def _history(book: xlsxwriter.Workbook, front: Page) -> None:
         [11, 9, 3, 28, 11, 10, 44],
     )
     rolling = page.array("A4", '=FX_ROLLING_VOL(Prices,21,"close",252,0.94,757)', 757, [DATE, VOL])
-    dates, vols = (page.reference(column_of(rolling._replace(top=5), at)) for at in range(2))
+    dates, series = without_padding(page, rolling, "AB", DATE)
     add_chart(
         front,
         "M6",
         "One-month historical vol",
         dates,
-        [("Vol", vols)],
+        series,
         x_format="mmm-yy",
         size=_SIZE,
         markers=False,

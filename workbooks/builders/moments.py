@@ -10,7 +10,7 @@ import xlsxwriter
 from fxxl.models.risk_premium.estimators import METHODS
 from fxxl.models.risk_premium.sample import REGRESSORS
 from workbooks.builders import market_page
-from workbooks.builders.charts import add_chart
+from workbooks.builders.charts import add_chart, without_padding
 from workbooks.builders.guards import caption, starts_as
 from workbooks.builders.page import DATE, RATE, VOL, Page
 from workbooks.builders.sample_market import TODAY
@@ -67,16 +67,13 @@ def _history(book: xlsxwriter.Workbook, front: Page) -> None:
         "The latest moments, and the last date's density.",
         [11, 10, 8, 9, 8, 9, 9, 12, 3, 10, 10, 11, 9],
     )
-    page.array("A4", f'=FX_MOMENT_HISTORY(SmileHistory,"",MomentTenor,"",{_WEEKS + 1})', _WEEKS + 1, _MOMENTS)
+    live = page.array("A4", f'=FX_MOMENT_HISTORY(SmileHistory,"",MomentTenor,"",{_WEEKS + 1})', _WEEKS + 1, _MOMENTS)
     page.array("J4", "=FX_DENSITY(SmileHistory,MomentTenor)", 102, [RATE, "0.00", VOL, VOL])
-    for at, title, letters, number, offset in (
-        ("A6", "Standard deviation", "D", "0.0%", 0),
-        ("F6", "Skew and kurtosis", "EF", "0.0", 30),
+    dates, (stdev, skew, kurtosis) = without_padding(page, live, "ADEF", DATE)
+    for at, title, series, number, offset in (
+        ("A6", "Standard deviation", [stdev], "0.0%", 0),
+        ("F6", "Skew and kurtosis", [skew, kurtosis], "0.0", 30),
     ):
-        series = [
-            (page.reference(f"{letter}4"), page.reference(f"{letter}5:{letter}{_WEEKS + 4}")) for letter in letters
-        ]
-        dates = page.reference(f"A5:A{_WEEKS + 4}")
         add_chart(
             front,
             at,

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import xlsxwriter
 
-from workbooks.builders.charts import add_chart
+from workbooks.builders.charts import add_chart, without_padding
+from workbooks.builders.guards import caption
 from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page
 
 WIDTHS = (11, 10, 10, 9, 10, 10, 13, 10, 10, 10, 10, 10, 10, 12, 8)
@@ -26,20 +27,19 @@ def add_caution(front: Page, row: int, label: str, words: str, is_fine: str) -> 
 def add_surface(front: Page, formula: str, tenors: int) -> None:
     """`formula` gives a market table of TENORS_ROOM rows under its header, with one last column of text."""
     front.put("A22", "The marks, as a market table named Market", "heading")
-    front.define("Market", front.array("A23", formula, TENORS_ROOM + 1, [*MARKET_FORMATS, None]))
-    x = front.reference(f"D24:D{23 + tenors}")
-    for at, title, letters in (("A7", "ATM vol (%)", "H"), ("H7", "Risk reversals and butterflies (%)", "IJKL")):
-        series = [
-            (front.reference(f"{letter}23"), front.reference(f"{letter}24:{letter}{23 + tenors}")) for letter in letters
-        ]
-        add_chart(front, at, title, x, series, y_format="0.0")
+    marks = front.array("A23", formula, TENORS_ROOM + 1, [*MARKET_FORMATS, None])
+    front.define("Market", marks)
+    x, (atm, *wings) = without_padding(front, marks._replace(bottom=marks.top + tenors), "DHIJKL", None)
+    add_chart(front, "A7", "ATM vol (%)", x, [atm], y_format="0.0")
+    add_chart(front, "H7", "Risk reversals and butterflies (%)", x, wings, y_format="0.0")
 
 
 def add_book(
     book: xlsxwriter.Workbook, pair: str, spot: str, strikes: Sequence[float], formula: str, top: int = 6
 ) -> Page:
     """`pair` and `spot` are references, and `strikes` multiples of spot, so that the trades suit any pair."""
-    note = "Three examples, which follow your pair. Replace them with your trades."
+    is_sample = 'INDEX(Trades,2,1)&""="Example 1"'
+    note = caption(is_sample, "These three examples follow your pair.", "Enter your trades here.")
     page = Page(book, "Book", "A book on these marks", note, [19, 11, 11, 11, 12, 10, 8, 2, 11, *[11] * 5, 9, 30])
     page.setting("A4", "Currency", "ReportCcy", f'=IF(ISNUMBER(SEARCH("USD",{pair})),"USD",RIGHT({pair}&"",3))')
     columns = {"Id": None, "Pair": None, "Side": None, "Type": None, "Notional": AMOUNT, "Strike": RATE, "Expiry": None}

@@ -3,7 +3,7 @@
 import xlsxwriter
 
 from workbooks.builders import market_page
-from workbooks.builders.charts import add_chart
+from workbooks.builders.charts import add_chart, without_padding
 from workbooks.builders.guards import caption, starts_as
 from workbooks.builders.page import AMOUNT, DATE, RATE, VOL, Page, column_of
 from workbooks.builders.sample_history import CURVE_TENORS, illustrative_chain, simulated_curves
@@ -59,10 +59,9 @@ def _expectations(book: xlsxwriter.Workbook, front: Page) -> None:
     page.output("Expectations", "L10", [DATE, VOL, VOL, VOL])
     choices = 'INDEX(TermSettings,1,2),"","{}",INDEX(TermSettings,2,2),INDEX(TermSettings,3,2),11'
     page.put("Q9", "The latest dates, live, for the chart", "heading")
-    page.array("Q10", f"=FX_TERM_FIT(VolHistory,{choices.format('daily')},501)", 501, [DATE, VOL, VOL, VOL])
-    series = [(page.reference(f"{letter}10"), page.reference(f"{letter}11:{letter}510")) for letter in "ST"]
-    title, dates = "Expected vol", page.reference("Q11:Q510")
-    add_chart(front, "A6", title, dates, series, x_format="mmm-yy", size=_SIZE, markers=False, label_every=63)
+    daily = page.array("Q10", f"=FX_TERM_FIT(VolHistory,{choices.format('daily')},501)", 501, [DATE, VOL, VOL, VOL])
+    dates, series = without_padding(page, daily, "QST", DATE)
+    add_chart(front, "A6", "Expected vol", dates, series, x_format="mmm-yy", size=_SIZE, markers=False, label_every=63)
 
     front.put("A21", "The latest quotes against the model", "heading")
     count = len(CURVE_TENORS) + 1
